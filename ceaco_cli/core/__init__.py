@@ -1,0 +1,1 @@
+"""The algorithms. `engine.search` runs one trial."""

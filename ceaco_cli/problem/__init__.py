@@ -1,0 +1,1 @@
+"""Instances: reading, finding and measuring them."""

@@ -1,0 +1,81 @@
+"""The one place where a file becomes text: compression, encodings, line ends and stray characters."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from ceaco_cli.errors import InputError
+from ceaco_cli.problem.limits import MAX_FILE_BYTES
+
+# UTF-32's marks begin like UTF-16's, so they come first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FORMATS = {
+    (b"PK\x03\x04",): "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
+    (b"\xd0\xcf\x11\xe0",): "an Office document; save the sheet as CSV",
+    (b"%PDF", b"{\\rtf"): "a formatted document; save it as plain text",
+    (b"BZh9", b"\xfd7zXZ"): "compressed, and not by gzip; unpack it",
+}
+_STAND_INS = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\u2212": "-",
+    **dict.fromkeys("\xa0\u2009\u202f\u3000", " "),
+    **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", ""),
+}
+_HTML = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body)", re.IGNORECASE)
+
+
+def read_text(path: Path) -> str:
+    text = _decode(_read_bytes(path)).rstrip("\0")
+    for found, meant in _STAND_INS.items():
+        text = text.replace(found, meant)
+    if "\0" in text:
+        raise InputError("this is a binary file, not text")
+    if not text.strip():
+        raise InputError("the file is empty")
+    if _HTML.match(text):
+        raise InputError("this is an HTML page; download the raw file instead")
+    return text
+
+
+def _read_bytes(path: Path) -> bytes:
+    limit = f"the limit of {MAX_FILE_BYTES // 2**20} MiB"
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"the file is larger than {limit}")
+        with path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+            content = bytearray()
+            while block := stream.read(2**20):
+                content += block
+                if len(content) > MAX_FILE_BYTES:
+                    raise InputError(f"unpacked, the file is larger than {limit}")
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged or cut off ({error})") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    return bytes(content)
+
+
+def _decode(content: bytes) -> str:
+    for signatures, description in _OTHER_FORMATS.items():
+        if content.startswith(signatures):
+            raise InputError(f"this is {description}")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
+    head = content[:1000]
+    if encoding is None and head.count(0) > len(head) / 3:  # UTF-16 without a mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the file is neither plain text nor valid {encoding.upper()}") from None
+        # Code pages agree on digits and keywords; a wrong guess can only garble a name.
+        return content.decode("cp1252", errors="replace")

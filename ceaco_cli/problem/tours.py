@@ -1,0 +1,86 @@
+"""Reading, writing and validating tours."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities
+from ceaco_cli.errors import InputError, located
+from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.numbers import Line, is_number, parse_ids
+from ceaco_cli.problem.text import read_text
+from ceaco_cli.problem.tsplib import is_tsplib, split_document
+
+
+def validate_tour(tour: Any, cities: Sequence[int]) -> Cities:
+    """The indices into `cities` of a tour that visits each of them once. It may end on its start."""
+    try:
+        visits = np.asarray(tour if isinstance(tour, np.ndarray) else list(tour))
+    except (TypeError, ValueError):
+        raise InputError(f"a tour is a sequence of cities, not {type(tour).__name__}") from None
+    if visits.ndim != 1 or visits.dtype.kind not in "iuf":
+        raise InputError("a tour is a flat sequence of whole numbers")
+    if len(visits) == len(cities) + 1 and visits[0] == visits[-1]:
+        visits = visits[:-1]
+    unvisited = {city: index for index, city in enumerate(cities)}
+    indices = []
+    for city in visits.tolist():
+        if city not in unvisited:
+            fault = "twice" if city in cities else f"though cities run from {min(cities)} to {max(cities)}"
+            raise InputError(f"the tour visits city {city} {fault}")
+        indices.append(unvisited.pop(city))
+    if unvisited:
+        raise InputError(f"the tour misses {len(unvisited)} of {len(cities)} cities, such as {min(unvisited)}")
+    return np.array(indices, np.uint32)
+
+
+def read_tour(path: Path, instance: Instance) -> Cities:
+    """A TSPLIB tour, or a plain list of city ids, as indices."""
+    with located(path):
+        text = read_text(path)
+        lines = split_document(text).section("TOUR_SECTION") if is_tsplib(text) else _plain_lines(text)
+        visits = _visits(lines, ends_at_minus_one=-1 not in instance.ids)
+        ids = instance.ids.tolist()
+        # Other programs count from 0 or from 1, whatever the file's own ids.
+        if set(visits) != set(ids) and ids == list(range(ids[0], ids[0] + len(ids))):
+            for first in (0, 1):
+                if ids[0] in (0, 1) and sorted(visits) == list(range(first, first + len(ids))):
+                    return validate_tour(visits, range(first, first + len(ids)))
+        return validate_tour(visits, ids)
+
+
+def _plain_lines(text: str) -> list[Line]:
+    lines = [
+        (number, re.findall(r"""[^\s,;"'\[\]]+""", line.partition("#")[0]))
+        for number, line in enumerate(text.split("\n"), 1)
+    ]
+    start = next((i for i, (_, fields) in enumerate(lines) if fields and all(map(is_number, fields))), 0)
+    return lines[start:]  # without a header
+
+
+def _visits(lines: list[Line], ends_at_minus_one: bool) -> list[int]:
+    fields = [(number, [field]) for number, row in lines for field in row]
+    while fields and fields[-1][1][0].upper() == "EOF":
+        fields.pop()
+    if ends_at_minus_one:
+        fields = fields[: next((i for i, (_, field) in enumerate(fields) if field == ["-1"]), len(fields))]
+    elif [field for _, field in fields].count(["-1"]) > 1:
+        fields.pop()
+    if len(fields) > 1 and fields[0][1] == fields[-1][1]:
+        fields.pop()
+    return parse_ids(fields)
+
+
+def format_tour(name: str, ids: Sequence[int], length: float) -> str:
+    """A tour in TSPLIB's format."""
+    import tsplib95
+
+    tour = tsplib95.models.StandardProblem(
+        name=f"{name}.tour", comment=f"Length {length}", type="TOUR", dimension=len(ids), tours=[list(ids)]
+    )
+    # tsplib95 puts a colon after the section's name and the tour on one line; not every reader takes that.
+    heading, _, body = tour.render().rpartition("TOUR_SECTION:")
+    return heading + "\n".join(["TOUR_SECTION", *body.split()]) + "\n"
