@@ -1,0 +1,129 @@
+"""One colony's iterations, compiled."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities, Reals, Records, Weights, aligned_zeros, single, unsigned
+from ceaco_cli.core import rng
+from ceaco_cli.core.diversity import edge_diversity, position_diversity
+from ceaco_cli.core.full.graph import Graph, edge_end
+from ceaco_cli.core.full.route import Route, bound_legs, lay_route
+from ceaco_cli.core.full.sampler import GREEDY, View, follows, heading, next_move
+from ceaco_cli.core.full.trails import Trails, update_globally, update_locally
+from ceaco_cli.core.rules import Rule
+from ceaco_cli.jit import inline, kernel
+
+UNMEASURED, BY_POSITIONS, BY_EDGES = range(3)
+PROGRESS = np.dtype([("iteration", np.int64), ("best_length", np.float64), ("tolerance", np.float64)])
+
+
+class Ants(NamedTuple):
+    tours: Cities  # ants × n
+    lengths: Reals
+    best_tour: Cities
+    progress: Records  # one PROGRESS
+    state: rng.State
+    free: Weights  # the rest is scratch space
+    draws: Weights
+    successors: Cities
+    predecessors: Cities
+
+
+def new_ants(graph: Graph, count: int, tolerance: float, state: rng.State) -> Ants:
+    """`tolerance` is the share by which rounding alone can make a tour seem shorter."""
+    n = int(graph.cities)
+    tours, successors, predecessors = (np.zeros((count, n), np.uint32) for _ in range(3))
+    progress = np.array([(0, np.inf, tolerance)], PROGRESS)
+    free, draws = aligned_zeros(int(graph.stride), np.float32), aligned_zeros(n + 1, np.float32)
+    return Ants(tours, np.zeros(count), np.zeros(n, np.uint32), progress, state, free, draws, successors, predecessors)
+
+
+@kernel
+def run_iterations(
+    graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants, measure: int, target: float, lengths: Reals, diversities: Reals
+) -> int:
+    """Fills in `lengths` and `diversities`, and returns the number of iterations run."""
+    for iteration in range(len(lengths)):
+        build_tours(graph, rule, trails, route, ants)
+        lengths[iteration], diversities[iteration] = finish_iteration(graph, rule, trails, route, ants, measure)
+        if lengths[iteration] <= target:
+            return iteration + 1
+    return len(lengths)
+
+
+@kernel
+def build_tours(graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants) -> None:
+    """One ant after the other builds its tour, from a random city."""
+    scale = trails.scale[0]
+    bound_legs(graph, route, trails.levels, scale.resting)
+    view = View(graph, route, trails.levels, scale.floor, scale.resting, ants.free)
+    for ant in range(len(ants.tours)):
+        _prepare(rule.q0, ants.state, ants.free, ants.draws)
+        ants.lengths[ant] = _build_tour(view, rule, trails, ants.draws, ants.state, ants.tours[ant])
+
+
+@inline
+def _build_tour(view: View, rule: Rule, trails: Trails, draws: Weights, state: rng.State, tour: Cities) -> float:
+    graph, legs, free = view.graph, view.route.legs, view.free
+    city, step, length = rng.below(state, graph.cities), unsigned(0), 0.0
+    while True:
+        tour[step], free[city] = city, 0
+        step += unsigned(1)
+        leg, behind = heading(view, city)
+        # No step along the route waits for the one before it, so the processor overlaps many.
+        while follows(view, leg, behind, draws[step]):
+            way = legs[leg]
+            city, length, behind = unsigned(way.to), length + way.distance, single(0)
+            if rule.is_acs:
+                update_locally(rule, trails, way.edge, way.twin)
+            tour[step], free[city] = city, 0
+            step, leg = step + unsigned(1), leg + unsigned(1)
+        if legs[leg].distance < 0:
+            leg = heading(view, city)[0]
+        if step == graph.cities:
+            edge = unsigned(graph.edges[city, tour[0]])
+        else:
+            edge = next_move(view, rule, city, leg, draws[step], state)
+        length += graph.distances[edge]
+        if rule.is_acs:
+            update_locally(rule, trails, edge, graph.twins[edge])
+        if step == graph.cities:
+            return length
+        city = edge_end(graph, city, edge)
+
+
+@inline
+def _prepare(q0: float, state: rng.State, free: Weights, draws: Weights) -> None:
+    """Free every city and draw for every step at once, which vectorises."""
+    counter = state[0]
+    for step in range(len(draws)):
+        counter += rng.STEP
+        bits = rng.scramble(counter)
+        draws[step] = single(GREEDY) if rng.to_unit(bits >> unsigned(32)) < single(q0) else rng.to_unit(bits)
+    state[0] = counter
+    for city in range(len(draws) - 1):
+        free[city] = 1
+
+
+@kernel
+def finish_iteration(graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants, measure: int) -> tuple[float, float]:
+    """Keep the best tour and let it deposit. Returns the colony's best length and its diversity."""
+    progress, winner = ants.progress[0], 0
+    progress.iteration += 1
+    for ant in range(len(ants.lengths)):
+        if ants.lengths[ant] < ants.lengths[winner]:
+            winner = ant
+    tour, length = ants.tours[winner], ants.lengths[winner]
+    if length < progress.best_length * (1 - progress.tolerance):
+        progress.best_length = length
+        for position in range(len(tour)):
+            ants.best_tour[position] = tour[position]
+        lay_route(graph, route, trails.levels, trails.scale[0].resting, ants.best_tour)
+    if rule.is_acs or progress.iteration % 2 == 0:
+        tour, length = ants.best_tour, progress.best_length
+    if progress.best_length > 0:
+        update_globally(graph, rule, trails, route, tour, length, progress.best_length)
+    if measure == BY_EDGES:
+        return progress.best_length, edge_diversity(ants.tours, graph.directed, ants.successors, ants.predecessors)
+    return progress.best_length, position_diversity(ants.tours) if measure == BY_POSITIONS else 0.0

@@ -1,0 +1,115 @@
+"""The instance as the ants see it.
+
+Edges are numbered so that a city's near edges lie side by side. The first n·`slots` numbers go to the near
+edges; then come n rows of `stride` for the far edges, by city. Appeal and trails are flat arrays over these
+numbers. Numbers that stand for no edge have no appeal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities, Reals, Weights, aligned_zeros, unsigned
+from ceaco_cli.core.budget import Clock
+from ceaco_cli.core.lanes import padded
+from ceaco_cli.core.parameters import Parameters
+from ceaco_cli.core.rules import relative_appeal
+from ceaco_cli.jit import inline, kernel
+from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.neighbours import nearest_in_rows
+
+NEAR_CITIES = 32  # without a candidate list; any number is exact, this one is fastest
+
+
+class Graph(NamedTuple):
+    cities: int
+    directed: bool
+    restricted: bool  # ants keep to near cities while any is left
+    near_count: int
+    slots: int
+    stride: int
+    edges: Cities  # n × n: each edge's number
+    near: Cities  # by near edge: the city it leads to
+    twins: Cities  # by edge: the one that shares its trail, which is the way back unless directed
+    distances: Reals  # by edge
+    appeal: Weights  # by edge: η^β
+    far_appeal_sum: Weights  # by city
+    far_appeal_peak: Weights
+
+
+@inline
+def near_start(graph: Graph, city: int) -> int:
+    return unsigned(city) * graph.slots
+
+
+@inline
+def far_start(graph: Graph, city: int) -> int:
+    return graph.cities * graph.slots + unsigned(city) * graph.stride
+
+
+@inline
+def is_far(graph: Graph, edge: int) -> bool:
+    return edge >= far_start(graph, 0)
+
+
+@inline
+def edge_end(graph: Graph, city: int, edge: int) -> int:
+    return edge - far_start(graph, city) if is_far(graph, edge) else unsigned(graph.near[edge])
+
+
+def build_graph(instance: Instance, params: Parameters, clock: Clock) -> Graph:
+    n = instance.cities
+    count = min(params.candidates or NEAR_CITIES, n - 1)
+    slots, stride = padded(count), padded(n)
+    size = n * (slots + stride)
+    graph = Graph(
+        unsigned(n),
+        instance.directed,
+        params.candidates > 0,
+        *map(unsigned, (count, slots, stride)),
+        edges=np.empty((n, n), np.uint32),
+        near=aligned_zeros(n * slots, np.uint32),
+        twins=np.zeros(size, np.uint32),
+        distances=np.zeros(size),
+        appeal=aligned_zeros(size, np.float32),
+        far_appeal_sum=np.zeros(n, np.float32),
+        far_appeal_peak=np.zeros(n, np.float32),
+    )
+    everyone = np.arange(n, dtype=np.uint32)
+    for block in clock.blocks(n, n):
+        distances = instance.distances(everyone[block], everyone)
+        np.fill_diagonal(distances[:, block], np.inf)
+        nearest = nearest_in_rows(distances, count)
+        _number_edges(graph, block.start, nearest, distances, relative_appeal(distances, params.beta))
+    for block in clock.blocks(n, n):
+        graph.twins[graph.edges[block]] = (graph.edges if graph.directed else graph.edges.T)[block]
+    return graph
+
+
+@kernel
+def _number_edges(graph: Graph, first_city: int, nearest: Cities, distances: Reals, appeal: Reals) -> None:
+    for row in range(len(nearest)):
+        city = first_city + row
+        edges, far_sum, far_peak = graph.edges[city], 0.0, 0.0
+        for to in range(graph.cities):
+            edges[to] = far_start(graph, city) + to
+        for slot, to in enumerate(nearest[row]):
+            edges[to] = near_start(graph, city) + unsigned(slot)
+            graph.near[edges[to]] = to
+        for to, edge in enumerate(edges):
+            if to != city:
+                graph.distances[edge], graph.appeal[edge] = distances[row, to], appeal[row, to]
+                if is_far(graph, edge):
+                    far_sum, far_peak = far_sum + appeal[row, to], max(far_peak, appeal[row, to])
+        graph.far_appeal_sum[city], graph.far_appeal_peak[city] = far_sum, far_peak
+
+
+@kernel
+def nearest_neighbour_tour(graph: Graph, tour: Cities) -> None:
+    """Reorders `tour` so that each city is followed by the nearest of those after it."""
+    for step in range(1, len(tour)):
+        edges, nearest, shortest = graph.edges[tour[step - 1]], step, np.inf
+        for later in range(step, len(tour)):
+            if graph.distances[edges[tour[later]]] < shortest:
+                nearest, shortest = later, graph.distances[edges[tour[later]]]
+        tour[step], tour[nearest] = tour[nearest], tour[step]

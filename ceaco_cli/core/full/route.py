@@ -1,0 +1,127 @@
+"""The colony's best tour laid out as a route, with bounds on the weight of everything beside it.
+
+More than nine steps in ten follow this tour. Given a bound on the weight of a city's other edges, an ant can
+tell that it follows without looking at them. Any route and any true bounds give the exact distribution; good
+ones only make it faster.
+
+Leg p leaves the tour's p-th city forwards and leg 2n − 1 − p leaves it backwards, so an ant that follows
+the route reads its legs in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, single, unsigned
+from ceaco_cli.core import lanes
+from ceaco_cli.core.full.graph import Graph, far_start, is_far, near_start
+from ceaco_cli.core.lanes import WIDTH, load, maximum, splat
+from ceaco_cli.jit import inline, kernel
+
+LEG = np.dtype(
+    [
+        ("to", np.uint32),
+        ("edge", np.uint32),
+        ("twin", np.uint32),
+        ("appeal", np.float32),  # 0 if the city is no candidate
+        ("beside_sum", np.float32),  # bounds on the weights of the eligible edges beside the route
+        ("beside_peak", np.float32),
+        ("distance", np.float64),
+    ]
+)
+
+
+class Route(NamedTuple):
+    legs: Records
+    places: Cities  # by city: its forward leg
+    beside_appeal: Weights  # by edge number: the appeal, but 0 on the route
+    excess_sum: Weights  # by city: bounds on (level − resting) · appeal over its far edges beside the route
+    excess_peak: Weights
+
+
+def new_route(graph: Graph) -> Route:
+    n = int(graph.cities)
+    appeal = aligned_zeros(len(graph.appeal), np.float32)
+    appeal[:] = graph.appeal
+    legs = aligned_zeros(2 * n + 2, LEG)
+    legs["distance"] = -1
+    return Route(legs, np.zeros(n, np.uint32), appeal, *np.zeros((2, n), np.float32))
+
+
+@inline
+def opposite(graph: Graph, leg: int) -> int:
+    return graph.cities + graph.cities - leg
+
+
+@kernel
+def lay_route(graph: Graph, route: Route, levels: Weights, resting: float, tour: Cities) -> None:
+    n, legs = len(tour), route.legs
+    for leg in legs:
+        route.beside_appeal[leg.edge] = graph.appeal[leg.edge]
+    for leg in legs:
+        if is_far(graph, leg.edge):  # it may be beside the new route
+            city = (leg.edge - far_start(graph, 0)) // graph.stride
+            note_deposit(graph, route, city, leg.edge, resting, levels[leg.edge], resting)
+    for place, city in enumerate(tour):
+        route.places[city] = place
+        forward, backward = legs[place], legs[2 * n - place]
+        for leg, to in ((forward, tour[place + 1 - n]), (backward, tour[place - 1])):
+            leg.to, leg.edge = to, graph.edges[city, to]
+            leg.twin, leg.distance = graph.twins[leg.edge], graph.distances[leg.edge]
+            leg.appeal = 0 if graph.restricted and is_far(graph, leg.edge) else graph.appeal[leg.edge]
+            route.beside_appeal[leg.edge] = 0
+        if is_far(graph, max(forward.edge, backward.edge)):
+            _tighten_far_bounds(graph, route, levels, resting, city)
+
+
+@inline
+def bound_legs(graph: Graph, route: Route, levels: Weights, resting: float) -> None:
+    """Levels count as no less than `resting`, so the bounds hold through any number of local updates."""
+    for city in range(graph.cities):
+        total, peak = _sum_and_peak(route, levels, near_start(graph, city), graph.slots, resting, single(0))
+        if not graph.restricted:
+            far_sum, far_peak = far_bounds(graph, route, resting, city)
+            total, peak = total + far_sum, max(peak, far_peak)
+        place = unsigned(route.places[city])
+        for leg in (route.legs[place], route.legs[opposite(graph, place)]):
+            leg.beside_sum, leg.beside_peak = total, peak
+
+
+@inline
+def far_bounds(graph: Graph, route: Route, resting: float, city: int) -> tuple[float, float]:
+    """No less than the sum, and than the largest, of the weights of a city's far edges beside the route."""
+    return (
+        route.excess_sum[city] + resting * graph.far_appeal_sum[city],
+        route.excess_peak[city] + resting * graph.far_appeal_peak[city],
+    )
+
+
+@inline
+def note_deposit(graph: Graph, route: Route, city: int, edge: int, old: float, new: float, resting: float) -> None:
+    if is_far(graph, edge) and new > old:
+        appeal = route.beside_appeal[edge]
+        route.excess_sum[city] += (new - old) * appeal
+        route.excess_peak[city] = max(route.excess_peak[city], (new - resting) * appeal)
+
+
+@kernel
+def tighten_all_far_bounds(graph: Graph, route: Route, levels: Weights, resting: float) -> None:
+    for city in range(graph.cities):
+        _tighten_far_bounds(graph, route, levels, resting, city)
+
+
+@inline
+def _tighten_far_bounds(graph: Graph, route: Route, levels: Weights, resting: float, city: int) -> None:
+    excess = _sum_and_peak(route, levels, far_start(graph, city), graph.stride, resting, resting)
+    route.excess_sum[city], route.excess_peak[city] = excess
+
+
+@inline
+def _sum_and_peak(
+    route: Route, levels: Weights, start: int, count: int, resting: float, less: float
+) -> tuple[float, float]:
+    sums = peaks = splat(0)
+    for edge in range(start, start + count, unsigned(WIDTH)):
+        weights = (maximum(load(levels, edge), splat(resting)) + splat(-less)) * load(route.beside_appeal, edge)
+        sums, peaks = sums + weights, maximum(peaks, weights)
+    return lanes.total(sums), lanes.peak(peaks)

@@ -1,0 +1,128 @@
+"""A colony's trails.
+
+An edge's weight in Eq. 1 and 2 is max(level, floor) · appeal, and its trail is
+τ = unit · max(level, floor)^(1/α). So MMAS evaporates all n² trails by shrinking `unit`, and clamps them to
+τmin by raising `floor`. ACS leaves `unit` alone and has a floor of 0.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, single, unsigned
+from ceaco_cli.core.full.graph import Graph
+from ceaco_cli.core.full.route import Route, note_deposit, tighten_all_far_bounds
+from ceaco_cli.core.rules import Rule, global_update, local_update, trail_limits
+from ceaco_cli.jit import inline
+
+MAX_LEVEL = 1e30  # Eq. 12 lets trails that no ant crosses grow without end
+MAX_INFLATION = 1e6  # of levels, by a shrinking unit
+
+SCALE = np.dtype(
+    [
+        ("base_unit", np.float64),  # the unit that colonies exchange trails in
+        ("unit", np.float64),
+        ("ceiling", np.float64),  # no trail is above this
+        ("floor", np.float32),
+        ("resting", np.float32),  # where levels end up without deposits: τ0's in ACS, the floor in MMAS
+    ]
+)
+
+
+class Trails(NamedTuple):
+    levels: Weights  # by edge number
+    scale: Records  # one SCALE
+
+
+def new_trails(graph: Graph, rule: Rule, route: Route, nearest_neighbour_length: float) -> Trails:
+    trails = Trails(aligned_zeros(len(graph.appeal), np.float32), np.zeros(1, SCALE))
+    # Halfway between τmin and τmax, so that τ^α stays within single precision.
+    trails.scale["base_unit"] = unit = 1 / (nearest_neighbour_length * math.sqrt(graph.cities))
+    write_trails(graph, rule, trails, route, np.full(1, rule.initial_trail / unit, np.float32))
+    return trails
+
+
+def read_trails(rule: Rule, trails: Trails) -> Weights:
+    """τ by edge number, in the base unit. For ACS with α = 1 that is the levels themselves, not a copy."""
+    scale, tau = trails.scale[0], trails.levels
+    if not rule.is_acs:
+        tau = np.maximum(tau, scale["floor"])
+    if rule.alpha not in (0, 1):  # at 0, trails have no say
+        tau = tau ** (1 / rule.alpha)
+    if not rule.is_acs:
+        tau *= np.float32(scale["unit"] / scale["base_unit"])
+    return tau
+
+
+def write_trails(graph: Graph, rule: Rule, trails: Trails, route: Route, tau: Weights) -> None:
+    scale = trails.scale[0]
+    with np.errstate(over="ignore"):
+        np.minimum(tau if rule.alpha == 1 else tau**rule.alpha, MAX_LEVEL, out=trails.levels)
+    scale["unit"], scale["ceiling"], scale["floor"] = scale["base_unit"], math.inf, 0
+    scale["resting"] = (rule.tau0 / scale["unit"]) ** rule.alpha
+    tighten_all_far_bounds(graph, route, trails.levels, scale["resting"])
+
+
+@inline
+def _power(value: float, exponent: float) -> float:
+    return value if exponent == 1 else value**exponent
+
+
+@inline
+def _to_level(rule: Rule, unit: float, tau: float) -> float:
+    return single(min(_power(tau / unit, rule.alpha), MAX_LEVEL))
+
+
+@inline
+def _to_trail(rule: Rule, unit: float, level: float) -> float:
+    return unit * _power(np.float64(level), 1 / rule.alpha)
+
+
+@inline
+def update_locally(rule: Rule, trails: Trails, edge: int, twin: int) -> None:
+    """Eq. 4 for an edge, and for its twin in the other direction."""
+    level, scale = trails.levels[edge], trails.scale[0]
+    if rule.alpha == 1:
+        level = local_update(level, single(rule.xi), scale.resting)
+    else:
+        level = _to_level(rule, scale.unit, local_update(_to_trail(rule, scale.unit, level), rule.xi, rule.tau0))
+    trails.levels[edge] = trails.levels[twin] = level
+
+
+@inline
+def update_globally(
+    graph: Graph, rule: Rule, trails: Trails, route: Route, tour: Cities, length: float, best_length: float
+) -> None:
+    """Eq. 3 for the tour that deposits; in MMAS, with evaporation everywhere and Eq. 5 and 6."""
+    levels, scale = trails.levels, trails.scale[0]
+    tau_min, tau_max = (0.0, np.inf) if rule.is_acs else trail_limits(rule.rho, best_length, graph.cities)
+    kept = 1.0 if rule.is_acs else 1 - rule.rho
+    if scale.ceiling * kept > tau_max or _power(scale.base_unit / scale.unit, rule.alpha) > MAX_INFLATION:
+        _rescale(graph, rule, trails, route, tau_max / kept)
+    old_unit, old_floor = scale.unit, scale.floor
+    scale.unit, scale.ceiling = old_unit * kept, tau_max
+    if not rule.is_acs:
+        scale.floor = scale.resting = max(old_floor, _to_level(rule, scale.unit, tau_min))
+    previous = tour[graph.cities - unsigned(1)]
+    for city in tour:
+        tau = _to_trail(rule, old_unit, max(levels[graph.edges[previous, city]], old_floor))
+        level = _to_level(rule, scale.unit, min(global_update(tau, rule.rho, length), tau_max))
+        for start, end in ((previous, city), (previous, city) if graph.directed else (city, previous)):
+            edge = graph.edges[start, end]
+            note_deposit(graph, route, start, edge, max(levels[edge], scale.resting), level, scale.resting)
+            levels[edge] = level
+        previous = city
+
+
+@inline
+def _rescale(graph: Graph, rule: Rule, trails: Trails, route: Route, cap: float) -> None:
+    """Return to the base unit and cut all trails down to `cap`: MMAS's one pass over n² levels."""
+    scale, levels = trails.scale[0], trails.levels
+    factor, top = _to_level(rule, scale.base_unit, scale.unit), _to_level(rule, scale.base_unit, cap)
+    floor = scale.floor
+    for edge in range(len(levels)):
+        levels[edge] = min(max(levels[edge], floor) * factor, top)
+    scale.unit = scale.base_unit
+    scale.floor = scale.resting = min(floor * factor, top)
+    tighten_all_far_bounds(graph, route, levels, scale.resting)
