@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: results must not depend on the processor. No reference counts: kernels allocate nothing.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_ENGINE_SOURCES = ("arrays.py", "jit.py", "core/**/*.py", "problem/distances.py", "problem/neighbours.py")
+_ENGINE_SOURCES = ("arrays.py", "jit.py", "core/**/*.py", "problem/distances.py", "problem/instance.py")
 
 
 @cache

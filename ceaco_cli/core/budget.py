@@ -52,8 +52,11 @@ class Clock:
         self.heartbeat(share)
         return share
 
+    def running(self) -> bool:
+        return self.spent(0) < 1
+
     def check(self) -> None:
-        if self.spent(0) >= 1:
+        if not self.running():
             raise OutOfTime
 
     def blocks(self, rows: int, row_cost: int) -> Iterator[slice]:

@@ -1,9 +1,15 @@
 """What the engine and the competition need of a colony. They know nothing of how it keeps its trails."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ceaco_cli.arrays import Cities, Reals, Weights
+from ceaco_cli.core import rng
+from ceaco_cli.core.parameters import Parameters
 
 
 class Batch(NamedTuple):
@@ -43,10 +49,24 @@ class Colony(ABC):
 class World(ABC):
     """What the colonies of one trial share."""
 
+    colonies: Sequence[Colony]
     best_tour: Cities  # the best of the whole run, which no swap or elimination can lose
     best_length: float
-    colonies: list[Colony]
+    tolerance: float  # the share by which rounding alone can make a tour seem shorter
+    pooling_period: float = math.inf  # iterations between calls of `pool`
 
-    @abstractmethod
-    def collect(self, iteration: int) -> None:
-        """Take note of the colonies' tours."""
+    def note(self, tour: Cities, length: float) -> bool:
+        """Keep a tour if it is the best so far, and say whether it is."""
+        is_best = length < self.best_length * (1 - self.tolerance)
+        if is_best:
+            self.best_tour, self.best_length = tour.copy(), length
+        return is_best
+
+    def pool(self) -> None:  # noqa: B027 (optional)
+        """Combine the colonies' work, if this kind of world does."""
+
+
+def spawn(params: Parameters, seed: np.random.SeedSequence) -> Iterator[tuple[str, rng.State]]:
+    """Each colony's kind and random stream."""
+    kinds = ["acs"] * params.acs_colonies + ["mmas"] * params.mmas_colonies
+    return zip(kinds, map(rng.new_state, seed.spawn(params.colonies)), strict=True)

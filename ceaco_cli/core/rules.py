@@ -41,6 +41,11 @@ def relative_appeal(distances: Reals, beta: float) -> Reals:
 
 
 @inline
+def power(value: float, exponent: float) -> float:
+    return value if exponent == 1 else value**exponent
+
+
+@inline
 def global_update(trail: float, rho: float, length: float) -> float:
     """Eq. 3, for an edge of the tour that deposits."""
     return (1 - rho) * trail + rho / length

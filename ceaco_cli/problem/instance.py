@@ -93,6 +93,11 @@ class Instance:
         return not self.exact if self.weights is None else bool((self.weights % 1 == 0).all())
 
     @property
+    def tolerance(self) -> float:
+        """The share by which two sums of the same distances may differ."""
+        return 0.0 if self.integral else 1e-12
+
+    @property
     def on_globe(self) -> bool:
         return self.metric in ("GEO", "GREAT_CIRCLE")
 
@@ -120,6 +125,27 @@ class Instance:
             points = np.radians(points)
         return d.Space(norm, d.EXACT if self.exact else rounding, points)
 
+    @cached_property
+    def embedding(self) -> Reals:
+        """Points among which straight-line nearness is the instance's nearness. Not for a matrix."""
+        if not self.on_globe:
+            return self.space.values
+        latitude, longitude, _ = self.space.values.T
+        ring = np.cos(latitude)
+        return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+    @property
+    def longest_edge_bound(self) -> float:
+        if self.weights is not None:
+            return float(self.weights.max())
+        return math.pi * d.TSPLIB_EARTH_RADIUS if self.on_globe else float(np.ptp(self.embedding, axis=0).sum())
+
+    def reordered(self, order: Cities) -> Self:
+        """The same cities in another order. A matrix keeps its own."""
+        if self.weights is not None or self.coordinates is None:
+            return self
+        return replace(self, ids=self.ids[order], coordinates=self.coordinates[order])
+
     def without_rounding(self) -> Self:
         return self if self.exact else replace(self, exact=True, optimum=None)
 
@@ -141,8 +167,10 @@ class Instance:
 
     def tour_length(self, tour: ArrayLike) -> float:
         """The length of a closed tour of city indices: an int where all distances are whole."""
-        edges = self.distances(tour, np.roll(tour, -1)[:, None]).ravel().tolist()
-        return sum(map(int, edges)) if self.integral else math.fsum(edges)
+        edges = self.distances(tour, np.roll(tour, -1)[:, None]).ravel()
+        if not self.integral:
+            return math.fsum(edges.tolist())
+        return int(edges.sum()) if edges.sum() < 2**53 else sum(map(int, edges))
 
     def _indices(self, cities: ArrayLike) -> Cities:
         indices = np.asarray(cities)

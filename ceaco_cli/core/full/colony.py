@@ -7,7 +7,8 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Weights
 from ceaco_cli.core import rng
 from ceaco_cli.core.budget import Clock
-from ceaco_cli.core.colony import Batch, Colony, World
+from ceaco_cli.core.colony import Batch, Colony, World, spawn
+from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
 from ceaco_cli.core.diversity import edge_diversity, position_diversity
 from ceaco_cli.core.full import ants, route, trails
 from ceaco_cli.core.full.graph import build_graph, nearest_neighbour_tour
@@ -15,30 +16,28 @@ from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import colony_rule
 from ceaco_cli.problem.instance import Instance
 
+LOCAL_SEARCH_NEIGHBOURS = 10  # without a candidate list
+
 
 class FullWorld(World):
     def __init__(self, instance: Instance, params: Parameters, seed: np.random.SeedSequence, clock: Clock):
         self.params = params
-        self.tolerance = 0.0 if instance.integral else 1e-12
+        self.tolerance = instance.tolerance
         self.graph = build_graph(instance, params, clock)
         self.best_tour, self.best_length = np.arange(instance.cities, dtype=np.uint32), math.inf
         nearest_neighbour_tour(self.graph, self.best_tour)
         self.nearest_neighbour_length = float(instance.tour_length(self.best_tour)) or 1.0
-        self.colonies = []
-        kinds = ["acs"] * params.acs_colonies + ["mmas"] * params.mmas_colonies
-        for kind, colony_seed in zip(kinds, seed.spawn(params.colonies), strict=True):
-            clock.check()
-            self.colonies.append(FullColony(self, kind, rng.new_state(colony_seed)))
-
-    def collect(self, iteration: int) -> None:
-        for colony in self.colonies:
-            if colony.best_length < self.best_length * (1 - self.tolerance):
-                self.best_tour, self.best_length = colony.best_tour.copy(), colony.best_length
+        self.polisher = None
+        if params.local_search != "none":
+            count = params.candidates or LOCAL_SEARCH_NEIGHBOURS
+            self.polisher = Polisher(build_neighbourhood(instance, params.local_search, count, clock), clock)
+        self.colonies = [FullColony(self, kind, state, clock) for kind, state in spawn(params, seed)]
 
 
 class FullColony(Colony):
-    def __init__(self, world: FullWorld, kind: str, state: rng.State) -> None:
-        params, self.graph = world.params, world.graph
+    def __init__(self, world: FullWorld, kind: str, state: rng.State, clock: Clock) -> None:
+        clock.check()
+        params, self.graph, self.polisher = world.params, world.graph, world.polisher
         self.rule = colony_rule(kind, params, int(self.graph.cities), world.nearest_neighbour_length)
         self.route = route.new_route(self.graph)
         self.trails = trails.new_trails(self.graph, self.rule, self.route, world.nearest_neighbour_length)
@@ -52,7 +51,15 @@ class FullColony(Colony):
         lengths, diversities = np.empty(iterations), np.empty(iterations)
         colony = self.graph, self.rule, self.trails, self.route, self.ants
         self.ants.progress["best_length"] = self.best_length
-        done = ants.run_iterations(*colony, self.measure, target, lengths, diversities)
+        if self.polisher is None:
+            done = ants.run_iterations(*colony, self.measure, target, lengths, diversities)
+        else:
+            for done in range(1, iterations + 1):
+                ants.build_tours(*colony)
+                self.ants.lengths[:] -= [self.polisher.polish(tour) for tour in self.ants.tours]
+                lengths[done - 1], diversities[done - 1] = ants.finish_iteration(*colony, self.measure)
+                if lengths[done - 1] <= target:
+                    break
         self.best_length = float(lengths[done - 1])
         return Batch(lengths[:done], diversities[:done])
 

@@ -16,7 +16,7 @@ from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import relative_appeal
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.neighbours import nearest_in_rows
+from ceaco_cli.core.neighbours import nearest_in_rows
 
 NEAR_CITIES = 32  # without a candidate list; any number is exact, this one is fastest
 

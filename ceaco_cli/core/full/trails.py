@@ -13,7 +13,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, single, unsigned
 from ceaco_cli.core.full.graph import Graph
 from ceaco_cli.core.full.route import Route, note_deposit, tighten_all_far_bounds
-from ceaco_cli.core.rules import Rule, global_update, local_update, trail_limits
+from ceaco_cli.core.rules import Rule, global_update, local_update, power, trail_limits
 from ceaco_cli.jit import inline
 
 MAX_LEVEL = 1e30  # Eq. 12 lets trails that no ant crosses grow without end
@@ -65,18 +65,13 @@ def write_trails(graph: Graph, rule: Rule, trails: Trails, route: Route, tau: We
 
 
 @inline
-def _power(value: float, exponent: float) -> float:
-    return value if exponent == 1 else value**exponent
-
-
-@inline
 def _to_level(rule: Rule, unit: float, tau: float) -> float:
-    return single(min(_power(tau / unit, rule.alpha), MAX_LEVEL))
+    return single(min(power(tau / unit, rule.alpha), MAX_LEVEL))
 
 
 @inline
 def _to_trail(rule: Rule, unit: float, level: float) -> float:
-    return unit * _power(np.float64(level), 1 / rule.alpha)
+    return unit * power(np.float64(level), 1 / rule.alpha)
 
 
 @inline
@@ -98,7 +93,7 @@ def update_globally(
     levels, scale = trails.levels, trails.scale[0]
     tau_min, tau_max = (0.0, np.inf) if rule.is_acs else trail_limits(rule.rho, best_length, graph.cities)
     kept = 1.0 if rule.is_acs else 1 - rule.rho
-    if scale.ceiling * kept > tau_max or _power(scale.base_unit / scale.unit, rule.alpha) > MAX_INFLATION:
+    if scale.ceiling * kept > tau_max or power(scale.base_unit / scale.unit, rule.alpha) > MAX_INFLATION:
         _rescale(graph, rule, trails, route, tau_max / kept)
     old_unit, old_floor = scale.unit, scale.floor
     scale.unit, scale.ceiling = old_unit * kept, tau_max

@@ -1,0 +1,120 @@
+"""Ants that change a few edges of their colony's tour, after Skinderowicz 2022 (arXiv:2203.02228).
+
+Trails lie on candidate edges only, and change only at cities where an ant or its local search has been. So
+nothing here passes over all n cities.
+"""
+
+import math
+from typing import NamedTuple
+
+from ceaco_cli.arrays import Reals, Weights, unsigned
+from ceaco_cli.core import rng
+from ceaco_cli.core.local_search.descent import HEAD, TAIL, Agenda, descend, look_at, next_city
+from ceaco_cli.core.local_search.moves import Neighbourhood, has_edge
+from ceaco_cli.core.local_search.tour import Tour, neighbour, steps, swap_paths, undo
+from ceaco_cli.core.rules import Rule, global_update, local_update, power, trail_limits
+from ceaco_cli.jit import inline, kernel
+from ceaco_cli.problem.distances import distance
+
+import os
+LONGEST_RUN = int(os.environ.get("RUN", 30))  # cities that an ant takes over from the tour after a new edge
+MAX_LOOKS = 10_000
+
+
+class Workplace(NamedTuple):
+    hood: Neighbourhood
+    appeal: Reals  # n × k: η^β
+    trails: Weights  # n × k: τ, times the first tour's length
+    tour: Tour
+    agenda: Agenda
+    state: rng.State
+    first_length: float
+    new_edges: int
+
+
+@kernel
+def run_iterations(
+    place: Workplace, rule: Rule, ants: int, length: float, target: float, lengths: Reals, diversities: Reals
+) -> int:
+    """Fills in `lengths` and `diversities`, and returns the number of iterations run.
+
+    Diversity is the share of ants that local search did not lead back to the length they started from.
+    """
+    hood, tour, agenda = place.hood, place.tour, place.agenda
+    for iteration in range(len(lengths)):
+        different = 0
+        for _ in range(ants):
+            tour.status[0].reversals, first_look = 0, agenda.ends[TAIL]
+            loss = walk(place, rule)
+            if hood.method:
+                loss -= descend(hood, tour, agenda, MAX_LOOKS, loss)
+            while agenda.ends[HEAD] < agenda.ends[TAIL]:
+                next_city(agenda)
+            different += abs(loss) > hood.epsilon
+            if loss > hood.epsilon:
+                undo(tour, 0)
+            else:
+                length += loss
+            for look in range(max(first_look, agenda.ends[TAIL] - len(agenda.ring)), agenda.ends[TAIL]):
+                _update_trails(place, rule, agenda.ring[look & (len(agenda.ring) - 1)], length)
+        lengths[iteration], diversities[iteration] = length, different / ants
+        if length <= target:
+            return iteration + 1
+    return len(lengths)
+
+
+@kernel
+def walk(place: Workplace, rule: Rule) -> float:
+    """One ant's changes, and how much longer they make the tour.
+
+    From a random city the ant takes a new edge, then follows the old tour for a while, and so on. What it
+    passes is lifted out of the old tour, which closes up behind it. Nothing is reversed.
+    """
+    hood, tour, space, loss = place.hood, place.tour, place.hood.space, 0.0
+    city, on = rng.below(place.state, len(tour.nodes)), rng.below(place.state, 2)
+    for _ in range(place.new_edges):
+        on = tour.status[0].forward if hood.directed else on
+        slot = _choose(place, rule, city, on)
+        if slot < 0:
+            break
+        first = last = unsigned(hood.candidates[city, slot])
+        for _ in range(min(int(rng.below(place.state, LONGEST_RUN)), steps(tour, first, city, on) - 1)):
+            last = neighbour(tour, last, on)
+        skipped, skipped_last = neighbour(tour, city, on), neighbour(tour, first, on ^ unsigned(1))
+        after = neighbour(tour, last, on)
+        for start, old, new in ((city, skipped, first), (skipped_last, first, after), (last, after, skipped)):
+            loss += distance(space, start, new) - distance(space, start, old)
+            look_at(place.agenda, start)
+            look_at(place.agenda, old)
+        swap_paths(tour, city, skipped, skipped_last, first, last)
+        city, on = last, unsigned(neighbour(tour, last, 0) != skipped)
+    return loss
+
+
+@inline
+def _choose(place: Workplace, rule: Rule, city: int, on: int) -> int:
+    """Eq. 1, 2 and 4 among the candidate edges that are not in the tour. −1 if there is none."""
+    greedy, choice, total = rng.uniform(place.state) < rule.q0, -1, 0.0
+    for slot, to in enumerate(place.hood.candidates[city]):
+        if not has_edge(place.hood, place.tour, city, unsigned(to), on):
+            weight = power(place.trails[city, slot], rule.alpha) * place.appeal[city, slot]
+            if weight > total if greedy else rng.uniform(place.state) * (total + weight) >= total:
+                choice = slot
+            total = max(total, weight) if greedy else total + weight
+    if choice >= 0:
+        place.trails[city, choice] = local_update(place.trails[city, choice], rule.xi, rule.tau0)
+    return choice
+
+
+@inline
+def _update_trails(place: Workplace, rule: Rule, city: int, length: float) -> None:
+    """Eq. 3, 5 and 6 at one city, with k candidates in place of n cities."""
+    trails, length = place.trails[city], max(length / place.first_length, 1e-12)
+    tau_min, tau_max = trail_limits(rule.rho, length, len(trails))
+    for slot, to in enumerate(place.hood.candidates[city]):
+        in_tour = has_edge(place.hood, place.tour, city, unsigned(to), place.tour.status[0].forward)
+        tau = global_update(trails[slot], rule.rho, length if in_tour else math.inf)
+        if rule.is_acs:
+            trails[slot] = tau if in_tour else trails[slot]
+        else:
+            trails[slot] = min(max(tau, tau_min), tau_max)

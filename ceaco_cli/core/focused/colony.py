@@ -1,0 +1,115 @@
+"""The focused colony, as the engine sees it."""
+
+import math
+import os
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities, Weights
+from ceaco_cli.core import rng
+from ceaco_cli.core.budget import Clock
+from ceaco_cli.core.colony import Batch, Colony, World, spawn
+from ceaco_cli.core.focused import ants
+from ceaco_cli.core.focused.merge import merge_tours
+from ceaco_cli.core.focused.start import first_tour
+from ceaco_cli.core.local_search.descent import new_agenda
+from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
+from ceaco_cli.core.local_search.tour import load_tour, new_tour, save_tour
+from ceaco_cli.core.parameters import Parameters
+from ceaco_cli.core.rules import colony_rule, relative_appeal
+from ceaco_cli.problem.instance import Instance
+
+MAX_TRAIL = 1e20  # Eq. 12 lets trails that no ant crosses grow without end
+SHAKE = float(os.environ.get("SHAKE", 0.1))
+SHAKEMAX = int(os.environ.get("SHAKEMAX", 100))
+
+
+class FocusedWorld(World):
+    def __init__(self, instance: Instance, params: Parameters, seed: np.random.SeedSequence, clock: Clock):
+        self.instance, self.params, self.clock = instance, params, clock
+        self.tolerance = instance.tolerance
+        # Pooling passes over all cities, so its share of each ant's work stays the same as n grows.
+        self.pooling_period = math.ceil(max(600, instance.cities / 20) / params.ants)
+        self.best_tour = first_tour(instance, clock)
+        self.hood = build_neighbourhood(instance, params.local_search, params.candidates, clock)
+        self.appeal = relative_appeal(self.hood.costs, params.beta)
+        self.polisher = Polisher(self.hood, clock)
+        self.first_length = float(instance.tour_length(self.best_tour)) or 1.0
+        self.polisher.polish(self.best_tour)
+        self.best_length = self.pooled_length = float(instance.tour_length(self.best_tour))
+        self.pooled_tour = self.best_tour
+        self.colonies = [FocusedColony(self, kind, state) for kind, state in spawn(params, seed)]
+
+    def absorb(self, colony: Colony) -> None:
+        self.pooled_tour = merge_tours(self.instance, self.pooled_tour, colony.best_tour)
+
+    def pool(self) -> None:
+        """Merge the colonies' tours. While that makes progress, all go on from the result."""
+        for colony in self.colonies:
+            self.absorb(colony)
+        length = float(self.instance.tour_length(self.pooled_tour))
+        self.best_tour, self.best_length = self.pooled_tour, length
+        if length < self.pooled_length * (1 - self.tolerance):
+            self.pooled_length = length
+            for colony in self.colonies:
+                colony.adopt(self.pooled_tour, length)
+
+
+class FocusedColony(Colony):
+    def __init__(self, world: FocusedWorld, kind: str, state: rng.State) -> None:
+        cities, candidates = world.appeal.shape
+        self.world, self.rule = world, colony_rule(kind, world.params, candidates, 1.0)
+        self.place = ants.Workplace(
+            world.hood,
+            world.appeal,
+            np.full((cities, candidates), self.rule.initial_trail, np.float32),
+            new_tour(cities),
+            new_agenda(cities),
+            state,
+            world.first_length,
+            world.params.new_edges,
+        )
+        self.best_tour, self.diversity = np.empty(cities, np.uint32), 0.0
+        self.adopt(world.pooled_tour, world.pooled_length)
+
+    def run(self, iterations: int, target: float) -> Batch:
+        if self.best_length == math.inf:
+            self._start_afresh()
+        lengths, diversities = np.empty(iterations), np.empty(iterations)
+        done = ants.run_iterations(
+            self.place, self.rule, self.world.params.ants, self.best_length, target, lengths, diversities
+        )
+        self.best_length, self.diversity = float(lengths[done - 1]), float(diversities[done - 1])
+        save_tour(self.place.tour, self.best_tour)
+        return Batch(lengths[:done], diversities[:done])
+
+    def _start_afresh(self) -> None:
+        """With no tour of its own, a colony sends many ants over the pooled one and keeps what they leave."""
+        world, place = self.world, self.place
+        load_tour(place.tour, world.pooled_tour)
+        for _ in range(min(SHAKEMAX, math.ceil(SHAKE * len(self.best_tour)))):
+            place.tour.status["reversals"] = 0
+            ants.walk(place, self.rule)
+        save_tour(place.tour, self.best_tour)
+        from ceaco_cli.core.local_search.descent import descend
+        place.tour.status["reversals"] = 0
+        descend(place.hood, place.tour, place.agenda, 10000, math.nan)
+        save_tour(place.tour, self.best_tour)
+        self.adopt(self.best_tour, float(world.instance.tour_length(self.best_tour)))
+
+    def measure_diversity(self) -> tuple[float, float]:
+        return self.diversity, self.diversity
+
+    def read_trails(self) -> Weights:
+        return self.place.trails
+
+    def write_trails(self, trails: Weights) -> None:
+        np.minimum(trails, MAX_TRAIL, out=self.place.trails)
+
+    def adopt(self, tour: Cities, length: float) -> None:
+        self.best_tour[:], self.best_length = tour, length
+        load_tour(self.place.tour, self.best_tour)
+
+    def forget_best(self) -> None:
+        self.world.absorb(self)
+        self.best_length = math.inf

@@ -1,0 +1,102 @@
+"""Applying moves until none is left, looking only where the tour has changed."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ceaco_cli.arrays import Cities, Ints, unsigned
+from ceaco_cli.core.local_search.moves import LIN_KERNIGHAN, NOTHING, Neighbourhood, find_move, make_move
+from ceaco_cli.core.local_search.tour import JOURNAL_LENGTH, Tour, neighbour, undo
+from ceaco_cli.jit import inline, kernel, routine
+from ceaco_cli.problem.distances import distance
+
+import os
+MAX_DEPTH = int(os.environ.get("DEPTH", 10))  # 3-exchanges in one chain
+HEAD, TAIL = 0, 1
+
+
+class Agenda(NamedTuple):
+    """The cities whose don't-look bit is off, first in, first out."""
+
+    ring: Cities  # its length is a power of two
+    ends: Ints  # HEAD and TAIL; they only grow
+    waiting: NDArray[np.bool_]
+    added: Cities  # scratch: the edges that the current chain has added
+    touched: Cities  # scratch: the cities on it
+
+
+def new_agenda(cities: int) -> Agenda:
+    ring, added = np.zeros(1 << cities.bit_length(), np.uint32), np.zeros((2 * MAX_DEPTH, 2), np.uint32)
+    return Agenda(ring, np.zeros(2, np.int64), np.zeros(cities, np.bool_), added, np.zeros((MAX_DEPTH, 5), np.uint32))
+
+
+@inline
+def look_at(agenda: Agenda, city: int) -> None:
+    if not agenda.waiting[city]:
+        agenda.waiting[city] = True
+        agenda.ring[agenda.ends[TAIL] & (len(agenda.ring) - 1)] = city
+        agenda.ends[TAIL] += 1
+
+
+@kernel
+def look_at_all(agenda: Agenda, cities: Cities) -> None:
+    for city in cities:
+        look_at(agenda, city)
+
+
+@inline
+def next_city(agenda: Agenda) -> int:
+    city = agenda.ring[agenda.ends[HEAD] & (len(agenda.ring) - 1)]
+    agenda.ends[HEAD] += 1
+    agenda.waiting[city] = False
+    return unsigned(city)
+
+
+@kernel
+def descend(hood: Neighbourhood, tour: Tour, agenda: Agenda, looks: int, known_gain: float) -> float:
+    """Shorten the tour, and return by how much.
+
+    Cities stay on the agenda after that many `looks`, when the journal is full, or when the gain is
+    `known_gain`, which means that the search is back at a tour that it has finished with before.
+    """
+    gain = 0.0
+    for _ in range(looks):
+        if agenda.ends[HEAD] == agenda.ends[TAIL] or tour.status[0].reversals + 3 * MAX_DEPTH > JOURNAL_LENGTH:
+            break
+        t1 = next_city(agenda)
+        for side in range(2):
+            if not (hood.directed and side == tour.status[0].forward):
+                won = _chain(hood, tour, agenda, t1, neighbour(tour, t1, side))
+                if won > 0:
+                    gain += won
+                    break
+        if abs(gain - known_gain) <= hood.epsilon:
+            break
+    return gain
+
+
+@inline
+def _chain(hood: Neighbourhood, tour: Tour, agenda: Agenda, t1: int, t2: int) -> float:
+    """Lin and Kernighan's variable depth: make promising moves until one closes with a gain, or undo all."""
+    start, gain = tour.status[0].reversals, distance(hood.space, t2, t1)
+    limit = MAX_DEPTH if hood.method == LIN_KERNIGHAN else 1
+    for depth in range(limit):
+        move = find_move(hood, tour, agenda.added[: 2 * depth], t1, t2, gain)
+        closes = move.closed_gain > hood.epsilon
+        if not closes and (move.shape == NOTHING or depth + 1 == limit or move.gain <= hood.costs[move.t6, 0]):
+            break
+        make_move(tour, t1, t2, move)
+        for index, city in enumerate((t2, move.t3, move.t4, move.t5, move.t6)):
+            agenda.touched[depth, index] = city
+        if closes:
+            look_at(agenda, t1)
+            for cities in agenda.touched[: depth + 1]:
+                for city in cities:
+                    look_at(agenda, city)
+            return move.closed_gain
+        for index, (a, b) in enumerate(((t2, move.t3), (move.t4, move.t5))):
+            agenda.added[2 * depth + index, 0], agenda.added[2 * depth + index, 1] = min(a, b), max(a, b)
+        t2, gain = move.t6, move.gain
+    undo(tour, start)
+    return 0.0

@@ -1,0 +1,121 @@
+"""One step of local search: an exchange of two or three edges, in Lin and Kernighan's notation.
+
+Edges (t1, t2), (t3, t4) and (t5, t6) leave the tour; (t2, t3), (t4, t5) and (t6, t1) enter it. A directed
+tour is searched against its direction, so that t2 → t3 and t4 → t5 are candidate edges, and only by the one
+exchange that reverses nothing.
+"""
+
+from typing import NamedTuple
+
+from ceaco_cli.arrays import Cities, Reals, unsigned
+from ceaco_cli.core.local_search.tour import Tour, adjacent, flip, neighbour, steps, swap_paths
+from ceaco_cli.jit import inline
+from ceaco_cli.problem.distances import Space, distance
+
+TWO_OPT, OR_OPT, LIN_KERNIGHAN = range(1, 4)
+METHODS = {"none": 0, "2opt": TWO_OPT, "oropt": OR_OPT, "lk": LIN_KERNIGHAN}
+OR_OPT_CITIES = 3
+
+# How t3 to t6 lie along the tour decides how the exchange is carried out.
+NOTHING, ONE_FLIP, TWO_FLIPS, SWAP, TURN_BOTH = range(5)
+
+
+class Neighbourhood(NamedTuple):
+    space: Space
+    candidates: Cities  # n × k, nearest first
+    costs: Reals  # n × k: their distances
+    directed: bool
+    method: int
+    epsilon: float  # a smaller gain may be rounding
+
+
+class Move(NamedTuple):
+    shape: int
+    t3: int
+    t4: int
+    t5: int
+    t6: int
+    gain: float  # so far, with the closing edge not yet paid for
+    closed_gain: float
+
+
+@inline
+def find_move(hood: Neighbourhood, tour: Tour, added: Cities, t1: int, t2: int, gain: float) -> Move:
+    """The first exchange that shortens the tour, or else the one with most gain to go on from."""
+    space, candidates, costs = hood.space, hood.candidates, hood.costs
+    on = unsigned(neighbour(tour, t1, 0) != t2)
+    back = on ^ unsigned(1)
+    best = Move(NOTHING, t1, t1, t1, t1, 0.0, 0.0)
+    for i in range(candidates.shape[1]):
+        t3, gain1 = unsigned(candidates[t2, i]), gain - costs[t2, i]
+        if gain1 <= hood.epsilon:
+            break
+        if has_edge(hood, tour, t2, t3, back):
+            continue
+        reach = steps(tour, t2, t3, on)
+        for closable in (True, False):
+            if hood.directed if closable else hood.method == TWO_OPT:
+                continue
+            t4 = neighbour(tour, t3, back if closable else on)
+            gain2 = gain1 + distance(space, t4, t3)
+            closed = gain2 - distance(space, t4, t1) if closable else 0.0
+            if closed > hood.epsilon:
+                return Move(ONE_FLIP, t3, t4, t4, t4, gain2, closed)
+            for j in range(0 if hood.method == TWO_OPT else candidates.shape[1]):
+                t5, gain3 = unsigned(candidates[t4, j]), gain2 - costs[t4, j]
+                if gain3 <= hood.epsilon:
+                    break
+                if t5 == t1 or has_edge(hood, tour, t4, t5, back):
+                    continue
+                inside = steps(tour, t2, t5, on) <= reach
+                for shape in range(TWO_FLIPS, SWAP) if closable else range(SWAP, TURN_BOTH + 1):
+                    if not closable and (not inside or (shape == TURN_BOTH and (hood.directed or t5 == t2))):
+                        break
+                    t6 = neighbour(tour, t5, on if inside and shape != TURN_BOTH else back)
+                    gain4 = gain3 + distance(space, t6, t5)
+                    move = Move(shape, t3, t4, t5, t6, gain4, gain4 - distance(space, t6, t1))
+                    if move.closed_gain > hood.epsilon:
+                        if hood.method == LIN_KERNIGHAN or _moves_few_cities(tour, t2, move, on):
+                            return move
+                    elif gain4 > best.gain and not _was_added(added, t5, t6):
+                        best = move
+    return best
+
+
+@inline
+def make_move(tour: Tour, t1: int, t2: int, move: Move) -> None:
+    shape, t3, t4, t5, t6, _, _ = move
+    if shape == SWAP:
+        swap_paths(tour, t1, t2, t5, t6, t3)
+    elif shape == TURN_BOTH:
+        flip(tour, t1, t2, t6)
+        flip(tour, t2, t5, t3)
+    else:
+        flip(tour, t1, t2, t4)
+        flip(tour, t1, t4, t6)
+
+
+@inline
+def has_edge(hood: Neighbourhood, tour: Tour, start: int, end: int, forward: int) -> bool:
+    return neighbour(tour, start, forward) == end if hood.directed else adjacent(tour, start, end)
+
+
+@inline
+def _was_added(added: Cities, a: int, b: int) -> bool:
+    found = False
+    for edge in range(len(added)):
+        found |= (added[edge, 0] == min(a, b)) & (added[edge, 1] == max(a, b))
+    return found
+
+
+@inline
+def _moves_few_cities(tour: Tour, t2: int, move: Move, on: int) -> bool:
+    """Whether a 3-exchange is an Or-opt move: a short path leaves, and its old neighbours join."""
+    t1 = neighbour(tour, t2, on ^ unsigned(1))
+    ends = (t1, t2, move.t3, move.t4, move.t5, move.t6)
+    for joined in (1, 3, 5):  # the entering edges; each one's ends have just lost ends[joined ∓ 1]
+        a, b, lost_a, lost_b = ends[joined], ends[(joined + 1) % 6], ends[joined - 1], ends[(joined + 2) % 6]
+        side = unsigned(neighbour(tour, a, 0) != lost_a)
+        if neighbour(tour, lost_b, side) == b and steps(tour, a, b, side) <= OR_OPT_CITIES + 1:
+            return True
+    return False

@@ -1,0 +1,122 @@
+"""Each city's near cities, found without looking at all pairs where there are coordinates."""
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities, Reals
+from ceaco_cli.core.budget import Clock
+from ceaco_cli.jit import kernel
+from ceaco_cli.problem.instance import Instance
+
+MINKOWSKI_POWERS = {"MAN": 1, "MAX": np.inf}
+# A triangulation cannot be interrupted. It takes less than this many times as long as the k-d tree.
+TRIANGULATION_COST = 10
+
+
+def candidate_lists(instance: Instance, count: int, clock: Clock) -> tuple[Cities, Reals]:
+    """`count` neighbours a city and their distances, nearest first.
+
+    In the plane, Delaunay neighbours come before others: the nearest alone never lead out of a cluster.
+    """
+    everyone, before = np.arange(instance.cities, dtype=np.uint32), clock.elapsed
+    candidates = nearest_among(instance, everyone, count, clock)
+    delaunay = None
+    if clock.remaining > TRIANGULATION_COST * (clock.elapsed - before):
+        delaunay = _delaunay_neighbours(instance, 3 * count)
+    costs = np.empty(candidates.shape)
+    for block in clock.blocks(instance.cities, 4 * count * count):
+        chosen = candidates[block]
+        if delaunay is not None:
+            chosen = _prefer(instance, everyone[block], delaunay[block], chosen)
+        distances = instance.distances(everyone[block], chosen)
+        order = np.argsort(distances, axis=1, kind="stable")
+        candidates[block], costs[block] = (np.take_along_axis(a, order, 1) for a in (chosen, distances))
+    return candidates, costs
+
+
+def nearest_among(instance: Instance, cities: Cities, count: int, clock: Clock) -> Cities:
+    """For each of these cities, the nearest others among them."""
+    nearest = np.empty((len(cities), count), np.uint32)
+    if instance.weights is not None:
+        for block in clock.blocks(len(cities), len(cities)):
+            distances = instance.distances(cities[block], cities)
+            np.fill_diagonal(distances[:, block], np.inf)
+            nearest[block] = cities[nearest_in_rows(distances, count)]
+        return nearest
+    from scipy.spatial import KDTree
+
+    # A hair's breadth of jitter keeps the tree quick where thousands of cities share a point.
+    points = _jittered(instance.embedding[cities])
+    tree, power = KDTree(points), MINKOWSKI_POWERS.get(instance.metric, 2)
+    for block in clock.blocks(len(cities), 10 * count):
+        found = tree.query(points[block], count + 1, p=power)[1]
+        itself_last = np.argsort(cities[found] == cities[block, None], axis=1, kind="stable")
+        nearest[block] = cities[np.take_along_axis(found, itself_last[:, :count], 1)]
+    return nearest
+
+
+def spatial_order(instance: Instance) -> Cities:
+    """An order that keeps near cities together: good for caches, and a tour of last resort."""
+    if instance.weights is not None:
+        return np.arange(instance.cities, dtype=np.uint32)
+    points = instance.embedding - instance.embedding.min(axis=0)
+    x, y = (points[:, np.argsort(-points.max(axis=0))[:2]] / (points.max() or 1) * 0xFFFF).astype(np.uint32).T
+    key = np.zeros(instance.cities, np.uint32)
+    for bit in range(15, -1, -1):  # Hilbert's curve
+        right, up = (x >> bit) & 1, (y >> bit) & 1
+        key = (key << 2) | ((3 * right) ^ up)
+        x, y = np.where(up, x, np.where(right, ~y, y)), np.where(up, y, np.where(right, ~x, x))
+    return np.argsort(key, kind="stable").astype(np.uint32)
+
+
+def _jittered(points: Reals) -> Reals:
+    centred = points - points.mean(axis=0)
+    return centred / (np.abs(centred).max() or 1) + np.random.default_rng(0).uniform(0, 1e-9, points.shape)
+
+
+def _delaunay_neighbours(instance: Instance, width: int) -> Cities | None:
+    """Up to `width` a city; the row is filled up with the city itself."""
+    if instance.weights is not None or instance.space.values[:, 2].any():
+        return None
+    from scipy.spatial import Delaunay, QhullError
+
+    try:
+        starts, others = Delaunay(_jittered(instance.space.values[:, :2])).vertex_neighbor_vertices
+    except QhullError:  # all on one line, say
+        return None
+    entries = starts[:-1, None] + np.arange(width, dtype=starts.dtype)
+    everyone = np.arange(instance.cities, dtype=others.dtype)[:, None]
+    return np.where(entries < starts[1:, None], others.take(entries, mode="clip"), everyone).astype(np.uint32)
+
+
+def _prefer(instance: Instance, cities: Cities, preferred: Cities, nearest: Cities) -> Cities:
+    """The nearest of the preferred cities, then as many of the nearest as there is room for."""
+    options = np.hstack([preferred, nearest])
+    ranks = instance.distances(cities, options)
+    repeated = (nearest[:, :, None] == preferred[:, None, :]).any(axis=2)
+    ranks[:, preferred.shape[1] :] += np.where(repeated, np.inf, ranks.max() + 1)
+    ranks[options == cities[:, None]] = np.inf
+    return np.take_along_axis(options, nearest_in_rows(ranks, nearest.shape[1]), 1)
+
+
+def nearest_in_rows(rows: Reals, count: int) -> Cities:
+    """The columns of each row's smallest finite distances, in order. Ties go to the lower index."""
+    nearest = np.empty((len(rows), count), np.uint32)
+    _select_nearest(rows, nearest)
+    return nearest
+
+
+@kernel
+def _select_nearest(rows: Reals, nearest: Cities) -> None:
+    count = nearest.shape[1]
+    for i in range(len(rows)):
+        row, kept, filled, threshold = rows[i], nearest[i], 0, np.inf
+        for city in range(len(row)):
+            if row[city] < threshold:
+                slot = min(filled, count - 1)
+                while slot > 0 and row[kept[slot - 1]] > row[city]:
+                    kept[slot] = kept[slot - 1]
+                    slot -= 1
+                kept[slot] = city
+                filled += 1
+                if filled >= count:
+                    threshold = row[kept[count - 1]]
