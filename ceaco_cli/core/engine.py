@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ceaco_cli.core.full.colony import FullWorld
 from ceaco_cli.core.neighbours import spatial_order
 from ceaco_cli.core.outcome import History, Outcome
 from ceaco_cli.core.parameters import Parameters
+from ceaco_cli.jit import compiling
 from ceaco_cli.problem.instance import Instance
 
 WORLDS = {"full": FullWorld, "focused": FocusedWorld}
@@ -48,7 +50,9 @@ def search(
     return history.outcome(instance, tour, clock.elapsed, params.ants * params.colonies)
 
 
-def _run_colonies(world: World, competition: Competition, clock: Clock, target: float, history: History) -> None:
+def _run_colonies(
+    world: World, competition: Competition, clock: Clock, target: float, history: History
+) -> None:
     """Algorithm 1. Colonies are independent between meetings, so each runs many iterations at a stretch."""
     stretch, next_pooling = 1, world.pooling_period
     history.improve(world.best_length)
@@ -95,3 +99,22 @@ def _streams(instance: Instance, params: Parameters, seed: int) -> np.random.See
     """Each instance and parameter set draws its own numbers: rank-sum tests assume independent samples."""
     identity = f"{instance.digest} {sorted(params.departures().items())} {seed}"
     return np.random.SeedSequence(int.from_bytes(hashlib.sha256(identity.encode()).digest()))
+
+
+def warm_up(params: Parameters) -> None:
+    """Compile or load the kernels that these parameters need, so that no trial's clock pays for it."""
+    _warm_up(params.construction, params.local_search != "none")
+
+
+@cache
+def _warm_up(construction: str, with_local_search: bool) -> None:
+    params = Parameters(
+        ants=2,
+        period=1,
+        p=2,
+        candidates=5,
+        construction=construction,
+        local_search="lk" if with_local_search else "none",
+    )
+    with compiling():
+        search(Instance.from_coordinates(np.random.default_rng(0).random((40, 2))), params, Budget(6), seed=0)

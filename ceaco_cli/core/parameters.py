@@ -53,6 +53,10 @@ def setting(default: Any, low: float = 0, high: float = 1, *, choices: tuple[str
     return field(default=default, metadata={"domain": domain})
 
 
+def domain_of(settings: Any, key: str) -> Domain:
+    return settings.__dataclass_fields__[key].metadata["domain"]
+
+
 def check_settings(settings: Any) -> None:
     """Validate the fields of a frozen dataclass, and give each its proper type."""
     for entry in fields(settings):
@@ -147,4 +151,4 @@ def configure(algorithm: str, preset: str = "paper", changes: Mapping[str, Any] 
 def check_parameter(key: str, value: Any) -> Any:
     if key not in KEYS:
         raise unknown("parameter", key, KEYS)
-    return Parameters.__dataclass_fields__[key].metadata["domain"].check(key, value)
+    return domain_of(Parameters, key).check(key, value)

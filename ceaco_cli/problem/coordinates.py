@@ -116,7 +116,9 @@ def _unnamed_columns(rows: list[Line], name: str) -> tuple[dict[str, int], list[
     for number, fields in data:
         if _numeric_columns(fields) != columns:
             found = " ".join(fields)[:60]
-            raise InputError(f"line {number}: expected {len(columns)} numbers as on line {data[0][0]}: {found!r}")
+            raise InputError(
+                f"line {number}: expected {len(columns)} numbers as on line {data[0][0]}: {found!r}"
+            )
     first = [fields[columns[0]] for _, fields in data]
     has_ids = len(columns) > 2 and all(field.isdecimal() and len(field) < 15 for field in first)
     roles = (["id"] if has_ids else []) + ["x", "y", "z"]

@@ -40,7 +40,9 @@ def download(entry: Entry) -> Path:
         log.info("Downloading %s", address)
         try:
             folder = writable_cache("tsplib")
-            return Path(pooch.retrieve(address, f"sha256:{entry.sha256}", entry.file_name, folder, None, _fetch))
+            return Path(
+                pooch.retrieve(address, f"sha256:{entry.sha256}", entry.file_name, folder, None, _fetch)
+            )
         except (OSError, ValueError) as error:
             cause = "wrong checksum" if "SHA256" in str(error) else str(error)
             failures.append(f"\n  {address}: {cause}")

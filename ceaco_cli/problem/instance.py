@@ -101,6 +101,21 @@ class Instance:
     def on_globe(self) -> bool:
         return self.metric in ("GEO", "GREAT_CIRCLE")
 
+    @property
+    def description(self) -> str:
+        """How distances are measured."""
+        if self.weights is not None or self.coordinates is None:
+            return "explicit matrix"
+        if self.on_globe:
+            return "great-circle kilometres" if self.exact else "TSPLIB's GEO kilometres"
+        norm = {"MAN": "Manhattan", "MAX": "maximum norm", "ATT": "pseudo-Euclidean"}.get(
+            self.metric, "Euclidean"
+        )
+        rounding = (
+            "not rounded" if self.exact else "rounded up" if METRICS[self.metric][1] == d.UP else "rounded"
+        )
+        return f"{norm} in {self.coordinates.shape[1]}D, {rounding}"
+
     @cached_property
     def digest(self) -> str:
         """Identifies the distances, whatever the name, the ids or the file's spelling."""
@@ -138,7 +153,9 @@ class Instance:
     def longest_edge_bound(self) -> float:
         if self.weights is not None:
             return float(self.weights.max())
-        return math.pi * d.TSPLIB_EARTH_RADIUS if self.on_globe else float(np.ptp(self.embedding, axis=0).sum())
+        return (
+            math.pi * d.TSPLIB_EARTH_RADIUS if self.on_globe else float(np.ptp(self.embedding, axis=0).sum())
+        )
 
     def reordered(self, order: Cities) -> Self:
         """The same cities in another order. A matrix keeps its own."""

@@ -41,14 +41,14 @@ def locate(reference: str, base: Path = Path()) -> Path:
 def find_local(name: str) -> Path | None:
     """The first file of that name, with or without its extensions, in any letter case."""
     wanted = name.lower()
-    for file in _local_files():
+    for file in local_files():
         actual = file.name.lower()
         if wanted in (actual, actual.removesuffix(".gz"), bare_name(actual)):
             return file
     return None
 
 
-def _local_files() -> Iterator[Path]:
+def local_files() -> Iterator[Path]:
     listed = [Path(folder) for folder in os.environ.get("CEACO_INSTANCES", "").split(os.pathsep) if folder]
     yield from _files_under([SAMPLES, Path("instances"), *listed, user_cache() / "tsplib"])
     yield from _files_under([writable_cache("tsplib")])

@@ -33,7 +33,9 @@ def validate_tour(tour: Any, cities: Sequence[int]) -> Cities:
             raise InputError(f"the tour visits city {city} {fault}")
         indices.append(unvisited.pop(city))
     if unvisited:
-        raise InputError(f"the tour misses {len(unvisited)} of {len(cities)} cities, such as {min(unvisited)}")
+        raise InputError(
+            f"the tour misses {len(unvisited)} of {len(cities)} cities, such as {min(unvisited)}"
+        )
     return np.array(indices, np.uint32)
 
 

@@ -149,7 +149,9 @@ def _matrix(lines: list[Line], layout: str, cities: int) -> Reals:
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise unknown("EDGE_WEIGHT_FORMAT", layout, ["FULL_MATRIX", *_TRIANGLES])
     values = parse_numbers(lines)
-    expected = cities**2 if layout == "FULL_MATRIX" else cities * (cities + (1 if "DIAG" in layout else -1)) // 2
+    expected = (
+        cities**2 if layout == "FULL_MATRIX" else cities * (cities + (1 if "DIAG" in layout else -1)) // 2
+    )
     if len(values) != expected:
         raise InputError(f"{expected} weights expected for {cities} cities as {layout}, {len(values)} found")
     if layout == "FULL_MATRIX":

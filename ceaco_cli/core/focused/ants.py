@@ -17,6 +17,7 @@ from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.distances import distance
 
 import os
+
 LONGEST_RUN = int(os.environ.get("RUN", 30))  # cities that an ant takes over from the tour after a new edge
 MAX_LOOKS = 10_000
 

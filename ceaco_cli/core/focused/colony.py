@@ -92,6 +92,7 @@ class FocusedColony(Colony):
             ants.walk(place, self.rule)
         save_tour(place.tour, self.best_tour)
         from ceaco_cli.core.local_search.descent import descend
+
         place.tour.status["reversals"] = 0
         descend(place.hood, place.tour, place.agenda, 10000, math.nan)
         save_tour(place.tour, self.best_tour)

@@ -25,7 +25,9 @@ def merge_tours(instance: Instance, first: Cities, second: Cities) -> Cities:
     if not len(cities):
         return first
     index = np.cumsum(differs) - 1
-    edges = [(c := np.flatnonzero(new[:, 0]), ends[c, 0]) for new, ends in ((own, links), (others, other_links))]
+    edges = [
+        (c := np.flatnonzero(new[:, 0]), ends[c, 0]) for new, ends in ((own, links), (others, other_links))
+    ]
     parts = _components(len(cities), *index[np.hstack(edges)])
     routes = [index[tour[differs[tour]]] for tour in (first, second)]
     parts = _exchangeable_parts(parts, routes, np.flatnonzero(differs[first]), instance.directed)

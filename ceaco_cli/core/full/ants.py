@@ -36,17 +36,29 @@ def new_ants(graph: Graph, count: int, tolerance: float, state: rng.State) -> An
     tours, successors, predecessors = (np.zeros((count, n), np.uint32) for _ in range(3))
     progress = np.array([(0, np.inf, tolerance)], PROGRESS)
     free, draws = aligned_zeros(int(graph.stride), np.float32), aligned_zeros(n + 1, np.float32)
-    return Ants(tours, np.zeros(count), np.zeros(n, np.uint32), progress, state, free, draws, successors, predecessors)
+    return Ants(
+        tours, np.zeros(count), np.zeros(n, np.uint32), progress, state, free, draws, successors, predecessors
+    )
 
 
 @kernel
 def run_iterations(
-    graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants, measure: int, target: float, lengths: Reals, diversities: Reals
+    graph: Graph,
+    rule: Rule,
+    trails: Trails,
+    route: Route,
+    ants: Ants,
+    measure: int,
+    target: float,
+    lengths: Reals,
+    diversities: Reals,
 ) -> int:
     """Fills in `lengths` and `diversities`, and returns the number of iterations run."""
     for iteration in range(len(lengths)):
         build_tours(graph, rule, trails, route, ants)
-        lengths[iteration], diversities[iteration] = finish_iteration(graph, rule, trails, route, ants, measure)
+        lengths[iteration], diversities[iteration] = finish_iteration(
+            graph, rule, trails, route, ants, measure
+        )
         if lengths[iteration] <= target:
             return iteration + 1
     return len(lengths)
@@ -64,7 +76,9 @@ def build_tours(graph: Graph, rule: Rule, trails: Trails, route: Route, ants: An
 
 
 @inline
-def _build_tour(view: View, rule: Rule, trails: Trails, draws: Weights, state: rng.State, tour: Cities) -> float:
+def _build_tour(
+    view: View, rule: Rule, trails: Trails, draws: Weights, state: rng.State, tour: Cities
+) -> float:
     graph, legs, free = view.graph, view.route.legs, view.free
     city, step, length = rng.below(state, graph.cities), unsigned(0), 0.0
     while True:
@@ -107,7 +121,9 @@ def _prepare(q0: float, state: rng.State, free: Weights, draws: Weights) -> None
 
 
 @kernel
-def finish_iteration(graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants, measure: int) -> tuple[float, float]:
+def finish_iteration(
+    graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants, measure: int
+) -> tuple[float, float]:
     """Keep the best tour and let it deposit. Returns the colony's best length and its diversity."""
     progress, winner = ants.progress[0], 0
     progress.iteration += 1
@@ -125,5 +141,7 @@ def finish_iteration(graph: Graph, rule: Rule, trails: Trails, route: Route, ant
     if progress.best_length > 0:
         update_globally(graph, rule, trails, route, tour, length, progress.best_length)
     if measure == BY_EDGES:
-        return progress.best_length, edge_diversity(ants.tours, graph.directed, ants.successors, ants.predecessors)
+        return progress.best_length, edge_diversity(
+            ants.tours, graph.directed, ants.successors, ants.predecessors
+        )
     return progress.best_length, position_diversity(ants.tours) if measure == BY_POSITIONS else 0.0

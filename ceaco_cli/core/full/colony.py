@@ -75,7 +75,9 @@ class FullColony(Colony):
 
     def adopt(self, tour: Cities, length: float) -> None:
         self.best_tour[:], self.best_length = tour, length
-        route.lay_route(self.graph, self.route, self.trails.levels, self.trails.scale["resting"][0], self.best_tour)
+        route.lay_route(
+            self.graph, self.route, self.trails.levels, self.trails.scale["resting"][0], self.best_tour
+        )
 
     def forget_best(self) -> None:
         self.best_length = math.inf

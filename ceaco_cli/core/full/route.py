@@ -97,7 +97,9 @@ def far_bounds(graph: Graph, route: Route, resting: float, city: int) -> tuple[f
 
 
 @inline
-def note_deposit(graph: Graph, route: Route, city: int, edge: int, old: float, new: float, resting: float) -> None:
+def note_deposit(
+    graph: Graph, route: Route, city: int, edge: int, old: float, new: float, resting: float
+) -> None:
     if is_far(graph, edge) and new > old:
         appeal = route.beside_appeal[edge]
         route.excess_sum[city] += (new - old) * appeal
@@ -122,6 +124,8 @@ def _sum_and_peak(
 ) -> tuple[float, float]:
     sums = peaks = splat(0)
     for edge in range(start, start + count, unsigned(WIDTH)):
-        weights = (maximum(load(levels, edge), splat(resting)) + splat(-less)) * load(route.beside_appeal, edge)
+        weights = (maximum(load(levels, edge), splat(resting)) + splat(-less)) * load(
+            route.beside_appeal, edge
+        )
         sums, peaks = sums + weights, maximum(peaks, weights)
     return lanes.total(sums), lanes.peak(peaks)

@@ -81,7 +81,9 @@ def update_locally(rule: Rule, trails: Trails, edge: int, twin: int) -> None:
     if rule.alpha == 1:
         level = local_update(level, single(rule.xi), scale.resting)
     else:
-        level = _to_level(rule, scale.unit, local_update(_to_trail(rule, scale.unit, level), rule.xi, rule.tau0))
+        level = _to_level(
+            rule, scale.unit, local_update(_to_trail(rule, scale.unit, level), rule.xi, rule.tau0)
+        )
     trails.levels[edge] = trails.levels[twin] = level
 
 

@@ -12,6 +12,7 @@ from ceaco_cli.jit import inline, kernel, routine
 from ceaco_cli.problem.distances import distance
 
 import os
+
 MAX_DEPTH = int(os.environ.get("DEPTH", 10))  # 3-exchanges in one chain
 HEAD, TAIL = 0, 1
 
@@ -28,7 +29,9 @@ class Agenda(NamedTuple):
 
 def new_agenda(cities: int) -> Agenda:
     ring, added = np.zeros(1 << cities.bit_length(), np.uint32), np.zeros((2 * MAX_DEPTH, 2), np.uint32)
-    return Agenda(ring, np.zeros(2, np.int64), np.zeros(cities, np.bool_), added, np.zeros((MAX_DEPTH, 5), np.uint32))
+    return Agenda(
+        ring, np.zeros(2, np.int64), np.zeros(cities, np.bool_), added, np.zeros((MAX_DEPTH, 5), np.uint32)
+    )
 
 
 @inline
@@ -62,7 +65,10 @@ def descend(hood: Neighbourhood, tour: Tour, agenda: Agenda, looks: int, known_g
     """
     gain = 0.0
     for _ in range(looks):
-        if agenda.ends[HEAD] == agenda.ends[TAIL] or tour.status[0].reversals + 3 * MAX_DEPTH > JOURNAL_LENGTH:
+        if (
+            agenda.ends[HEAD] == agenda.ends[TAIL]
+            or tour.status[0].reversals + 3 * MAX_DEPTH > JOURNAL_LENGTH
+        ):
             break
         t1 = next_city(agenda)
         for side in range(2):
@@ -84,7 +90,9 @@ def _chain(hood: Neighbourhood, tour: Tour, agenda: Agenda, t1: int, t2: int) ->
     for depth in range(limit):
         move = find_move(hood, tour, agenda.added[: 2 * depth], t1, t2, gain)
         closes = move.closed_gain > hood.epsilon
-        if not closes and (move.shape == NOTHING or depth + 1 == limit or move.gain <= hood.costs[move.t6, 0]):
+        if not closes and (
+            move.shape == NOTHING or depth + 1 == limit or move.gain <= hood.costs[move.t6, 0]
+        ):
             break
         make_move(tour, t1, t2, move)
         for index, city in enumerate((t2, move.t3, move.t4, move.t5, move.t6)):

@@ -177,4 +177,9 @@ def _lay_out(tour: Tour) -> None:
         blocks[HIGH, block], blocks[SIGN, block], blocks[OFFSET, block] = high, 1, 0
         for slot in range(low, high):
             node = tour.nodes[slots[slot]]
-            node.links[0], node.links[1], node.slot, node.block = slots[slot + 1 - n], slots[slot - 1], slot, block
+            node.links[0], node.links[1], node.slot, node.block = (
+                slots[slot + 1 - n],
+                slots[slot - 1],
+                slot,
+                block,
+            )

@@ -1,0 +1,77 @@
+"""The command group, and the one place where errors become messages and exit codes."""
+
+import io
+import logging
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import Any, NoReturn
+
+import click
+
+from ceaco_cli import __version__
+from ceaco_cli.cli.check import check
+from ceaco_cli.cli.instances import instances
+from ceaco_cli.cli.report import report
+from ceaco_cli.cli.run import run
+from ceaco_cli.cli.solve import solve
+from ceaco_cli.cli.sweep import sweep
+from ceaco_cli.errors import InputError, log
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = f"{record.levelname.capitalize()}: " if record.levelno > logging.INFO else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        log.handlers, log.propagate = [_Messages()], False
+        log.setLevel(logging.INFO)
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)
+        try:
+            return super().invoke(context)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except (InputError, OSError) as error:
+            log.error("%s", error)
+        except MemoryError:
+            log.error("out of memory")
+        except KeyboardInterrupt as interrupt:
+            log.info("\nInterrupted. %s", interrupt)
+            context.exit(INTERRUPTED)
+        context.exit(BAD_INPUT)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[solve, sweep, run, report, check, instances],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="ceaco")
+def ceaco() -> None:
+    """Benchmark ant colony optimisation (CEACO, ACS, MMAS) on the travelling salesman problem.
+
+    Try: ceaco solve uniform100 -a ceaco -a acs -a mmas
+    """
+
+
+def main() -> NoReturn:
+    # Nothing here multiplies matrices, and BLAS's idle threads would spin on the trials' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        ceaco(prog_name="ceaco")
+    except SystemExit as end:
+        if end.code == INTERRUPTED:  # without waiting for threads that are compiling or inside a library
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(INTERRUPTED)
+        raise
+    raise AssertionError("click exits by itself")

@@ -1,0 +1,25 @@
+"""ceaco report"""
+
+from typing import Any
+
+import click
+
+from ceaco_cli.cli.options import output_options
+from ceaco_cli.cli.output import check_targets, deliver
+
+
+@click.command()
+@click.argument("experiment", required=False)
+@output_options
+def report(experiment: str | None, **options: Any) -> None:
+    """Render stored trials, without running any.
+
+    EXPERIMENT is a name or a TOML file; the default is the latest one run.
+    """
+    from ceaco_cli.experiment.recall import recall
+    from ceaco_cli.experiment.store import Store
+    from ceaco_cli.report.document import Report
+
+    store = Store(options["results"])
+    check_targets([options["output"], options["export"]], [store.path, experiment or store.path])
+    deliver(Report.of(*recall(store, experiment)), options)

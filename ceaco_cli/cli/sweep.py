@@ -1,0 +1,49 @@
+"""ceaco sweep"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ceaco_cli.cli.options import FILE, algorithm_option, output_options, overrides, trial_options
+from ceaco_cli.cli.output import figure_type
+
+if TYPE_CHECKING:
+    from ceaco_cli.report.document import Report
+
+
+@click.command()
+@click.argument("instances", nargs=-1, metavar="[INSTANCE]...")
+@click.option("--param", "keys", multiple=True, required=True, metavar="KEY", help="Repeat it for a grid.")
+@click.option("--values", multiple=True, metavar="A,B,...", help="One list for each --param, in order.")
+@algorithm_option
+@trial_options
+@click.option("--plot", type=FILE, metavar="FILE", help="The figure.  [default: sweep-KEY.png in --results]")
+@output_options
+def sweep(
+    instances: tuple[str, ...],
+    keys: tuple[str, ...],
+    values: tuple[str, ...],
+    algorithms: tuple[str, ...],
+    **options: Any,
+) -> None:
+    """Try several values of a parameter.
+
+    Without --values, it takes a range around the default; without instances, the paper's for that parameter.
+    """
+    from ceaco_cli.cli.execute import execute
+    from ceaco_cli.experiment.plan import plan_definition
+    from ceaco_cli.experiment.sweeps import sweep_definition
+
+    definition = sweep_definition(instances, keys, values, algorithms)
+    plot = options["plot"] or options["results"] / f"{definition['name']}.png"
+    plot_type = figure_type(plot)
+
+    def files(report: "Report") -> Iterator[tuple[Path, bytes]]:
+        from ceaco_cli.report.figures import draw, to_bytes
+
+        if figure := draw(report.sections[0], {"kind": "sweep"}):
+            yield plot, to_bytes(figure, plot_type)
+
+    execute(plan_definition(definition, overrides(options)), options, instances, extra_files=files)

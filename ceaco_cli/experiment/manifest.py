@@ -1,0 +1,76 @@
+"""An experiment with everything resolved: all that a report needs besides the trials. The store keeps it."""
+
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from ceaco_cli.arrays import Ints, Reals
+
+
+@dataclass(frozen=True)
+class InstanceFacts:
+    name: str
+    cities: int
+    optimum: float | None
+    catalogue_name: str | None  # if its content and its optimum are a catalogue entry's
+    on_globe: bool
+    layout: str  # the key of its Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What it takes to print and draw a tour."""
+
+    ids: Ints
+    coordinates: Reals | None
+
+
+@dataclass(frozen=True)
+class VariantFacts:
+    name: str
+    algorithm: str  # ceaco, acs, mmas, or module:function
+    params: dict[str, Any]
+    departures: dict[str, Any] | None  # from the paper's parameters; None for a user's algorithm
+    iterations: int | None
+    time_limit: float | None
+    swept: dict[str, Any]
+    max_mean_error_pct: float | None
+
+
+@dataclass(frozen=True)
+class Manifest:
+    name: str
+    title: str
+    description: str = ""
+    trials: int = 0
+    seed: int = 0
+    instances: list[InstanceFacts] = field(default_factory=list)
+    variants: list[VariantFacts] = field(default_factory=list)
+    keys: list[list[str]] = field(default_factory=list)  # of the trials, by instance and variant
+    reference: str = ""
+    figures: list[dict[str, Any]] = field(default_factory=list)
+    claims: list[dict[str, Any]] = field(default_factory=list)
+    published_rivals: bool = False
+    parts: list[Self] = field(default_factory=list)
+
+    @classmethod
+    def from_dict(cls, entries: dict[str, Any]) -> Self:
+        return cls(
+            **entries
+            | {
+                "instances": [InstanceFacts(**each) for each in entries["instances"]],
+                "variants": [VariantFacts(**each) for each in entries["variants"]],
+                "parts": [cls.from_dict(each) for each in entries["parts"]],
+            }
+        )
+
+    def sections(self) -> list[Self]:
+        """This experiment, if it has trials of its own, and all that it includes."""
+        return [self] * bool(self.keys) + [section for part in self.parts for section in part.sections()]
+
+    def trial_counts(self) -> dict[str, int]:
+        """How many trials are wanted under each key."""
+        counts: dict[str, int] = {}
+        for section in self.sections():
+            for key in (key for row in section.keys for key in row):
+                counts[key] = max(counts.get(key, 0), section.trials)
+        return counts

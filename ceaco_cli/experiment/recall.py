@@ -1,0 +1,29 @@
+"""Finding the stored trials that `ceaco report` is asked for."""
+
+from pathlib import Path
+
+from ceaco_cli.errors import InputError
+from ceaco_cli.experiment.files import find_experiment, read_definition
+from ceaco_cli.experiment.manifest import Layout, Manifest
+from ceaco_cli.experiment.plan import plan_file
+from ceaco_cli.experiment.store import Outcomes, Store
+
+
+def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Layout], Outcomes]:
+    """An experiment as it was last run, which needs neither its files nor the engine that ran it.
+
+    One that never ran is planned afresh, since others may have stored its trials.
+    """
+    name = read_definition(Path(reference))["name"] if reference and Path(reference).is_file() else reference
+    manifest = store.latest_experiment(name)
+    if manifest:
+        return manifest, store.layouts(manifest), store.outcomes(manifest)
+    if reference is None:
+        raise InputError(f"nothing is stored in {store.path.parent}; run `ceaco solve` or `ceaco run` first")
+    plan = plan_file(str(find_experiment(reference)), {})
+    outcomes = store.outcomes(plan.manifest)
+    if not outcomes:
+        raise InputError(
+            f"{reference} is incomplete: no trial is stored in {store.path.parent}; `ceaco run {reference}` runs it"
+        )
+    return plan.manifest, plan.layouts, outcomes

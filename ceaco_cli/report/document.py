@@ -1,0 +1,97 @@
+"""What a report holds, whatever its format. Statistics are imported only where they are asked for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+from ceaco_cli.experiment.manifest import Layout, Manifest
+from ceaco_cli.experiment.store import Outcomes
+from ceaco_cli.report.paper_tables import results_table, rivals_table
+from ceaco_cli.report.summary import Section, summarise
+from ceaco_cli.report.table import Table
+
+if TYPE_CHECKING:
+    from ceaco_cli.report.verdicts import Verdict
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int
+
+
+Block = Heading | Table | str
+
+
+@dataclass(frozen=True)
+class Report:
+    manifest: Manifest
+    sections: list[Section]
+    detailed: bool = True  # False: the paper's table alone
+
+    @classmethod
+    def of(
+        cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes, detailed: bool = True
+    ) -> Self:
+        return cls(manifest, [summarise(each, layouts, outcomes) for each in manifest.sections()], detailed)
+
+    @property
+    def gaps(self) -> list[str]:
+        return [
+            f"{section.manifest.name} is incomplete: {section.missing} of {section.wanted} trials are missing."
+            for section in self.sections
+            if section.missing
+        ]
+
+    @cached_property
+    def verdicts(self) -> list["Verdict"]:
+        claims = [(section, claim) for section in self.sections for claim in section.manifest.claims]
+        if not claims:
+            return []
+        from ceaco_cli.report.verdicts import judge
+
+        return [judge(section, claim) for section, claim in claims]
+
+    def opening(self) -> Iterator[Block]:
+        if self.detailed:
+            yield from _introduction(self.manifest, 1)
+        yield from self.gaps
+        if self.verdicts:
+            rows = [[verdict.claim, verdict.verdict, verdict.evidence] for verdict in self.verdicts]
+            note = (
+                "p is after Holm's correction within the claim, and the level is 0.05. "
+                '"x points would show": a true difference of x percentage points is found four times in five.'
+            )
+            yield Table("Verdicts", ["claim", "verdict", "evidence"], rows, [False] * 3, note)
+
+    def chapter(self, section: Section) -> Iterator[Block]:
+        if self.manifest.parts:
+            yield from _introduction(section.manifest, 2)
+        earlier = self.sections[: self.sections.index(section)]
+        same = next((other for other in earlier if other.manifest.keys == section.manifest.keys), None)
+        if same and same.manifest.trials == section.manifest.trials:
+            yield f"The trials are those of {same.manifest.title}"
+        elif section.runs:
+            yield results_table(section)
+            if self.detailed:
+                yield from _statistics(section)
+        if section.manifest.published_rivals:
+            yield rivals_table(section)
+
+    def blocks(self) -> list[Block]:
+        return [*self.opening(), *(block for section in self.sections for block in self.chapter(section))]
+
+
+def _introduction(manifest: Manifest, level: int) -> Iterator[Block]:
+    yield Heading(manifest.title, level)
+    if manifest.description:
+        yield manifest.description
+
+
+def _statistics(section: Section) -> Iterator[Table]:
+    from ceaco_cli.report.statistics_tables import overall_table, spread_table
+
+    yield spread_table(section)
+    if section.compared_instances() and len(section.runs) > 1:
+        yield overall_table(section)

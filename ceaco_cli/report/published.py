@@ -1,0 +1,47 @@
+"""The paper's own numbers. They are shown beside ours, labelled, and never mixed with them."""
+
+import csv
+from functools import cache
+
+from ceaco_cli.core.budget import PAPER_ITERATIONS
+from ceaco_cli.core.parameters import configure
+from ceaco_cli.experiment.manifest import InstanceFacts, VariantFacts
+from ceaco_cli.experiment.plan import PAPER_TRIALS
+from ceaco_cli.paths import CONFIGS
+
+_SCHEMES = {"A": {"interaction": False, "elimination": False}, "B": {"elimination": False}, "C": {}}
+_FIGURES = ("best", "worst", "mean", "error_pct", "iterations")
+
+
+def counterpart(instance: InstanceFacts, variant: VariantFacts, trials: int) -> dict[str, float] | None:
+    """What the paper printed for this instance, if the parameters, budget and number of trials are its own."""
+    if (variant.iterations, variant.time_limit, trials) != (PAPER_ITERATIONS, None, PAPER_TRIALS):
+        return None
+    for table in (6, 5, 3):
+        for row in _rows(table):
+            if row["instance"] == instance.catalogue_name and _departures(row) == variant.departures:
+                return _figures(row)
+    return None
+
+
+def rivals(instance: InstanceFacts) -> dict[str, dict[str, float]]:
+    """Table 7, by algorithm."""
+    return {row["algorithm"]: _figures(row) for row in _rows(7) if row["instance"] == instance.catalogue_name}
+
+
+@cache
+def _rows(table: int) -> list[dict[str, str]]:
+    with (CONFIGS / "published" / f"table{table}.csv").open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def _departures(row: dict[str, str]) -> dict[str, object]:
+    colonies = {f"{kind}_colonies": row[kind] for kind in ("acs", "mmas") if kind in row}
+    changes = _SCHEMES[row.get("scheme", "C")] | colonies
+    return configure(row.get("algorithm", "ceaco").lower(), changes=changes).departures()
+
+
+def _figures(row: dict[str, str]) -> dict[str, float]:
+    return {
+        name: float(row[name]) if "." in row[name] else int(row[name]) for name in _FIGURES if name in row
+    }
