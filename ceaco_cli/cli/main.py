@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 from contextlib import suppress
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
@@ -43,8 +43,8 @@ class _Commands(click.Group):
             log.error("out of memory")
         except KeyboardInterrupt as interrupt:
             log.info("\nInterrupted. %s", interrupt)
-            context.exit(INTERRUPTED)
-        context.exit(BAD_INPUT)
+            raise click.exceptions.Exit(INTERRUPTED) from None
+        raise click.exceptions.Exit(BAD_INPUT)
 
 
 @click.group(
@@ -60,7 +60,7 @@ def ceaco() -> None:
     """
 
 
-def main() -> NoReturn:
+def main() -> None:
     # Nothing here multiplies matrices, and BLAS's idle threads would spin on the trials' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
@@ -74,4 +74,3 @@ def main() -> NoReturn:
                 sys.stdout.flush()
             os._exit(INTERRUPTED)
         raise
-    raise AssertionError("click exits by itself")

@@ -14,8 +14,8 @@ from ceaco_cli.cli.options import output_options, overrides, trial_options
 def run(experiment: str, **options: Any) -> None:
     """Run an experiment: a bundled one or a TOML file.
 
-    Bundled: paper (everything), table3, table5 to table7, figure4 to figure12, diversity, equal-budget, options, regression.
-    Options override the experiment's own settings.
+    Bundled: paper (everything), table3, table5 to table7, figure4 to figure12, diversity, equal-budget,
+    options, regression. Options override the experiment's own settings.
     """
     from ceaco_cli.cli.execute import execute
     from ceaco_cli.experiment.plan import plan_file

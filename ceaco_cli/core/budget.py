@@ -1,9 +1,9 @@
 """When a trial ends."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from time import perf_counter
 
 from ceaco_cli.core.parameters import check_settings, setting
 
@@ -36,11 +36,11 @@ class Clock:
         self.iterations = budget.iterations or math.inf
         self.time_limit = budget.time_limit or math.inf
         self.heartbeat = heartbeat
-        self.start = time.perf_counter()
+        self.start = perf_counter()
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.start
+        return perf_counter() - self.start
 
     @property
     def remaining(self) -> float:

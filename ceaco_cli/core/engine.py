@@ -1,7 +1,6 @@
 """One trial: Algorithm 1 of the paper, of which ACS, MMAS and schemes A and B are special cases."""
 
 import hashlib
-import math
 from collections.abc import Callable
 from functools import cache
 
@@ -81,13 +80,13 @@ def _run_colonies(
 
 
 def _advance(world: World, iterations: int, target: float) -> tuple[Reals, Reals]:
-    """Run every colony, and return their best lengths and diversities: a row a colony, a column an iteration."""
+    """Run every colony. Returns best lengths and diversities: a row a colony, a column an iteration."""
     batches = []
     for colony in world.colonies:
         batches.append(colony.run(iterations, target))
         iterations = len(batches[-1].best_lengths)  # fewer, if that colony has reached the target
     lengths = np.array([batch.best_lengths[:iterations] for batch in batches])
-    # Of equally short tours the earliest counts, so that the length of a stretch has no bearing on the result.
+    # Of equally short tours the earliest counts, so that the stretch has no bearing on the result.
     found = (lengths > lengths[:, -1:]).sum(axis=1)
     for index in np.argsort(found, kind="stable"):
         if len(batches[index].best_lengths) == iterations:

@@ -11,7 +11,7 @@ STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 def new_state(seed: np.random.SeedSequence) -> State:
-    return seed.generate_state(1, np.uint64)
+    return seed.generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline

@@ -1,9 +1,11 @@
 """Running trials on a Dask cluster. Each trial carries all that it needs, so workers share no files."""
 
+import asyncio
 import logging
 import pickle
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 from joblib import Parallel, delayed
@@ -21,7 +23,7 @@ MIN_JOBS = 64  # in flight, so that workers which join late find work
 
 
 class _DaskBackend(ParallelBackendBase):
-    """joblib's own Dask backend runs locally when there is one worker, and hangs when Dask gives up a task."""
+    """joblib's own Dask backend runs locally if there is one worker, and hangs if Dask gives up a task."""
 
     supports_retrieve_callback = True
 
@@ -57,24 +59,34 @@ def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Finished,
         )
         for index, result in parallel(tasks):
             yield trials[index], result
-    except (CancelledError, OSError) as error:
-        raise InputError(f"lost the scheduler at {address} ({error}); finished trials are stored") from None
+    except (CancelledError, OSError):
+        raise InputError(f"lost the scheduler at {address}; finished trials are stored") from None
     finally:
-        client.close(timeout=1)
+        with suppress(OSError):
+            client.close(timeout=1)
 
 
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import connect
     except ImportError:
         raise InputError(
             "--scheduler needs Dask: install ceaco with its extra, as in `pip install '.[cluster]'`"
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+
+    async def greet() -> None:
+        await (await connect(address, timeout=CONNECT_SECONDS)).close()
+
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError, OverflowError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        # Client alone would wait for ever on a port that accepts and then says nothing.
+        with ThreadPoolExecutor() as pool:  # a notebook's own thread already runs an event loop
+            pool.submit(asyncio.run, asyncio.wait_for(greet(), CONNECT_SECONDS + 1)).result()
+        return Client(address, timeout=10 * CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # Dask passes on whatever a wrong address provokes
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {str(error) or 'no answer'}") from None
 
 
 def _run_remotely(index: int, engine: str, pickled: bytes) -> tuple[int, Outcome | Failure]:

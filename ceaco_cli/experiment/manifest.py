@@ -53,7 +53,7 @@ class Manifest:
     parts: list[Self] = field(default_factory=list)
 
     @classmethod
-    def from_dict(cls, entries: dict[str, Any]) -> Self:
+    def from_dict(cls, entries: Any) -> Self:
         return cls(
             **entries
             | {

@@ -22,6 +22,7 @@ from ceaco_cli.problem.loading import load, printable
 
 PAPER_TRIALS = 15
 MAX_TOTAL_TRIALS = 10 * MAX_TRIALS
+_DEFAULTS: Definition = {"trials": PAPER_TRIALS, "seed": 0, "stop_at_optimum": True}
 _ABOUT_THE_WHOLE = {"format_version", "name", "title", "description", "include"}
 
 
@@ -76,12 +77,12 @@ def _plan_file(path: Path, overrides: Definition, including: tuple[Path, ...]) -
 
 def _heading(definition: Definition) -> tuple[str, str, str]:
     texts = definition["name"], definition.get("title", definition["name"]), definition.get("description", "")
-    name, title, description = (" ".join(printable(text).split()) for text in texts)
+    name, title, description = (" ".join(printable(str(text)).split()) for text in texts)
     return name, title, description
 
 
 def _plan(definition: Definition, overrides: Definition, folder: Path) -> Plan:
-    settings = {"trials": PAPER_TRIALS, "seed": 0, "stop_at_optimum": True} | definition | overrides
+    settings = _DEFAULTS | definition | overrides
     variants = build_variants(definition, overrides, folder)
     names = [variant.facts.name for variant in variants]
     claims = [_resolve_claim(claim, names) for claim in settings.get("claims", [])]
@@ -115,13 +116,17 @@ def _load_instances(settings: Definition, folder: Path) -> list[Instance]:
         raise InputError(
             "one optimum cannot serve several instances; an experiment file can give each its own"
         )
-    loaded: dict[tuple[str, str], tuple[Instance, str]] = {}
-    for entry in settings["instances"]:
-        optimum = settings.get("optimum", entry.get("optimum"))
-        instance = load(entry["file"], settings.get("distance", "tsplib"), optimum, folder)
-        loaded.setdefault((instance.name, instance.digest), (instance, str(entry["file"])))
-    uses = Counter(name for name, _ in loaded)
-    return [i if uses[i.name] == 1 else replace(i, name=printable(file)) for i, file in loaded.values()]
+    loaded = {
+        printable(str(entry["file"])): load(
+            entry["file"],
+            settings.get("distance", "tsplib"),
+            settings.get("optimum", entry.get("optimum")),
+            folder,
+        )
+        for entry in settings["instances"]
+    }
+    uses = Counter(instance.name for instance in loaded.values())
+    return [each if uses[each.name] == 1 else replace(each, name=file) for file, each in loaded.items()]
 
 
 def _facts(instance: Instance) -> InstanceFacts:

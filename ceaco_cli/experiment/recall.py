@@ -24,6 +24,7 @@ def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Lay
     outcomes = store.outcomes(plan.manifest)
     if not outcomes:
         raise InputError(
-            f"{reference} is incomplete: no trial is stored in {store.path.parent}; `ceaco run {reference}` runs it"
+            f"{reference} is incomplete: no trial is stored in {store.path.parent}; "
+            f"`ceaco run {reference}` runs it"
         )
     return plan.manifest, plan.layouts, outcomes

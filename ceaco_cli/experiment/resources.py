@@ -37,13 +37,14 @@ def fitting_jobs(trials: Sequence[Trial], jobs: int) -> int:
     for trial in {trial.key: trial for trial in trials}.values():
         if isinstance(params := trial.solver, Parameters):
             cities, most = trial.instance.cities, largest_instance(params, memory)
+            need = trial_bytes(cities, params)
             if cities > most:
                 advice = "; --preset fast needs far less" if params.construction == "full" else ""
                 raise InputError(
-                    f"{trial.instance.name} ({cities:,} cities) needs {trial_bytes(cities, params) / _GIB:.1f} GiB "
-                    f"a trial, and {memory / _GIB:.1f} GiB are free. Up to {most:,} cities would fit{advice}"
+                    f"{trial.instance.name} ({cities:,} cities) needs {need / _GIB:.1f} GiB a trial, and "
+                    f"{memory / _GIB:.1f} GiB are free. Up to {most:,} cities would fit{advice}"
                 )
-            if (fitting := memory // trial_bytes(cities, params)) < min(jobs, len(trials)):
+            if (fitting := memory // need) < min(jobs, len(trials)):
                 log.warning("memory allows only %d trial(s) of %s at a time", fitting, trial.instance.name)
                 jobs = fitting
     return jobs

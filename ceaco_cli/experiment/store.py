@@ -32,7 +32,8 @@ _SCHEMA = (
         key TEXT NOT NULL, trial INTEGER NOT NULL, instance TEXT NOT NULL, recipe TEXT NOT NULL,
         versions TEXT NOT NULL, outcome TEXT NOT NULL, tour BLOB NOT NULL, checksum INTEGER NOT NULL,
         PRIMARY KEY (key, trial))""",
-    "CREATE TABLE experiments (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, manifest TEXT UNIQUE)",
+    """CREATE TABLE experiments (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, manifest TEXT NOT NULL UNIQUE)""",
     "CREATE TABLE layouts (key TEXT PRIMARY KEY, arrays BLOB NOT NULL)",
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
@@ -143,7 +144,7 @@ class Store:
         )
         if version > FORMAT_VERSION:
             raise InputError(
-                f"{self.path} is from a newer ceaco (store format {version}; this one reads {FORMAT_VERSION}). "
+                f"{self.path} is from a newer ceaco (format {version}; this one reads {FORMAT_VERSION}). "
                 "It is left as it is: upgrade, or name another folder with --results"
             )
         if tables and owner != APPLICATION_ID:

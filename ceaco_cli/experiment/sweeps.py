@@ -1,6 +1,7 @@
 """From `ceaco sweep`'s arguments to an experiment."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from ceaco_cli.core.parameters import KEYS, Parameters, domain_of
 from ceaco_cli.errors import InputError, unknown
@@ -8,7 +9,7 @@ from ceaco_cli.experiment.files import read_definition
 from ceaco_cli.experiment.schema import Definition
 from ceaco_cli.paths import CONFIGS
 
-_VALUES = {
+_VALUES: dict[str, list[Any]] = {
     "alpha": [0.5, 1, 2, 3],
     "beta": [2, 3, 4, 5, 6],
     "ants": [10, 20, 30, 60],
@@ -37,7 +38,7 @@ def sweep_definition(
             raise unknown("parameter", key, KEYS)
         if keys.count(key) > 1:
             raise InputError(f"--param {key} is given twice")
-    lists = [text.split(",") for text in values] or [_default_values(key) for key in keys]
+    lists = [text.split(",") for text in values] or list(map(_default_values, keys))
     paper = CONFIGS / ("figure6.toml" if keys == ["p"] else "figure5.toml")
     return {
         "name": "-".join(["sweep", *keys]),
@@ -48,5 +49,5 @@ def sweep_definition(
     }
 
 
-def _default_values(key: str) -> list[str]:
-    return list(map(str, _VALUES.get(key) or domain_of(Parameters, key).choices or (False, True)))  # type: ignore[arg-type]
+def _default_values(key: str) -> list[Any]:
+    return _VALUES.get(key) or list(domain_of(Parameters, key).choices) or [False, True]

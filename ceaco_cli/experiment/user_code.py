@@ -75,7 +75,7 @@ class _Importer(SourceLoader):
 
 
 def read_user_code(reference: str, folder: Path, options: dict[str, Any]) -> UserCode:
-    """Find the function beside the experiment file, in the current folder or on Python's path, and check it."""
+    """Find the function in `folder`, in the current folder or on Python's path, and check it."""
     module, _, function = reference.rpartition(":")
     module = module.removesuffix(".py").replace("/", ".")
     if not all(part.isidentifier() for part in (*module.split("."), function)):

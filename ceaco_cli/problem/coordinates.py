@@ -55,11 +55,11 @@ def _delimiter(text: str) -> str:
     """The first of the delimiters that finds coordinates on the most lines."""
     head = text[:100_000]
 
-    def lines_with_coordinates(delimiter: str) -> int:
+    def lines_with_coordinates(delimiter: str) -> tuple[int, bool]:
         rows = [fields for _, fields in islice(_rows(head, delimiter), 200)]
         if delimiter == " ":  # "Gate 1 2,5,6" is no list of numbers
             rows = [fields for fields in rows if all(is_number(f) or "," not in f for f in fields)]
-        return sum(len(_numeric_columns(fields)) >= 2 for fields in rows)
+        return sum(len(_numeric_columns(fields)) >= 2 for fields in rows), delimiter in head
 
     return max(_DELIMITERS, key=lines_with_coordinates)
 

@@ -41,8 +41,7 @@ def parse_numbers(lines: Sequence[Line], comma_locale: bool = False) -> Reals:
             if np.isfinite(values).all():
                 return values
     mark = _decimal_mark(lines)
-    values = np.array([float(field.translate(_TO_PYTHON[mark])) for field in fields])
-    return values
+    return np.array([float(field.translate(_TO_PYTHON[mark])) for field in fields])
 
 
 def _decimal_mark(lines: Sequence[Line]) -> str:

@@ -39,7 +39,7 @@ class Report:
     @property
     def gaps(self) -> list[str]:
         return [
-            f"{section.manifest.name} is incomplete: {section.missing} of {section.wanted} trials are missing."
+            f"{section.manifest.name} is incomplete: {section.shortfall}"
             for section in self.sections
             if section.missing
         ]

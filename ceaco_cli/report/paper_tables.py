@@ -10,10 +10,10 @@ from ceaco_cli.report.table import ABSENT, Best, Table, format_length, format_nu
 def results_table(section: Section) -> Table:
     runs = list(section.runs.values())
     headers = ["instance", "optimum", "algorithm", "best", "worst", "mean", "error\n%", "iterations"]
-    beside = [name for name in ("best", "mean") if any(name in (run.published or {}) for run in runs)]
+    beside = [name for name in ("best", "mean") if any(run.published_figure(name) for run in runs)]
     rows = []
     for run in runs:
-        peers, theirs = section.of_instance(run.instance), run.published or {}
+        peers = section.of_instance(run.instance)
         rows.append(
             [
                 run.instance,
@@ -24,11 +24,12 @@ def results_table(section: Section) -> Table:
                 mark_least(format_mean(run, run.mean), run.mean, [peer.mean for peer in peers]),
                 format_number(run.error_pct),
                 format_length(run.iteration),
-                *(format_length(theirs.get(name), int(name == "mean")) for name in beside),
+                *(format_length(run.published_figure(name), int(name == "mean")) for name in beside),
             ]
         )
     headers += [f"published\n{name}" for name in beside]
-    note = f"{section.manifest.trials} trial(s) a row, seed {section.manifest.seed}. Error and iterations are the best trial's."
+    note = f"{section.manifest.trials} trial(s) a row, seed {section.manifest.seed}. "
+    note += "Error and iterations are the best trial's."
     if beside:
         note += " Published: Feng, You and Liu 2024."
     numeric = [header not in ("instance", "algorithm") for header in headers]
@@ -50,7 +51,7 @@ def rivals_table(section: Section) -> Table:
     figures_of = [
         f"{source}\n{name}" for source in ("measured", "published") for name in ("best", "mean", "error %")
     ]
-    note = "Published rows are quoted from the paper's Table 7, not run. The paper did not run its rivals either."
+    note = "Published rows are quoted from the paper's Table 7, and were not run."
     return Table(
         "Beside published algorithms",
         ["instance", "algorithm", *figures_of],

@@ -14,7 +14,7 @@ _FIGURES = ("best", "worst", "mean", "error_pct", "iterations")
 
 
 def counterpart(instance: InstanceFacts, variant: VariantFacts, trials: int) -> dict[str, float] | None:
-    """What the paper printed for this instance, if the parameters, budget and number of trials are its own."""
+    """What the paper printed, if the parameters, budget and number of trials are its own."""
     if (variant.iterations, variant.time_limit, trials) != (PAPER_ITERATIONS, None, PAPER_TRIALS):
         return None
     for table in (6, 5, 3):

@@ -48,6 +48,9 @@ class Run:
     def lengths(self) -> list[float]:
         return [trial.length for trial in self.trials]
 
+    def published_figure(self, name: str) -> float | None:
+        return (self.published or {}).get(name)
+
     def as_dict(self) -> dict[str, Any]:
         names = [each.name for each in fields(self)]
         entries = {name: getattr(self, name) for name in names[: names.index("trials")]}
@@ -69,6 +72,10 @@ class Section:
     @property
     def missing(self) -> int:
         return self.wanted - sum(len(run.trials) for run in self.runs.values())
+
+    @property
+    def shortfall(self) -> str:
+        return f"{self.missing} of {self.wanted} trials are missing."
 
     @property
     def variants(self) -> list[str]:

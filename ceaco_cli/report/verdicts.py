@@ -33,7 +33,7 @@ class Verdict(NamedTuple):
 
 def judge(section: Section, claim: dict[str, Any]) -> Verdict:
     if section.missing:
-        finding = NOT_JUDGED, f"{section.missing} of {section.wanted} trials are missing."
+        finding = NOT_JUDGED, section.shortfall
     elif section.manifest.trials < 2:
         finding = NOT_JUDGED, "A single trial says nothing about spread."
     elif claim.get("matches_published"):
@@ -69,12 +69,10 @@ def _matches_published(section: Section) -> tuple[str, str]:
     rows = []
     for variant in section.variants:
         runs = section.of_variant(variant)
-        means = [
-            error_pct(r.published["mean"], r.optimum or 0) for r in runs if "mean" in (r.published or {})
-        ]  # type: ignore[index]
+        means = [error_pct(mean, run.optimum or 0) for run in runs if (mean := run.published_figure("mean"))]
         if len(means) == len(runs):
             ours = estimate(samples(section, variant))
-            # The paper gives no spread. Its means are of as many trials as ours, so we take it to be the same.
+            # The paper gives no spread. It ran as many trials as we do, so we take it to be ours.
             rows.append(
                 (variant, ours.mean, float(np.mean(means)), math.sqrt(2) * (ours.standard_error or 0))
             )

@@ -13,12 +13,10 @@ from ceaco_cli.core.local_search.descent import HEAD, TAIL, Agenda, descend, loo
 from ceaco_cli.core.local_search.moves import Neighbourhood, has_edge
 from ceaco_cli.core.local_search.tour import Tour, neighbour, steps, swap_paths, undo
 from ceaco_cli.core.rules import Rule, global_update, local_update, power, trail_limits
-from ceaco_cli.jit import inline, kernel
+from ceaco_cli.jit import inline, kernel, routine
 from ceaco_cli.problem.distances import distance
 
-import os
-
-LONGEST_RUN = int(os.environ.get("RUN", 30))  # cities that an ant takes over from the tour after a new edge
+LONGEST_RUN = 1000  # cities that an ant takes over from the tour after a new edge
 MAX_LOOKS = 10_000
 
 
@@ -47,10 +45,7 @@ def run_iterations(
         for _ in range(ants):
             tour.status[0].reversals, first_look = 0, agenda.ends[TAIL]
             loss = walk(place, rule)
-            if hood.method:
-                loss -= descend(hood, tour, agenda, MAX_LOOKS, loss)
-            while agenda.ends[HEAD] < agenda.ends[TAIL]:
-                next_city(agenda)
+            loss -= _repair(place, loss)
             different += abs(loss) > hood.epsilon
             if loss > hood.epsilon:
                 undo(tour, 0)
@@ -65,6 +60,26 @@ def run_iterations(
 
 
 @kernel
+def shake(place: Workplace, rule: Rule, ants: int) -> float:
+    """Keep the changes of several ants, good or bad, and return how much longer they make the tour."""
+    loss = 0.0
+    for _ in range(ants):
+        loss += walk(place, rule)
+        place.tour.status[0].reversals = 0
+    return loss - _repair(place, math.nan)
+
+
+@inline
+def _repair(place: Workplace, loss: float) -> float:
+    """Local search where ants have been."""
+    agenda = place.agenda
+    gain = descend(place.hood, place.tour, agenda, MAX_LOOKS, loss) if place.hood.method else 0.0
+    while agenda.ends[HEAD] < agenda.ends[TAIL]:
+        next_city(agenda)
+    return gain
+
+
+@routine
 def walk(place: Workplace, rule: Rule) -> float:
     """One ant's changes, and how much longer they make the tour.
 
@@ -75,11 +90,13 @@ def walk(place: Workplace, rule: Rule) -> float:
     city, on = rng.below(place.state, len(tour.nodes)), rng.below(place.state, 2)
     for _ in range(place.new_edges):
         on = tour.status[0].forward if hood.directed else on
-        slot = _choose(place, rule, city, on)
+        slot = choose_slot(place, rule, city, on)
         if slot < 0:
             break
         first = last = unsigned(hood.candidates[city, slot])
-        for _ in range(min(int(rng.below(place.state, LONGEST_RUN)), steps(tour, first, city, on) - 1)):
+        # Log-uniform: short runs mend details, and long ones regroup clusters.
+        run = int(LONGEST_RUN ** rng.uniform(place.state))
+        for _ in range(min(run, steps(tour, first, city, on)) - 1):
             last = neighbour(tour, last, on)
         skipped, skipped_last = neighbour(tour, city, on), neighbour(tour, first, on ^ unsigned(1))
         after = neighbour(tour, last, on)
@@ -93,7 +110,7 @@ def walk(place: Workplace, rule: Rule) -> float:
 
 
 @inline
-def _choose(place: Workplace, rule: Rule, city: int, on: int) -> int:
+def choose_slot(place: Workplace, rule: Rule, city: int, on: int) -> int:
     """Eq. 1, 2 and 4 among the candidate edges that are not in the tour. −1 if there is none."""
     greedy, choice, total = rng.uniform(place.state) < rule.q0, -1, 0.0
     for slot, to in enumerate(place.hood.candidates[city]):

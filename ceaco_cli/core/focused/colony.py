@@ -1,7 +1,6 @@
 """The focused colony, as the engine sees it."""
 
 import math
-import os
 
 import numpy as np
 
@@ -20,22 +19,20 @@ from ceaco_cli.core.rules import colony_rule, relative_appeal
 from ceaco_cli.problem.instance import Instance
 
 MAX_TRAIL = 1e20  # Eq. 12 lets trails that no ant crosses grow without end
-SHAKE = float(os.environ.get("SHAKE", 0.1))
-SHAKEMAX = int(os.environ.get("SHAKEMAX", 100))
+MAX_SHAKING_ANTS = 40
 
 
 class FocusedWorld(World):
     def __init__(self, instance: Instance, params: Parameters, seed: np.random.SeedSequence, clock: Clock):
-        self.instance, self.params, self.clock = instance, params, clock
+        self.instance, self.params = instance, params
         self.tolerance = instance.tolerance
         # Pooling passes over all cities, so its share of each ant's work stays the same as n grows.
         self.pooling_period = math.ceil(max(600, instance.cities / 20) / params.ants)
         self.best_tour = first_tour(instance, clock)
         self.hood = build_neighbourhood(instance, params.local_search, params.candidates, clock)
         self.appeal = relative_appeal(self.hood.costs, params.beta)
-        self.polisher = Polisher(self.hood, clock)
         self.first_length = float(instance.tour_length(self.best_tour)) or 1.0
-        self.polisher.polish(self.best_tour)
+        Polisher(self.hood, clock).polish(self.best_tour)
         self.best_length = self.pooled_length = float(instance.tour_length(self.best_tour))
         self.pooled_tour = self.best_tour
         self.colonies = [FocusedColony(self, kind, state) for kind, state in spawn(params, seed)]
@@ -85,18 +82,9 @@ class FocusedColony(Colony):
 
     def _start_afresh(self) -> None:
         """With no tour of its own, a colony sends many ants over the pooled one and keeps what they leave."""
-        world, place = self.world, self.place
-        load_tour(place.tour, world.pooled_tour)
-        for _ in range(min(SHAKEMAX, math.ceil(SHAKE * len(self.best_tour)))):
-            place.tour.status["reversals"] = 0
-            ants.walk(place, self.rule)
-        save_tour(place.tour, self.best_tour)
-        from ceaco_cli.core.local_search.descent import descend
-
-        place.tour.status["reversals"] = 0
-        descend(place.hood, place.tour, place.agenda, 10000, math.nan)
-        save_tour(place.tour, self.best_tour)
-        self.adopt(self.best_tour, float(world.instance.tour_length(self.best_tour)))
+        tour = self.world.pooled_tour
+        self.adopt(tour, float(self.world.instance.tour_length(tour)))
+        self.best_length += ants.shake(self.place, self.rule, min(MAX_SHAKING_ANTS, len(tour) // 20 + 1))
 
     def measure_diversity(self) -> tuple[float, float]:
         return self.diversity, self.diversity

@@ -8,7 +8,7 @@ from ceaco_cli.arrays import Cities, Reals, Records, Weights, aligned_zeros, sin
 from ceaco_cli.core import rng
 from ceaco_cli.core.diversity import edge_diversity, position_diversity
 from ceaco_cli.core.full.graph import Graph, edge_end
-from ceaco_cli.core.full.route import Route, bound_legs, lay_route
+from ceaco_cli.core.full.route import STOP, Route, bound_legs, lay_route
 from ceaco_cli.core.full.sampler import GREEDY, View, follows, heading, next_move
 from ceaco_cli.core.full.trails import Trails, update_globally, update_locally
 from ceaco_cli.core.rules import Rule
@@ -93,7 +93,7 @@ def _build_tour(
                 update_locally(rule, trails, way.edge, way.twin)
             tour[step], free[city] = city, 0
             step, leg = step + unsigned(1), leg + unsigned(1)
-        if legs[leg].distance < 0:
+        if legs[leg].distance == STOP:
             leg = heading(view, city)[0]
         if step == graph.cities:
             edge = unsigned(graph.edges[city, tour[0]])

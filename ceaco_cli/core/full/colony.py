@@ -8,10 +8,10 @@ from ceaco_cli.arrays import Cities, Weights
 from ceaco_cli.core import rng
 from ceaco_cli.core.budget import Clock
 from ceaco_cli.core.colony import Batch, Colony, World, spawn
-from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
 from ceaco_cli.core.diversity import edge_diversity, position_diversity
 from ceaco_cli.core.full import ants, route, trails
 from ceaco_cli.core.full.graph import build_graph, nearest_neighbour_tour
+from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import colony_rule
 from ceaco_cli.problem.instance import Instance

@@ -12,11 +12,11 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Reals, Weights, aligned_zeros, unsigned
 from ceaco_cli.core.budget import Clock
 from ceaco_cli.core.lanes import padded
+from ceaco_cli.core.neighbours import nearest_in_rows
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import relative_appeal
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.core.neighbours import nearest_in_rows
 
 NEAR_CITIES = 32  # without a candidate list; any number is exact, this one is fastest
 
@@ -66,7 +66,9 @@ def build_graph(instance: Instance, params: Parameters, clock: Clock) -> Graph:
         unsigned(n),
         instance.directed,
         params.candidates > 0,
-        *map(unsigned, (count, slots, stride)),
+        unsigned(count),
+        unsigned(slots),
+        unsigned(stride),
         edges=np.empty((n, n), np.uint32),
         near=aligned_zeros(n * slots, np.uint32),
         twins=np.zeros(size, np.uint32),

@@ -4,8 +4,8 @@ More than nine steps in ten follow this tour. Given a bound on the weight of a c
 tell that it follows without looking at them. Any route and any true bounds give the exact distribution; good
 ones only make it faster.
 
-Leg p leaves the tour's p-th city forwards and leg 2n − 1 − p leaves it backwards, so an ant that follows
-the route reads its legs in order.
+Leg p leaves the tour's p-th city forwards and leg 2n − p leaves it backwards, so an ant that follows the
+route reads its legs in order. Legs n and 2n + 1 are stops, which have no appeal.
 """
 
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from ceaco_cli.core.full.graph import Graph, far_start, is_far, near_start
 from ceaco_cli.core.lanes import WIDTH, load, maximum, splat
 from ceaco_cli.jit import inline, kernel
 
+STOP = -1.0  # the distance of a leg that is none
 LEG = np.dtype(
     [
         ("to", np.uint32),
@@ -44,7 +45,7 @@ def new_route(graph: Graph) -> Route:
     appeal = aligned_zeros(len(graph.appeal), np.float32)
     appeal[:] = graph.appeal
     legs = aligned_zeros(2 * n + 2, LEG)
-    legs["distance"] = -1
+    legs["distance"] = STOP
     return Route(legs, np.zeros(n, np.uint32), appeal, *np.zeros((2, n), np.float32))
 
 

@@ -149,7 +149,7 @@ def _far_move_at(view: View, start: int, sums: Lanes, mark: float) -> int:
 def _move_by_logarithms(
     view: View, rule: Rule, city: int, dead_end: bool, greedy: bool, state: rng.State
 ) -> int:
-    """Eq. 1 and 2 where every weight underflows, as with a large β. Gumbel noise turns a maximum into a draw."""
+    """Eq. 1 and 2 where every weight underflows, as with a large β. Gumbel noise makes the maximum a draw."""
     graph, move, highest = view.graph, NO_MOVE, -math.inf
     near_only = graph.restricted and not dead_end
     for to in range(graph.cities):

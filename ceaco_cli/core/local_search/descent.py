@@ -8,12 +8,10 @@ from numpy.typing import NDArray
 from ceaco_cli.arrays import Cities, Ints, unsigned
 from ceaco_cli.core.local_search.moves import LIN_KERNIGHAN, NOTHING, Neighbourhood, find_move, make_move
 from ceaco_cli.core.local_search.tour import JOURNAL_LENGTH, Tour, neighbour, undo
-from ceaco_cli.jit import inline, kernel, routine
+from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.distances import distance
 
-import os
-
-MAX_DEPTH = int(os.environ.get("DEPTH", 10))  # 3-exchanges in one chain
+MAX_DEPTH = 15  # 3-exchanges in one chain
 HEAD, TAIL = 0, 1
 
 

@@ -15,7 +15,8 @@ POINTS = 400
 
 
 def draw_convergence(section: Section, request: dict[str, Any]) -> Figure | None:
-    instances, handles = drawn_instances(section), {}
+    instances = drawn_instances(section)
+    handles: dict[str, Any] = {}
     figure, axes = panels(len(instances))
     for panel, instance in zip(axes, instances, strict=True):
         handles |= plot_convergence(panel, section, instance, request.get("iterations"))

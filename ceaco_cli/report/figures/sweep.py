@@ -1,4 +1,4 @@
-"""Length against a swept parameter. In a grid, the first runs along the axis and the others make the lines."""
+"""Length against a swept parameter. In a grid, the first is the axis and the others make the lines."""
 
 from collections import defaultdict
 from typing import Any

@@ -26,7 +26,8 @@ def draw(section: Section, request: dict[str, Any]) -> Figure | None:
 
 
 def draw_with_convergence(section: Section) -> Figure:
-    instances, handles = _facts(section), {}
+    instances = _facts(section)
+    handles: dict[str, Any] = {}
     figure, axes = panels(2 * len(instances), columns=2)
     for left, right, instance in zip(axes[::2], axes[1::2], instances, strict=True):
         _plot_tour(left, section, instance)

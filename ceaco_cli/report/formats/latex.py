@@ -81,7 +81,7 @@ def escape(text: str) -> str:
 
 def _typesettable(character: str) -> str:
     """pdflatex stops at a character that its fonts lack, so that one is written as its code point."""
-    _, *accents = unicodedata.normalize("NFD", character)
+    accents = unicodedata.normalize("NFD", character)[1:]
     is_accented_latin = "À" <= character <= "ž" and bool(accents) and accents[0] in _T1_ACCENTS
     if character.isascii() or character in _T1_LETTERS or is_accented_latin:
         return character

@@ -16,7 +16,7 @@ def render(report: Report) -> str:
         [
             {name: getattr(run, name) for name in _RUN_COLUMNS + _SUMMARY_COLUMNS}
             | {"trials": len(run.trials), "trials_wanted": section.manifest.trials}
-            | {f"published_{name}": (run.published or {}).get(name) for name in ("best", "worst", "mean")}
+            | {f"published_{name}": run.published_figure(name) for name in ("best", "worst", "mean")}
             | {"experiment": section.manifest.name}
             for section in report.sections
             for run in section.runs.values()

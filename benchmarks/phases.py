@@ -1,0 +1,91 @@
+"""Where a CEACO trial's time goes in the paper preset, from 100 to 1,000 random cities."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import ExitStack
+from statistics import median
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.common import show
+from ceaco_cli import Budget, Instance
+from ceaco_cli.core import engine
+from ceaco_cli.core.budget import Clock
+from ceaco_cli.core.competition import Competition
+from ceaco_cli.core.diversity import position_diversity
+from ceaco_cli.core.full import ants
+from ceaco_cli.core.full.colony import FullColony, FullWorld
+from ceaco_cli.core.parameters import Parameters
+
+SIZES = (100, 200, 500, 1000)
+STEPS_A_CITY = 2000 * 120
+PHASES = ("set-up", "building tours", "trail update", "diversity", "meetings")
+
+
+def phase_seconds(instance: Instance, seed: int) -> dict[str, float]:
+    """Runs a real trial, but calls each iteration's kernels from here, less the cost of calling them."""
+    seconds: dict[str, float] = defaultdict(float)
+
+    def clocked(phase: str, function: Callable[..., Any], overhead: float = 0) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            start = time.perf_counter()
+            result = function(*arguments)
+            seconds[phase] += time.perf_counter() - start - overhead
+            return result
+
+        return call
+
+    overhead = _call_overhead(instance)
+    build, finish = (
+        clocked(PHASES[1], ants.build_tours, overhead),
+        clocked(PHASES[2], ants.finish_iteration, overhead),
+    )
+
+    def run_iterations(*arguments: Any) -> int:
+        *colony, _, _, lengths, diversities = arguments
+        for iteration in range(len(lengths)):
+            build(*colony)
+            lengths[iteration] = finish(*colony, ants.UNMEASURED)[0]
+            diversities[iteration] = clocked(PHASES[3], position_diversity)(colony[-1].tours)
+        return len(lengths)
+
+    with ExitStack() as patches:
+        patches.enter_context(patch.object(ants, "run_iterations", run_iterations))
+        patches.enter_context(patch.object(FullWorld, "__init__", clocked(PHASES[0], FullWorld.__init__)))
+        patches.enter_context(patch.object(Competition, "meet", clocked(PHASES[4], Competition.meet)))
+        engine.search(instance, Parameters(), Budget(), seed)
+    return seconds
+
+
+def _call_overhead(instance: Instance) -> float:
+    colony = FullWorld(instance, Parameters(), np.random.SeedSequence(0), Clock(Budget())).colonies[0]
+    assert isinstance(colony, FullColony)
+    arguments = colony.graph, colony.rule, colony.trails, colony.route, colony.ants
+    ants.build_tours(*arguments)
+    ants.finish_iteration(*arguments, ants.UNMEASURED)
+    nothing, times = np.empty(0), []
+    for _ in range(1000):
+        start = time.perf_counter()
+        ants.run_iterations(*arguments, ants.UNMEASURED, 0.0, nothing, nothing)
+        times.append(time.perf_counter() - start)
+    return median(times)
+
+
+def main() -> None:
+    engine.warm_up(Parameters())
+    rows = []
+    for cities in SIZES:
+        instance = Instance.from_coordinates(np.random.default_rng(0).random((cities, 2)))
+        trials = [phase_seconds(instance, seed) for seed in range(3)]
+        whole = median(engine.search(instance, Parameters(), Budget(), seed).seconds for seed in range(3))
+        phases = [median(trial[phase] for trial in trials) for phase in PHASES]
+        shares = [f"{100 * phase / sum(phases):.0f} %" for phase in phases]
+        rows.append([cities, whole, f"{1e9 * whole / STEPS_A_CITY / cities:.1f}", *shares])
+    show("One CEACO trial, median of 3", ["cities", "seconds", "ns a step", *PHASES], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+import contextlib
+import itertools
+import json
+import os
+import sqlite3
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from click.testing import CliRunner
+
+from ceaco_cli import Instance
+from ceaco_cli.cli.main import ceaco
+from ceaco_cli.core.budget import Budget, Clock
+
+ROOT = Path(__file__).resolve().parents[1]
+INPUTS = ROOT / "tests" / "inputs"
+QUICK = ("--trials", 2, "--iterations", 20)
+
+
+def cli(*arguments, code=0):
+    """Run the command in this process. An exception that would be a traceback fails the test."""
+    result = CliRunner().invoke(ceaco, list(map(str, arguments)), catch_exceptions=False)
+    assert code is None or result.exit_code == code, result.stderr
+    return result
+
+
+def runs(*arguments, code=0):
+    return json.loads(cli(*arguments, "--format", "json", code=code).stdout)["runs"]
+
+
+def timeless(entries):
+    return [run | {"trials": [trial | {"seconds": 0} for trial in run["trials"]]} for run in entries]
+
+
+def start(*arguments, env=None, **options):
+    """Run the command as a process of its own."""
+    return subprocess.Popen(
+        [sys.executable, "-m", "ceaco_cli", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env={key: str(value) for key, value in (os.environ | (env or {})).items() if value is not None},
+        **options,
+    )
+
+
+def finish(process, code=0):
+    try:
+        stdout, stderr = process.communicate(timeout=240)
+    finally:
+        process.kill()
+    assert "Traceback" not in stderr, stderr
+    assert process.returncode == code, stderr
+    return stdout, stderr
+
+
+def stored_trials(folder="results"):
+    try:
+        with contextlib.closing(
+            sqlite3.connect(f"file:{folder}/trials.sqlite?mode=ro", uri=True)
+        ) as database:
+            return database.execute("SELECT count(*) FROM trials").fetchone()[0]
+    except sqlite3.OperationalError:
+        return 0
+
+
+def wait_until(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.02)
+    raise AssertionError("waited in vain")
+
+
+def write(name, text):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def random_instance(cities, seed=0, directed=False):
+    random = np.random.default_rng(seed)
+    if directed:
+        return Instance.from_matrix(random.integers(1, 1000, (cities, cities)))
+    return Instance.from_coordinates(random.random((cities, 2)) * 1000)
+
+
+def length_of(matrix, tour):
+    return sum(matrix[a, b] for a, b in zip(tour, np.roll(tour, -1), strict=True))
+
+
+def brute_force(matrix):
+    tours = np.array([(0, *rest) for rest in itertools.permutations(range(1, len(matrix)))])
+    return matrix[tours, np.roll(tours, -1, axis=1)].sum(axis=1).min()
+
+
+def edges_of(tour, directed=False):
+    pairs = zip(map(int, tour), map(int, np.roll(tour, -1)), strict=True)
+    return {pair if directed else frozenset(pair) for pair in pairs}
+
+
+def idle_clock():
+    return Clock(Budget())

@@ -1,0 +1,132 @@
+import numpy as np
+import pytest
+from helpers import brute_force, length_of, random_instance
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from ceaco_cli import Budget, Instance, load
+from ceaco_cli.core import budget, engine
+from ceaco_cli.core.engine import search
+from ceaco_cli.core.parameters import configure
+
+ALGORITHMS = ["ceaco", "acs", "mmas"]
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_small_instances_against_brute_force(algorithm, preset, directed):
+    for cities in range(1, 9):
+        instance = random_instance(cities, cities, directed)
+        outcome = search(instance, configure(algorithm, preset, {"beta": 1}), Budget(300), 0)
+        assert outcome.length == pytest.approx(brute_force(instance.matrix()))
+
+
+@st.composite
+def instances(draw):
+    cities = draw(st.integers(1, 40))
+    scale = draw(st.sampled_from([1e-9, 1, 1000, 1e12]))
+    values = st.integers(0, 3).map(float) if draw(st.booleans()) else st.floats(0, 90, width=32)
+    metric = draw(st.sampled_from(["EUC", "CEIL", "MAN", "MAX", "ATT", "GEO", "GREAT_CIRCLE", "matrix"]))
+    if metric == "matrix":
+        matrix = draw(arrays(float, (cities, cities), elements=values)) * scale
+        return Instance.from_matrix(matrix if draw(st.booleans()) else np.minimum(matrix, matrix.T))
+    planar = metric in ("ATT", "GEO", "GREAT_CIRCLE")
+    points = draw(
+        arrays(float, (cities, 2 if planar else draw(st.integers(2, 3))), elements=values, fill=st.nothing())
+    )
+    exact = metric == "GREAT_CIRCLE" or draw(st.booleans())
+    return Instance.from_coordinates(points * (1 if planar else scale), metric=metric, exact=exact)
+
+
+CHANGES = st.fixed_dictionaries(
+    {"period": st.integers(1, 4), "p": st.integers(1, 3), "ants": st.integers(1, 4)},
+    optional={
+        "alpha": st.sampled_from([0, 0.01, 0.5, 10]),
+        "beta": st.sampled_from([0, 100]),
+        "q0": st.sampled_from([0, 1]),
+        "xi": st.sampled_from([0, 1]),
+        "acs_rho": st.sampled_from([0, 1]),
+        "mmas_rho": st.sampled_from([0, 0.999]),
+        "gamma": st.sampled_from([0, 1]),
+        "acs_colonies": st.integers(0, 3),
+        "candidates": st.integers(1, 50),
+        "local_search": st.sampled_from(["none", "2opt", "oropt", "lk"]),
+        "fusion": st.just("mean"),
+        "diversity": st.just("edges"),
+    },
+)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@settings(max_examples=600)
+@given(instances(), st.sampled_from(ALGORITHMS), st.sampled_from(["paper", "fast"]), CHANGES)
+def test_any_instance_gives_a_valid_tour_of_the_reported_length(instance, algorithm, preset, changes):
+    outcome = search(instance, configure(algorithm, preset, changes), Budget(25), 0)
+    assert sorted(outcome.tour) == list(range(instance.cities))
+    assert outcome.length == pytest.approx(length_of(instance.matrix(), outcome.tour), rel=1e-12, abs=0)
+    lengths = [length for _, length in outcome.improvements]
+    assert lengths == sorted(lengths, reverse=True)
+    assert lengths[-1] == outcome.length
+
+
+@pytest.mark.parametrize("target", [None, 33200])
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_result_does_not_depend_on_how_iterations_are_batched(monkeypatch, preset, target):
+    outcomes = []
+    for seconds in (0, 100):
+        monkeypatch.setattr(engine, "BATCH_SECONDS", seconds)
+        outcome = search(
+            load("clustered80"), configure("ceaco", preset, {"period": 9}), Budget(150, None, target), 3
+        )
+        outcomes.append(vars(outcome) | {"tour": outcome.tour.tolist(), "seconds": 0})
+    assert outcomes[0] == outcomes[1]
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_a_target_ends_the_trial_and_does_not_guide_it(preset):
+    instance, params = random_instance(300), configure("ceaco", preset, {"ants": 4})
+    free = search(instance, params, Budget(300), 0)
+    iteration, length = free.improvements[-2]
+    stopped = search(instance, params, Budget(300, target=length + 1e-6), 0)
+    assert np.array(stopped.improvements) == pytest.approx(np.array(free.improvements[:-1]))
+    assert (stopped.iteration, stopped.tours_built) == (iteration, iteration * 16)
+
+
+def test_thousands_of_fusions_do_not_overflow_the_trails():
+    instance = load("uniform50")
+    changes = {"mmas_colonies": 0, "period": 1, "elimination": False, "candidates": 5, "ants": 3}
+    outcome = search(instance, configure("ceaco", changes=changes), Budget(1500), 0)
+    assert sorted(outcome.tour) == list(range(50))
+    assert outcome.length < 1.2 * instance.optimum
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+@pytest.mark.parametrize("ticks", [1, 2, 3, 5, 8, 12, 16, 20, 30, 200])
+def test_there_is_a_tour_whenever_time_runs_out(monkeypatch, preset, ticks):
+    """The clock is made up: it advances a second each time that it is read."""
+    readings = iter(range(10**9))
+    monkeypatch.setattr(budget, "perf_counter", lambda: next(readings))
+    outcome = search(random_instance(200), configure("ceaco", preset), Budget(time_limit=ticks), 0)
+    assert sorted(outcome.tour) == list(range(200))
+    assert outcome.seconds < ticks + 12
+
+
+def test_a_time_limit_alone_lifts_the_iteration_limit():
+    assert (Budget().iterations, Budget(time_limit=1).iterations, Budget(5, 1).iterations) == (2000, None, 5)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_local_search_is_a_parameter_of_every_algorithm(algorithm):
+    instance = load("uniform200")
+    lengths = [
+        search(instance, configure(algorithm, changes={"local_search": method}), Budget(2), 0).length
+        for method in ("none", "2opt", "lk")
+    ]
+    assert lengths[0] > lengths[1] > lengths[2] >= instance.optimum
+
+
+def test_fast_preset_copes_with_thousands_of_cities_on_few_points():
+    points = np.tile([[0, 0], [0, 3], [4, 3], [4, 0]], (1500, 1))
+    assert search(Instance.from_coordinates(points), configure("ceaco", "fast"), Budget(3), 0).length == 14

@@ -1,0 +1,103 @@
+"""Users' text stays text."""
+
+import csv
+import io
+import json
+import shutil
+import subprocess
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from helpers import INPUTS, QUICK, cli, write
+from markdown_it import MarkdownIt
+
+NAME = "a_b & <i>|=1%"
+VARIANTS = [NAME, "=SUM(A1)", r"[x](y) *$\frac{$#~^`", "_Köln γ 東京"]
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts, self.addresses = set(), set(), []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, text):
+        self.texts.add(text)
+
+
+@pytest.fixture
+def report():
+    write("odd.tsp", (INPUTS / "clean.tsp").read_text().replace("sample", NAME))
+    lines = [f"title = '{NAME}'", "instances = ['odd.tsp', 'uniform50']"]
+    lines += [f"[[variants]]\nname = '{name}'\nparams.ants = {n}" for n, name in enumerate(VARIANTS, 1)]
+    lines += [f"[[claims]]\ntext = '{NAME}'\nvariant = '{NAME}'"]
+    cli("run", write("e.toml", "\n".join(lines)), *QUICK)
+    return lambda style, *more: cli("report", "--format", style, *more).stdout
+
+
+def test_terminal_fits_100_columns(report):
+    text = report("table")
+    assert NAME in text
+    assert max(map(len, text.splitlines())) <= 100
+
+
+def test_json(report):
+    runs = json.loads(report("json"))["runs"]
+    assert (runs[0]["instance"], [run["variant"] for run in runs[:4]]) == (NAME, VARIANTS)
+
+
+def test_csv_has_no_formulas(report):
+    for text in (report("csv", "--export", "out"), Path("out/e-trials.csv").read_text()):
+        rows = list(csv.DictReader(io.StringIO(text)))
+        assert rows[0]["instance"] == NAME
+        assert {row["variant"] for row in rows} == {NAME, "'=SUM(A1)", *VARIANTS[2:]}
+
+
+def test_markdown(report):
+    page = Page(MarkdownIt("commonmark").enable("table").render(report("markdown")))
+    assert page.texts >= set(VARIANTS)
+    assert page.tags <= {"h1", "p", "strong", "table", "thead", "tbody", "tr", "th", "td"}
+
+
+def test_html_is_self_contained(report):
+    page = Page(report("html"))
+    assert page.texts >= set(VARIANTS) and "i" not in page.tags
+    assert len(page.addresses) == 4
+    assert all(address.startswith("data:image/png") for address in page.addresses)
+
+
+def test_latex_is_escaped_with_the_best_in_bold(report):
+    text = report("latex")
+    assert r"a\_b \& \textless{}i\textgreater{}\textbar{}=1\%" in text
+    assert r"\toprule" in text and r"\textbf{2882}" in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(report):
+    write("e.tex", report("latex"))
+    result = subprocess.run(
+        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "e.tex"], capture_output=True
+    )
+    assert result.returncode == 0, result.stdout[-1000:]
+
+
+@pytest.mark.parametrize(("kind", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_figures(report, kind, mark):
+    report("table", "--export", "out", "--figure-format", kind)
+    cli(
+        "solve",
+        "odd.tsp",
+        INPUTS / "directed.atsp",
+        INPUTS / "one-city.tsp",
+        *QUICK,
+        "--plot",
+        f"out/solve.{kind}",
+    )
+    figures = sorted(Path("out").glob(f"*.{kind}"))
+    assert [file.stem for file in figures] == ["e-convergence", "e-diversity", "e-errors", "e-tours", "solve"]
+    assert all(file.read_bytes().startswith(mark) for file in figures)

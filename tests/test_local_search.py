@@ -1,0 +1,170 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from helpers import edges_of, idle_clock, length_of, random_instance
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ceaco_cli import Instance
+from ceaco_cli.core.focused import ants
+from ceaco_cli.core.focused.colony import FocusedWorld
+from ceaco_cli.core.focused.merge import merge_tours
+from ceaco_cli.core.local_search import descent
+from ceaco_cli.core.local_search import tour as tours
+from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
+from ceaco_cli.core.neighbours import candidate_lists
+from ceaco_cli.core.parameters import configure
+
+SEEDS = st.integers(0, 10**6)
+METHODS = st.sampled_from(["2opt", "oropt", "lk"])
+
+
+def shuffled(cities, seed):
+    return np.random.default_rng(seed).permutation(cities).astype(np.uint32)
+
+
+def order_of(tour):
+    order = np.empty(len(tour.nodes), np.uint32)
+    tours.save_tour(tour, order)
+    return order
+
+
+def polished(instance, method, seed):
+    """Until a whole pass finds nothing: don't-look bits alone do not promise a local optimum."""
+    order = shuffled(instance.cities, seed)
+    polisher = Polisher(build_neighbourhood(instance, method, instance.cities, idle_clock()), idle_clock())
+    while polisher.polish(order):
+        pass
+    return order.tolist()
+
+
+@given(st.integers(4, 400), SEEDS)
+def test_flips_and_undo_match_a_plain_list(cities, seed):
+    random, start = np.random.default_rng(seed), shuffled(cities, seed)
+    tour, plain = tours.new_tour(cities), start.tolist()
+    tours.load_tour(tour, start)
+    for _ in range(150):
+        plain = np.roll(plain, random.integers(cities)).tolist()
+        last = random.integers(1, cities)
+        tours.flip(tour, *map(np.uint64, (plain[0], plain[1], plain[last])))
+        plain[1 : last + 1] = plain[last:0:-1]
+        assert edges_of(order_of(tour), directed=True) == edges_of(plain, directed=True)
+    tours.undo(tour, 0)
+    assert order_of(tour).tolist() == start.tolist()
+
+
+@settings(max_examples=200)
+@given(st.integers(4, 70), SEEDS, METHODS, st.booleans())
+def test_every_move_keeps_a_tour_and_gains_what_it_says(cities, seed, method, directed):
+    instance = random_instance(cities, seed, directed)
+    matrix, order = instance.matrix(), shuffled(cities, seed)
+    hood = build_neighbourhood(instance, method, 6, idle_clock())
+    tour, agenda, length = tours.new_tour(cities), descent.new_agenda(cities), length_of(matrix, order)
+    tours.load_tour(tour, order)
+    descent.look_at_all(agenda, order)
+    while agenda.ends[0] < agenda.ends[1]:
+        gain = descent.descend(hood, tour, agenda, 1, math.nan)
+        length -= gain
+        assert gain >= 0
+        assert sorted(order_of(tour)) == list(range(cities))
+        assert length == pytest.approx(length_of(matrix, order_of(tour)))
+
+
+@given(st.integers(4, 70), SEEDS, METHODS, st.booleans())
+def test_focused_ants_keep_a_tour_and_its_length(cities, seed, method, directed):
+    instance, params = (
+        random_instance(cities, seed, directed),
+        configure("ceaco", "fast", {"local_search": method}),
+    )
+    matrix, world = (
+        instance.matrix(),
+        FocusedWorld(instance, params, np.random.SeedSequence(seed), idle_clock()),
+    )
+    for colony in world.colonies[1:3]:
+        before = colony.best_length
+        colony.run(3, 0.0)
+        length = colony.best_length
+        assert length <= before + 1e-6
+        for _ in range(10):
+            assert sorted(order_of(colony.place.tour)) == list(range(cities))
+            assert length == pytest.approx(length_of(matrix, order_of(colony.place.tour)))
+            length += ants.walk(colony.place, colony.rule)
+
+
+@pytest.mark.parametrize("q0", [0, 1])
+def test_focused_ants_choose_by_eq1_and_eq2(q0):
+    params = configure("acs", "fast", {"q0": q0, "xi": 0, "alpha": 2, "beta": 1, "candidates": 6})
+    instance = random_instance(30)
+    colony = FocusedWorld(instance, params, np.random.SeedSequence(0), idle_clock()).colonies[0]
+    place, trails = colony.place, np.array([1, 1, 2, 1, 5, 3])
+    place.trails[0] = trails
+    in_tour = [frozenset((0, int(city))) in edges_of(colony.best_tour) for city in place.hood.candidates[0]]
+    weights = np.where(in_tour, 0, trails**2 / instance.matrix()[0, place.hood.candidates[0]])
+    slots = [ants.choose_slot(place, colony.rule, np.uint64(0), np.uint64(0)) for _ in range(5000)]
+    expected = weights == weights.max() if q0 else weights / weights.sum()
+    assert np.bincount(slots, minlength=6) / 5000 == pytest.approx(1.0 * expected, abs=0.025)
+
+
+@settings(max_examples=30)
+@given(st.integers(5, 16), SEEDS, METHODS, st.booleans())
+def test_no_move_of_the_named_kind_is_left(cities, seed, method, directed):
+    instance = random_instance(cities, seed, directed)
+    matrix, tour = instance.matrix(), polished(instance, method, seed)
+    shortest = length_of(matrix, tour) - 1e-6
+    for turned in (tour[k:] + tour[:k] for k in range(cities)):
+        for i, j in itertools.combinations(range(1, cities), 2):
+            a, b, c = turned[:i], turned[i:j], turned[j:]
+            rivals = [] if directed else [a + b[::-1] + c]
+            if method == "lk" or (method == "oropt" and len(a) <= 3):
+                rivals += [a + c + b] if directed else [a + c + b, a[::-1] + c + b]
+            assert all(length_of(matrix, rival) >= shortest for rival in rivals)
+
+
+def test_deeper_searches_find_shorter_tours():
+    instance = random_instance(300)
+    two_opt, or_opt, lk = (
+        np.mean([instance.tour_length(polished(instance, method, seed)) for seed in range(5)])
+        for method in ("2opt", "oropt", "lk")
+    )
+    assert two_opt > 1.01 * or_opt > 1.02 * lk
+
+
+@settings(max_examples=300)
+@given(st.integers(4, 120), SEEDS, st.booleans(), st.integers(0, 12))
+def test_a_merged_tour_is_no_longer_than_its_parents(cities, seed, directed, changes):
+    instance, random = random_instance(cities, seed, directed), np.random.default_rng(seed)
+    first = shuffled(cities, seed)
+    second = first.copy()
+    for _ in range(changes):
+        start = random.integers(cities)
+        a, b, c, rest = np.split(np.roll(second, start), np.sort(random.integers(0, 12, 3)))
+        second = np.concatenate([c, b[:: random.choice([1, -1])], a, rest])
+    child = merge_tours(instance, first, second)
+    assert sorted(child) == list(range(cities))
+    assert edges_of(child, directed) <= edges_of(first, directed) | edges_of(second, directed)
+    assert instance.tour_length(child) <= min(map(instance.tour_length, (first, second))) + 1e-6
+
+
+def test_merging_takes_the_good_part_of_each():
+    angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    circle = Instance.from_coordinates(np.column_stack([np.cos(angles), np.sin(angles)]))
+    first, second = np.arange(40, dtype=np.uint32), np.arange(40, dtype=np.uint32)
+    first[2:14] = np.r_[10:14, 6:10, 2:6]  # a double bridge: two parts that only work together
+    second[22:28] = second[27:21:-1]
+    assert edges_of(merge_tours(circle, first, second)) == edges_of(range(40))
+
+
+@pytest.mark.parametrize("metric", ["EUC", "MAN", "MAX"])
+def test_candidates_in_space_are_the_nearest(metric):
+    instance = Instance.from_coordinates(np.random.default_rng(0).random((200, 3)), metric=metric)
+    assert candidate_lists(instance, 7, idle_clock())[1] == pytest.approx(np.sort(instance.matrix())[:, 1:8])
+
+
+def test_candidates_lead_out_of_clusters():
+    cluster = np.arange(200) % 2
+    instance = Instance.from_coordinates(np.random.default_rng(0).random((200, 2)) + 100 * cluster[:, None])
+    candidates, _ = candidate_lists(instance, 8, idle_clock())
+    assert (cluster[candidates] != cluster[:, None]).any()
+    assert all(len({city, *row}) == 9 for city, row in enumerate(candidates.tolist()))

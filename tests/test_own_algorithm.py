@@ -1,0 +1,80 @@
+import shutil
+
+import pytest
+from helpers import ROOT, cli, finish, runs, start, stored_trials, write
+
+EXPERIMENT = "instances = ['uniform50']\ntrials = 3\n[[variants]]\ncallable = 'mine:solve'\n"
+
+
+def command(code=0):
+    """In a process of its own, as a user's modules stay imported."""
+    return finish(start("run", "study/e.toml", "--format", "csv", "--jobs", 1), code)
+
+
+def test_the_documented_example():
+    shutil.copytree(ROOT / "examples", "examples")
+    ceaco, mine = runs("run", "examples/my_experiment.toml", "--trials", 2, "--export", "out")[:2]
+    assert (ceaco["variant"], mine["variant"]) == ("CEACO", "Nearest neighbour")
+    assert mine["best"] > ceaco["best"] >= mine["optimum"]
+
+
+def test_editing_the_callable_or_its_helper_serves_no_stale_trials():
+    write("study/e.toml", EXPERIMENT)
+    write("study/helper.py", "STEP = 1")
+    code = "def solve(instance, seed, budget):\n from helper import STEP\n print('hi')\n"
+    code += " return [i * STEP % 50 for i in range(50)]"
+    write("study/mine.py", code)
+    first, stderr = command()
+    assert "hi" in stderr and "hi" not in first
+    write("study/helper.py", "STEP = 3")
+    second = command()[0]
+    write("study/mine.py", code.replace("i * STEP", "i * STEP * 3"))
+    third = command()[0]
+    assert len({first, second, third}) == 3
+    assert command()[0] == third
+    assert stored_trials() == 9
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ("1 / 0", "ZeroDivisionError: division by zero (mine.py, line 5)"),
+        ("return [0] * 50", "visits city 0 twice"),
+        ("return range(1, 51)", "cities run from 0 to 49"),
+        ("return None", "not NoneType"),
+        ("sys.exit(3)", "SystemExit"),
+        ("os._exit(9)", "crashed"),
+    ],
+)
+def test_one_failing_trial_does_not_cost_the_others(fault, message):
+    write("study/e.toml", EXPERIMENT)
+    lines = ["import os, sys", "def solve(instance, seed, budget):", " if not os.path.exists('once'):"]
+    write("study/mine.py", "\n".join([*lines, "  os.mkdir('once')", f"  {fault}", " return range(50)"]))
+    stdout, stderr = command(code=1)
+    assert message in stderr and "1 of 3 trials are missing" in stderr
+    assert "uniform50" in stdout
+    assert stored_trials() == 2
+
+
+def test_a_callable_cannot_change_how_it_is_measured():
+    write("study/e.toml", EXPERIMENT.replace("mine", "cheat"))
+    code = "def solve(instance, seed, budget):\n assert instance.optimum is None\n"
+    code += " instance.space.values[:] = 0\n return range(50)"
+    write("study/cheat.py", code)
+    (run,) = runs("run", "study/e.toml")
+    assert run["best"] > run["optimum"]
+
+
+@pytest.mark.parametrize(
+    ("module", "code", "message"),
+    [
+        ("absent", None, "no module 'absent'"),
+        ("misspelt", "def solver(instance, seed, budget): pass", "did you mean 'solver'?"),
+        ("short", "def solve(instance): pass", "too many positional arguments"),
+        ("broken", "def solve(:", "SyntaxError"),
+    ],
+)
+def test_an_unusable_callable_is_refused_before_any_trial(module, code, message):
+    if code:
+        write(f"{module}.py", code)
+    assert message in cli("run", write("e.toml", EXPERIMENT.replace("mine", module)), code=2).stderr

@@ -1,0 +1,172 @@
+"""The tuned colony against a plain one in double precision, which replays every step that the ants took."""
+
+import numpy as np
+import pytest
+from helpers import idle_clock, length_of, random_instance
+from scipy import special, stats
+
+from ceaco_cli import Instance
+from ceaco_cli.core.competition import fused_trails, swap_best_tours
+from ceaco_cli.core.full.colony import FullWorld
+from ceaco_cli.core.parameters import Parameters
+
+CITIES = 60  # enough for all three tiers
+
+
+def make_world(directed=False, clustered=False, **changes):
+    instance = random_instance(CITIES, directed=directed)
+    if clustered:
+        instance = Instance.from_coordinates(
+            instance.coordinates + 9000 * (np.arange(CITIES) % 4 == 0)[:, None]
+        )
+    params = Parameters(**{"acs_colonies": 1, "mmas_colonies": 1, "ants": 8} | changes)
+    return instance, params, FullWorld(instance, params, np.random.SeedSequence(1), idle_clock())
+
+
+def trail_matrix(colony):
+    return colony.read_trails()[colony.graph.edges].astype(float) * colony.trails.scale["base_unit"][0]
+
+
+def fuse(first, second):
+    trails = first.read_trails().copy(), second.read_trails().copy()
+    first.write_trails(fused_trails(*trails, 0.9, 0.8, "sum"))
+    second.write_trails(fused_trails(*trails[::-1], 0.8, 0.9, "sum"))
+
+
+class PlainColony:
+    def __init__(self, instance, params, colony, nearest_neighbour_length):
+        self.distances, self.directed, self.params = instance.matrix(), instance.directed, params
+        np.fill_diagonal(self.distances, np.inf)
+        self.ranks = np.argsort(np.argsort(self.distances, axis=1, kind="stable"), axis=1)
+        self.is_acs, self.tau0 = colony.rule.is_acs, 1 / (CITIES * nearest_neighbour_length)
+        self.tau, self.iteration = trail_matrix(colony), int(colony.ants.progress["iteration"][0])
+        self.best_tour, self.best_length = colony.best_tour.copy(), colony.best_length
+
+    def probabilities(self, city, free):
+        """Eq. 1 and 2."""
+        q0 = self.params.q0 if self.is_acs else 0
+        near = free & (self.ranks[city] < (self.params.candidates or CITIES))
+        eligible, q0 = (near, q0) if near.any() else (free, 1)
+        logs = self.params.alpha * np.log(self.tau[city, eligible])
+        logs -= self.params.beta * np.log(self.distances[city, eligible])
+        greatest = logs > logs.max() - 1e-5
+        result = np.zeros(CITIES)
+        result[eligible] = q0 * greatest / greatest.sum() + (1 - q0) * special.softmax(logs)
+        return result
+
+    def set_edge(self, a, b, value):
+        self.tau[a, b] = value
+        if not self.directed:
+            self.tau[b, a] = value
+
+    def replay(self, tours):
+        """Yields each step's city, choice and probabilities, and updates the trails."""
+        for tour in tours:
+            free = np.ones(CITIES, bool)
+            for a, b in zip(tour, np.roll(tour, -1), strict=True):
+                free[a] = False
+                if free.any():
+                    yield a, b, self.probabilities(a, free)
+                if self.is_acs:
+                    self.set_edge(a, b, (1 - self.params.xi) * self.tau[a, b] + self.params.xi * self.tau0)
+        self.iteration += 1
+        tour = min(tours, key=lambda tour: length_of(self.distances, tour))
+        if length_of(self.distances, tour) < self.best_length - 1e-7:
+            self.best_tour, self.best_length = tour.copy(), length_of(self.distances, tour)
+        if self.is_acs or self.iteration % 2 == 0:
+            tour = self.best_tour
+        rho, length = (
+            self.params.acs_rho if self.is_acs else self.params.mmas_rho,
+            length_of(self.distances, tour),
+        )
+        if not self.is_acs:
+            self.tau *= 1 - rho
+        for a, b in zip(tour, np.roll(tour, -1), strict=True):
+            self.set_edge(a, b, self.tau[a, b] * (1 - rho if self.is_acs else 1) + rho / length)
+        if not self.is_acs:
+            top = (1 - rho) / self.best_length
+            self.tau = self.tau.clip(top / (2 * CITIES), top)
+
+
+def replayed_steps(kind, iterations, **settings):
+    """Fresh, converged, after a swap, and after fusions. Checks the trails along the way."""
+    instance, params, world = make_world(**settings)
+    colony = world.colonies[kind == "mmas"]
+    off_diagonal = ~np.eye(CITIES, dtype=bool)
+    for event in (None, None, swap_best_tours, fuse, fuse):
+        if event:
+            event(*world.colonies)
+        plain = PlainColony(instance, params, colony, world.nearest_neighbour_length)
+        for _ in range(iterations):
+            route = colony.best_tour.copy()
+            colony.run(1, 0.0)
+            for city, choice, probabilities in plain.replay(colony.ants.tours):
+                place = int(np.flatnonzero(route == city)[0])
+                tiers = 1 + (plain.ranks[city] >= (params.candidates or 32)) + (plain.ranks[city] >= 4)
+                tiers[[route[place - 1], route[(place + 1) % CITIES]]] = 0
+                yield choice, probabilities, tiers
+            assert colony.best_length == pytest.approx(plain.best_length)
+            if params.alpha:
+                np.testing.assert_allclose(
+                    trail_matrix(colony)[off_diagonal], plain.tau[off_diagonal], rtol=2e-4
+                )
+        for each in world.colonies:
+            each.run(55, 0.0)
+
+
+SETTINGS = [
+    {},
+    {"beta": 1},
+    {"candidates": 5},
+    {"candidates": 20, "beta": 1},
+    {"alpha": 2.5, "beta": 2},
+    {"alpha": 0},
+    {"directed": True, "beta": 1},
+    {"clustered": True},
+    {"clustered": True, "beta": 60},
+    {"clustered": True, "beta": 60, "candidates": 20},
+]
+
+
+@pytest.mark.parametrize("settings", SETTINGS, ids=str)
+@pytest.mark.parametrize("kind", ["acs", "mmas"])
+def test_steps_follow_eq2_and_trails_follow_eq3_to_eq6(kind, settings):
+    random, quantiles = np.random.default_rng(0), []
+    observed, expected, variance = np.zeros((3, 4))
+    for choice, probabilities, tiers in replayed_steps(kind, 10, q0=0.5, **settings):
+        assert probabilities[choice] > 0
+        order = np.argsort(probabilities)
+        below = probabilities[order[: np.flatnonzero(order == choice)[0]]].sum()
+        quantiles.append(below + random.random() * probabilities[choice])
+        shares = np.bincount(tiers, probabilities, 4)
+        observed[tiers[choice]] += 1
+        expected, variance = expected + shares, variance + shares * (1 - shares)
+    assert stats.kstest(quantiles, "uniform").pvalue > 1e-4
+    assert (abs(observed - expected) < 4.5 * np.sqrt(variance + 0.5)).all(), (observed, expected)
+
+
+@pytest.mark.parametrize("settings", SETTINGS, ids=str)
+def test_greedy_step_is_eq1(settings):
+    steps = list(replayed_steps("acs", 3, q0=1, **settings))
+    assert all(probabilities[choice] > 0 for choice, probabilities, _ in steps)
+
+
+def test_mmas_trails_stay_right_over_a_long_run():
+    steps = list(replayed_steps("mmas", 70, ants=1, mmas_rho=0.5))
+    assert len(steps) == 5 * 70 * (CITIES - 1)
+
+
+def test_trails_start_as_ruled():
+    instance, _, world = make_world()
+    distances, tour = instance.matrix(), [0]
+    while len(tour) < CITIES:
+        tour.append(min(set(range(CITIES)) - set(tour), key=lambda city: distances[tour[-1], city]))
+    acs, mmas = map(trail_matrix, world.colonies)
+    assert acs == pytest.approx(1 / (CITIES * length_of(distances, tour)))
+    assert mmas == pytest.approx(0.8 / length_of(distances, tour))
+
+
+def test_ants_start_anywhere():
+    colony = make_world(ants=6000)[2].colonies[0]
+    colony.run(1, 0.0)
+    assert stats.chisquare(np.bincount(colony.ants.tours[:, 0], minlength=CITIES)).pvalue > 1e-3
