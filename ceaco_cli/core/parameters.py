@@ -88,7 +88,7 @@ class Parameters:
     candidates: int = setting(0, 0, 10_000)
     local_search: str = setting("none", choices=("none", "2opt", "oropt", "lk"))
     construction: str = setting("full", choices=("full", "focused"))
-    new_edges: int = setting(4, 1, 100)
+    new_edges: int = setting(6, 1, 100)
 
     def __post_init__(self) -> None:
         check_settings(self)
@@ -134,7 +134,7 @@ ALGORITHMS: dict[str, dict[str, Any]] = {
 }
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
-    "fast": {"construction": "focused", "local_search": "lk", "candidates": 10, "beta": 1.0},
+    "fast": {"construction": "focused", "local_search": "lk", "candidates": 12, "beta": 1.0},
 }
 
 

@@ -17,7 +17,7 @@ from ceaco_cli.jit import inline, kernel, routine
 from ceaco_cli.problem.distances import distance
 
 LONGEST_RUN = 1000  # cities that an ant takes over from the tour after a new edge
-MAX_LOOKS = 10_000
+MAX_LOOKS = 100_000
 
 
 class Workplace(NamedTuple):

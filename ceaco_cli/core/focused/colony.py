@@ -19,10 +19,13 @@ from ceaco_cli.core.rules import colony_rule, relative_appeal
 from ceaco_cli.problem.instance import Instance
 
 MAX_TRAIL = 1e20  # Eq. 12 lets trails that no ant crosses grow without end
-MAX_SHAKING_ANTS = 40
+MAX_SHAKING_ANTS = 300
+GRACE = 10  # poolings for which a rebuilt colony goes its own way
 
 
 class FocusedWorld(World):
+    colonies: list["FocusedColony"]
+
     def __init__(self, instance: Instance, params: Parameters, seed: np.random.SeedSequence, clock: Clock):
         self.instance, self.params = instance, params
         self.tolerance = instance.tolerance
@@ -46,9 +49,11 @@ class FocusedWorld(World):
             self.absorb(colony)
         length = float(self.instance.tour_length(self.pooled_tour))
         self.best_tour, self.best_length = self.pooled_tour, length
-        if length < self.pooled_length * (1 - self.tolerance):
-            self.pooled_length = length
-            for colony in self.colonies:
+        improved = length < self.pooled_length * (1 - self.tolerance)
+        self.pooled_length = length
+        for colony in self.colonies:
+            colony.grace -= 1
+            if improved and colony.grace < 0:
                 colony.adopt(self.pooled_tour, length)
 
 
@@ -66,7 +71,7 @@ class FocusedColony(Colony):
             world.first_length,
             world.params.new_edges,
         )
-        self.best_tour, self.diversity = np.empty(cities, np.uint32), 0.0
+        self.best_tour, self.diversity, self.grace = np.empty(cities, np.uint32), 0.0, 0
         self.adopt(world.pooled_tour, world.pooled_length)
 
     def run(self, iterations: int, target: float) -> Batch:
@@ -84,7 +89,8 @@ class FocusedColony(Colony):
         """With no tour of its own, a colony sends many ants over the pooled one and keeps what they leave."""
         tour = self.world.pooled_tour
         self.adopt(tour, float(self.world.instance.tour_length(tour)))
-        self.best_length += ants.shake(self.place, self.rule, min(MAX_SHAKING_ANTS, len(tour) // 20 + 1))
+        self.best_length += ants.shake(self.place, self.rule, min(MAX_SHAKING_ANTS, len(tour) // 10 + 1))
+        self.grace = GRACE
 
     def measure_diversity(self) -> tuple[float, float]:
         return self.diversity, self.diversity
