@@ -8,7 +8,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.problem.instance import Instance
 
-SAMPLE_PERIOD = 25  # iterations between samples of diversity, widening once a run is long
+SAMPLE_PERIOD = 50  # iterations between samples of diversity, widening once a run is long
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +44,11 @@ class History:
 
     def extend(self, lengths: Reals) -> None:
         """Takes each colony's (rows) best length at each further iteration (columns)."""
-        for length in lengths.min(axis=0).tolist():
-            self.iteration += 1
-            self.improve(length)
+        start, shortest = self.iteration, lengths.min(axis=0)
+        for step in (shortest < self.best_length).nonzero()[0].tolist():
+            self.iteration = start + step + 1
+            self.improve(float(shortest[step]))
+        self.iteration = start + len(shortest)
 
     def sample(self, diversities: list[tuple[float, float]]) -> None:
         positions, edges = (round(sum(values) / len(values), 5) for values in zip(*diversities, strict=True))

@@ -17,7 +17,7 @@ from ceaco_cli.core.rules import Rule, global_update, local_update, power, trail
 from ceaco_cli.jit import inline
 
 MAX_LEVEL = 1e30  # Eq. 12 lets trails that no ant crosses grow without end
-MAX_INFLATION = 1e6  # of levels, by a shrinking unit
+RESCALE_LEVEL = 1e24  # as the unit shrinks, the level of τmax grows up to this
 
 SCALE = np.dtype(
     [
@@ -95,7 +95,7 @@ def update_globally(
     levels, scale = trails.levels, trails.scale[0]
     tau_min, tau_max = (0.0, np.inf) if rule.is_acs else trail_limits(rule.rho, best_length, graph.cities)
     kept = 1.0 if rule.is_acs else 1 - rule.rho
-    if scale.ceiling * kept > tau_max or power(scale.base_unit / scale.unit, rule.alpha) > MAX_INFLATION:
+    if scale.ceiling * kept > tau_max or (kept < 1 and _to_level(rule, scale.unit * kept, tau_max) > RESCALE_LEVEL):
         _rescale(graph, rule, trails, route, tau_max / kept)
     old_unit, old_floor = scale.unit, scale.floor
     scale.unit, scale.ceiling = old_unit * kept, tau_max
