@@ -102,7 +102,7 @@ def replayed_steps(kind, iterations, **settings):
             colony.run(1, 0.0)
             for city, choice, probabilities in plain.replay(colony.ants.tours):
                 place = int(np.flatnonzero(route == city)[0])
-                tiers = 1 + (plain.ranks[city] >= (params.candidates or 32)) + (plain.ranks[city] >= 4)
+                tiers = 1 + (plain.ranks[city] >= (params.candidates or 16)) + (plain.ranks[city] >= 4)
                 tiers[[route[place - 1], route[(place + 1) % CITIES]]] = 0
                 yield choice, probabilities, tiers
             assert colony.best_length == pytest.approx(plain.best_length)

@@ -1,5 +1,6 @@
 """What a trial will need, estimated before it starts."""
 
+from ceaco_cli.core.full.graph import NEAR_CITIES
 from ceaco_cli.core.lanes import padded
 from ceaco_cli.core.parameters import Parameters
 
@@ -10,7 +11,7 @@ def trial_bytes(cities: int, params: Parameters) -> int:
     colonies = params.colonies
     if params.construction == "focused":
         return cities * (900 + params.candidates * (40 + 4 * colonies) + 40 * colonies)
-    edges = cities * (padded(cities) + padded(min(cities, params.candidates or 32)))
+    edges = cities * (padded(cities) + padded(min(cities, params.candidates or NEAR_CITIES)))
     shared, each, while_fusing = 20, 8, 20 if params.competes else 0
     return edges * (shared + each * colonies + while_fusing) + 12 * cities * params.ants * colonies
 

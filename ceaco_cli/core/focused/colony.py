@@ -32,7 +32,9 @@ class FocusedWorld(World):
         # Pooling passes over all cities, so its share of each ant's work stays the same as n grows.
         self.pooling_period = math.ceil(max(600, instance.cities / 20) / params.ants)
         # Local search goes round from a random city, so that no two trials share a start.
-        self.best_tour = np.roll(first_tour(instance, clock), np.random.default_rng(seed).integers(instance.cities))
+        self.best_tour = np.roll(
+            first_tour(instance, clock), np.random.default_rng(seed).integers(instance.cities)
+        )
         self.hood = build_neighbourhood(instance, params.local_search, params.candidates, clock)
         self.appeal = relative_appeal(self.hood.costs, params.beta)
         self.first_length = float(instance.tour_length(self.best_tour)) or 1.0

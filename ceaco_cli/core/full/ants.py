@@ -8,7 +8,7 @@ from ceaco_cli.arrays import Cities, Reals, Records, Weights, aligned_zeros, sin
 from ceaco_cli.core import rng
 from ceaco_cli.core.diversity import edge_diversity, position_diversity
 from ceaco_cli.core.full.graph import Graph, edge_end
-from ceaco_cli.core.full.route import STOP, Route, bound_legs, lay_route
+from ceaco_cli.core.full.route import STOP, Route, lay_route, weigh_legs
 from ceaco_cli.core.full.sampler import GREEDY, View, follows, heading, next_move
 from ceaco_cli.core.full.trails import Trails, update_globally, update_locally
 from ceaco_cli.core.rules import Rule
@@ -67,19 +67,21 @@ def run_iterations(
 @kernel
 def build_tours(graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants) -> None:
     """One ant after the other builds its tour, from a random city."""
-    scale = trails.scale[0]
-    bound_legs(graph, route, trails.levels, scale.resting)
-    view = View(graph, route, trails.levels, scale.floor, scale.resting, ants.free)
+    levels, floor, resting = trails.levels, trails.scale[0].floor, trails.scale[0].resting
+    weigh_legs(graph, route, levels, floor, resting)
     for ant in range(len(ants.tours)):
         _prepare(rule.q0, ants.state, ants.free, ants.draws)
-        ants.lengths[ant] = _build_tour(view, rule, trails, ants.draws, ants.state, ants.tours[ant])
+        # Two calls, so that each kind gets code of its own with the other's branches folded away.
+        if rule.is_acs:
+            _build_tour(View(True, graph, route, levels, floor, resting, ants.free), rule, trails, ants, ant)
+        else:
+            _build_tour(View(False, graph, route, levels, floor, resting, ants.free), rule, trails, ants, ant)
 
 
 @inline
-def _build_tour(
-    view: View, rule: Rule, trails: Trails, draws: Weights, state: rng.State, tour: Cities
-) -> float:
+def _build_tour(view: View, rule: Rule, trails: Trails, ants: Ants, ant: int) -> None:
     graph, legs, free = view.graph, view.route.legs, view.free
+    tour, draws, state = ants.tours[ant], ants.draws, ants.state
     city, step, length = rng.below(state, graph.cities), unsigned(0), 0.0
     while True:
         tour[step], free[city] = city, 0
@@ -89,8 +91,8 @@ def _build_tour(
         while follows(view, leg, behind, draws[step]):
             way = legs[leg]
             city, length, behind = unsigned(way.to), length + way.distance, single(0)
-            if rule.is_acs:
-                update_locally(rule, trails, way.edge, way.twin)
+            if view.is_acs:
+                update_locally(rule, trails, way.edge, view.route.twins[leg])
             tour[step], free[city] = city, 0
             step, leg = step + unsigned(1), leg + unsigned(1)
         if legs[leg].distance == STOP:
@@ -100,10 +102,11 @@ def _build_tour(
         else:
             edge = next_move(view, rule, city, leg, draws[step], state)
         length += graph.distances[edge]
-        if rule.is_acs:
+        if view.is_acs:
             update_locally(rule, trails, edge, graph.twins[edge])
         if step == graph.cities:
-            return length
+            ants.lengths[ant] = length
+            return
         city = edge_end(graph, city, edge)
 
 

@@ -18,7 +18,7 @@ from ceaco_cli.core.rules import relative_appeal
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance
 
-NEAR_CITIES = 32  # without a candidate list; any number is exact, this one is fastest
+NEAR_CITIES = 16  # without a candidate list; any number is exact, and one vector of them is quick
 
 
 class Graph(NamedTuple):

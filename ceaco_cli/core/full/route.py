@@ -1,11 +1,11 @@
 """The colony's best tour laid out as a route, with bounds on the weight of everything beside it.
 
-More than nine steps in ten follow this tour. Given a bound on the weight of a city's other edges, an ant can
-tell that it follows without looking at them. Any route and any true bounds give the exact distribution; good
-ones only make it faster.
+About nine steps in ten follow this tour. Given a bound on the weight of a city's other edges, an ant can tell
+that it follows without looking at them. Any route and any true bounds give the exact distribution; good ones
+only make it faster.
 
 Leg p leaves the tour's p-th city forwards and leg 2n − p leaves it backwards, so an ant that follows the
-route reads its legs in order. Legs n and 2n + 1 are stops, which have no appeal.
+route reads its legs in order. Legs n and 2n + 1 are stops, which have no weight.
 """
 
 from typing import NamedTuple
@@ -23,8 +23,8 @@ LEG = np.dtype(
     [
         ("to", np.uint32),
         ("edge", np.uint32),
-        ("twin", np.uint32),
         ("appeal", np.float32),  # 0 if the city is no candidate
+        ("weight", np.float32),  # when the iteration began
         ("beside_sum", np.float32),  # bounds on the weights of the eligible edges beside the route
         ("beside_peak", np.float32),
         ("distance", np.float64),
@@ -34,19 +34,25 @@ LEG = np.dtype(
 
 class Route(NamedTuple):
     legs: Records
+    twins: Cities  # by leg
     places: Cities  # by city: its forward leg
-    beside_appeal: Weights  # by edge number: the appeal, but 0 on the route
+    beside_appeal: Weights  # by edge: the appeal, but 0 on the route
     excess_sum: Weights  # by city: bounds on (level − resting) · appeal over its far edges beside the route
     excess_peak: Weights
 
 
 def new_route(graph: Graph) -> Route:
     n = int(graph.cities)
-    appeal = aligned_zeros(len(graph.appeal), np.float32)
-    appeal[:] = graph.appeal
-    legs = aligned_zeros(2 * n + 2, LEG)
-    legs["distance"] = STOP
-    return Route(legs, np.zeros(n, np.uint32), appeal, *np.zeros((2, n), np.float32))
+    route = Route(
+        legs=aligned_zeros(2 * n + 2, LEG),
+        twins=np.zeros(2 * n + 2, np.uint32),
+        places=np.zeros(n, np.uint32),
+        beside_appeal=aligned_zeros(len(graph.appeal), np.float32),
+        excess_sum=np.zeros(n, np.float32),
+        excess_peak=np.zeros(n, np.float32),
+    )
+    route.legs["distance"], route.beside_appeal[:] = STOP, graph.appeal
+    return route
 
 
 @inline
@@ -59,33 +65,36 @@ def lay_route(graph: Graph, route: Route, levels: Weights, resting: float, tour:
     n, legs = len(tour), route.legs
     for leg in legs:
         route.beside_appeal[leg.edge] = graph.appeal[leg.edge]
-    for leg in legs:
         if is_far(graph, leg.edge):  # it may be beside the new route
             city = (leg.edge - far_start(graph, 0)) // graph.stride
             note_deposit(graph, route, city, leg.edge, resting, levels[leg.edge], resting)
     for place, city in enumerate(tour):
         route.places[city] = place
-        forward, backward = legs[place], legs[2 * n - place]
-        for leg, to in ((forward, tour[place + 1 - n]), (backward, tour[place - 1])):
-            leg.to, leg.edge = to, graph.edges[city, to]
-            leg.twin, leg.distance = graph.twins[leg.edge], graph.distances[leg.edge]
-            leg.appeal = 0 if graph.restricted and is_far(graph, leg.edge) else graph.appeal[leg.edge]
-            route.beside_appeal[leg.edge] = 0
-        if is_far(graph, max(forward.edge, backward.edge)):
+        for number, to in ((place, tour[place + 1 - n]), (2 * n - place, tour[place - 1])):
+            leg, edge = legs[number], graph.edges[city, to]
+            leg.to, leg.edge, leg.distance = to, edge, graph.distances[edge]
+            leg.appeal = 0 if graph.restricted and is_far(graph, edge) else graph.appeal[edge]
+            route.twins[number], route.beside_appeal[edge] = graph.twins[edge], 0
+        if is_far(graph, max(legs[place].edge, legs[2 * n - place].edge)):
             _tighten_far_bounds(graph, route, levels, resting, city)
 
 
 @inline
-def bound_legs(graph: Graph, route: Route, levels: Weights, resting: float) -> None:
-    """Levels count as no less than `resting`, so the bounds hold through any number of local updates."""
+def weigh_legs(graph: Graph, route: Route, levels: Weights, floor: float, resting: float) -> None:
+    """In bounds, levels count as no less than `resting`, so they hold through any number of local updates."""
     for city in range(graph.cities):
-        total, peak = _sum_and_peak(route, levels, near_start(graph, city), graph.slots, resting, single(0))
+        start, place = near_start(graph, city), unsigned(route.places[city])
+        total, peak = _sum_and_peak(route, levels, start, graph.slots, resting, single(0))
         if not graph.restricted:
             far_sum, far_peak = far_bounds(graph, route, resting, city)
             total, peak = total + far_sum, max(peak, far_peak)
-        place = unsigned(route.places[city])
-        for leg in (route.legs[place], route.legs[opposite(graph, place)]):
-            leg.beside_sum, leg.beside_peak = total, peak
+        for number in (place, opposite(graph, place)):
+            leg = route.legs[number]
+            leg.weight, leg.beside_sum, leg.beside_peak = (
+                max(levels[leg.edge], floor) * leg.appeal,
+                total,
+                peak,
+            )
 
 
 @inline
@@ -125,8 +134,7 @@ def _sum_and_peak(
 ) -> tuple[float, float]:
     sums = peaks = splat(0)
     for edge in range(start, start + count, unsigned(WIDTH)):
-        weights = (maximum(load(levels, edge), splat(resting)) + splat(-less)) * load(
-            route.beside_appeal, edge
-        )
+        above = maximum(load(levels, edge), splat(resting)) + splat(-less)
+        weights = above * load(route.beside_appeal, edge)
         sums, peaks = sums + weights, maximum(peaks, weights)
     return lanes.total(sums), lanes.peak(peaks)

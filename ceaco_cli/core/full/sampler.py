@@ -23,6 +23,7 @@ NO_MOVE = unsigned(2**32 - 1)
 class View(NamedTuple):
     """What an ant sees."""
 
+    is_acs: bool
     graph: Graph
     route: Route
     levels: Weights
@@ -44,14 +45,19 @@ def heading(view: View, city: int) -> tuple[int, float]:
 def follows(view: View, leg: int, behind: float, draw: float) -> bool:
     """Whether `next_move` would take this leg at first sight. `behind` is the weight of its opposite."""
     weight, way = _leg_weight(view, leg), view.route.legs[leg]
+    mark = draw * (weight + behind + way.beside_sum)
     # The term that does not apply is negative, which saves a branch that no processor could predict.
-    return weight > max(draw * (weight + behind + way.beside_sum), -draw * way.beside_peak)
+    return weight > (max(mark, -draw * way.beside_peak) if view.is_acs else mark)
 
 
 @inline
 def next_move(view: View, rule: Rule, city: int, leg: int, draw: float, state: rng.State) -> int:
     """Eq. 1. `draw` is GREEDY, or uniform in [0, 1) for Eq. 2."""
-    move = _best_move(view, city, leg) if draw < 0 else _random_move(view, city, leg, draw, state)
+    move = (
+        _best_move(view, city, leg)
+        if view.is_acs and draw < 0
+        else _random_move(view, city, leg, draw, state)
+    )
     if move == NO_MOVE:
         dead_end = view.graph.restricted and not _has_free_candidate(view, city)
         if dead_end:
@@ -182,7 +188,9 @@ def _weight(view: View, edge: int, appeal: float, to: int) -> float:
 @inline
 def _leg_weight(view: View, leg: int) -> float:
     way = view.route.legs[leg]
-    return _weight(view, way.edge, way.appeal, way.to)
+    if view.is_acs:  # earlier ants may have worn the trail down
+        return view.levels[way.edge] * way.appeal * view.free[way.to]
+    return way.weight * view.free[way.to]
 
 
 @inline

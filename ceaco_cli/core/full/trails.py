@@ -95,7 +95,9 @@ def update_globally(
     levels, scale = trails.levels, trails.scale[0]
     tau_min, tau_max = (0.0, np.inf) if rule.is_acs else trail_limits(rule.rho, best_length, graph.cities)
     kept = 1.0 if rule.is_acs else 1 - rule.rho
-    if scale.ceiling * kept > tau_max or (kept < 1 and _to_level(rule, scale.unit * kept, tau_max) > RESCALE_LEVEL):
+    if scale.ceiling * kept > tau_max or (
+        kept < 1 and _to_level(rule, scale.unit * kept, tau_max) > RESCALE_LEVEL
+    ):
         _rescale(graph, rule, trails, route, tau_max / kept)
     old_unit, old_floor = scale.unit, scale.floor
     scale.unit, scale.ceiling = old_unit * kept, tau_max
