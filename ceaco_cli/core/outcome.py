@@ -8,7 +8,8 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.problem.instance import Instance
 
-SAMPLE_PERIOD = 50  # iterations between samples of diversity, widening once a run is long
+# Iterations between samples of diversity, widening once a run is long. Out of step with the meetings.
+SAMPLE_PERIOD = 37
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,7 @@ def _advice(text: str, error: str) -> str:
     found = re.search(r"line (\d+)", error)
     line = text.split("\n")[int(found[1]) - 1] if found else ""
     for pattern, advice in (
+        (r"[^ -~]\\", "save the file as UTF-8"),
         ("[“”„‘’]", "use straight quotes"),
         (r"\\", "write a Windows path with / or in 'single quotes'"),
         (r"=\s*\d+,\d", "write decimals with a point"),

@@ -18,6 +18,7 @@ _ROLES = {
     **dict.fromkeys(("lon", "lng", "long", "longitude", "longitud", "längengrad"), "longitude"),
     **dict.fromkeys(("id", "no", "nr", "number", "node", "city", "index"), "id"),
 }
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|somme|average|mean):?", re.IGNORECASE)
 _FILLER = re.compile(r"\(.*\)|\[.*\]|coord(inate)?s?|pos(ition)?|deg(rees)?|[\W_]")
 
 
@@ -29,12 +30,19 @@ def parse_coordinates(text: str, name: str) -> Instance:
     on_globe = "latitude" in roles and "longitude" in roles
     axes = ("latitude", "longitude") if on_globe else [axis for axis in "xyz" if axis in roles]
     points = parse_numbers(_columns(rows, [roles[axis] for axis in axes]), comma_locale=delimiter == ";")
-    ids = None
-    if "id" in roles:
-        labels = _columns(rows, [roles["id"]])
-        ids = parse_ids(labels) if all(is_number(label) for _, (label,) in labels) else None
+    number, last_row = rows[-1]
+    if any(_TOTAL.fullmatch(field) for field in last_row):
+        raise InputError(f"line {number}: this looks like a row of totals, not a city; remove it")
+    ids = _ids(_columns(rows, [roles["id"]]), name) if "id" in roles else None
     metric = "GREAT_CIRCLE" if on_globe else "EUC"
     return Instance.from_coordinates(points.reshape(len(rows), -1), name, metric, ids=ids)
+
+
+def _ids(labels: list[Line], name: str) -> list[int] | None:
+    words = [(number, label) for number, (label,) in labels if not is_number(label)]
+    if 0 < len(words) < len(labels):
+        log.warning("%s: line %d has the id %r, so cities are numbered from 1 instead", name, *words[0])
+    return None if words else parse_ids(labels)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Line]:
@@ -69,16 +77,17 @@ def _numeric_columns(fields: list[str]) -> list[int]:
 
 
 def _without_comments(rows: list[Line]) -> list[Line]:
-    # "#3,10,20" is a city called #3.
+    # "#3,10,20" is a city called #3, and "#DIV/0!,20" a damaged one.
     return [
         (number, fields)
         for number, fields in rows
-        if not fields[0].startswith(("#", "//")) or (len(fields[0]) > 1 and len(_numeric_columns(fields)) > 1)
+        if not fields[0].startswith(("#", "//")) or (re.match(r"#\S", fields[0]) and _numeric_columns(fields))
     ]
 
 
 def _named_columns(rows: list[Line]) -> tuple[dict[str, int], list[Line]] | None:
     """The columns' roles and the data, if a header names the axes. Titles above it are passed over."""
+    half_header = 0
     for position, (header_line, header) in enumerate(rows[:50]):
         if header[0] == "#" and position + 1 < len(rows) and len(header) > len(rows[position + 1][1]):
             header = header[1:]  # a header written as a comment
@@ -95,8 +104,16 @@ def _named_columns(rows: list[Line]) -> tuple[dict[str, int], list[Line]] | None
                 if len(fields) > len(header):
                     raise InputError(f"line {number}: {len(fields)} fields under a header of {len(header)}")
             return roles, data
+        if (
+            len(header) > 1
+            and not _numeric_columns(header)
+            and roles.keys() & {"x", "y", "latitude", "longitude"}
+        ):
+            half_header = half_header or header_line
         if position and len(_numeric_columns(header)) == len(header) > 1:
             break
+    if half_header:
+        raise InputError(f"line {half_header}: the header must name x and y, or latitude and longitude")
     return None
 
 

@@ -25,7 +25,7 @@ _OTHER_FORMATS = {
 _STAND_INS = {
     "\r\n": "\n",
     "\r": "\n",
-    "\u2212": "-",
+    **dict(zip("\u2212－．０１２３４５６７８９", "--.0123456789", strict=True)),
     **dict.fromkeys("\xa0\u2009\u202f\u3000", " "),
     **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", ""),
 }

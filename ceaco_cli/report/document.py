@@ -60,6 +60,7 @@ class Report:
         if self.verdicts:
             rows = [[verdict.claim, verdict.verdict, verdict.evidence] for verdict in self.verdicts]
             note = (
+                "Each bracket is about the figure before it. "
                 "p is after Holm's correction within the claim, and the level is 0.05. "
                 '"x points would show": a true difference of x percentage points is found four times in five.'
             )

@@ -10,6 +10,7 @@ _PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=15mm]{geometry}
 \usepackage{array,booktabs,longtable}
 \setlength{\parindent}{0pt}
+\setlength{\LTcapwidth}{\linewidth}
 \begin{document}
 \small"""
 _GREEK = dict(
@@ -67,7 +68,7 @@ def _table(table: Table) -> str:
             rf"\caption{{{escape(table.title)}{'. ' * bool(table.note)}{escape(table.note)}}}\\",
             r"\toprule",
             " & ".join(headers) + r" \\",
-            r"\midrule",
+            r"\midrule\endhead",
             *(" & ".join(row) + r" \\" for row in rows),
             r"\bottomrule",
             r"\end{longtable}",

@@ -26,11 +26,13 @@ def render(report: Report) -> str:
 
 
 def render_table(table: Table) -> str:
-    """Text columns wrap, the widest first, until the table fits."""
-    headers = [header.split("\n") for header in table.headers]
-    widths = [max(map(len, [*header, *cells])) for header, *cells in zip(headers, *table.rows, strict=True)]
+    """Headers wrap if the table is too wide; then text columns do, the widest first, until it fits."""
+    headers = [header.replace("\n", " ") for header in table.headers]
+    if _too_wide(_widths(headers, table)):
+        headers = table.headers
+    widths = _widths(headers, table)
     text_columns = [column for column, numeric in enumerate(table.numeric) if not numeric]
-    while sum(widths) + 2 * (len(widths) - 1) > WIDTH:
+    while _too_wide(widths):
         widest = max(
             text_columns, key=lambda column: widths[column] / (2 if column == len(widths) - 1 else 1)
         )
@@ -43,6 +45,13 @@ def render_table(table: Table) -> str:
     # Headers go in as rows, because tabulate pads real ones by two more columns.
     rule = ["-" * width for width in widths]
     alignment = ["right" if numeric else "left" for numeric in table.numeric]
-    return tabulate(
-        [table.headers, rule, *wrapped], tablefmt="plain", disable_numparse=True, colalign=alignment
-    )
+    return tabulate([headers, rule, *wrapped], tablefmt="plain", disable_numparse=True, colalign=alignment)
+
+
+def _widths(headers: list[str], table: Table) -> list[int]:
+    columns = zip(headers, *table.rows, strict=True)
+    return [max(map(len, [*header.split("\n"), *cells])) for header, *cells in columns]
+
+
+def _too_wide(widths: list[int]) -> bool:
+    return sum(widths) + 2 * (len(widths) - 1) > WIDTH
