@@ -94,6 +94,7 @@ def test_changed_content_a_changed_engine_and_fresh_all_recompute(monkeypatch):
         ("solve uniform50 --set ants=2.5", "ants must be a whole number"),
         ("solve uniform50 --set fusion=avg", "valid: sum, mean"),
         ("solve uniform50 --set interaction=maybe", "true or false"),
+        ("solve uniform50 --set iterations=5", "use --iterations"),
         ("solve uniform50 --set gamma", "KEY=VALUE"),
         ("solve uniform50 --set acs_colonies=0 --set mmas_colonies=0", "cannot both be 0"),
         ("solve uniform50 --trials 0", "from 1 to 100,000"),
@@ -250,3 +251,14 @@ def test_report_says_when_an_experiment_is_incomplete():
     result = cli("report", "e.toml")
     assert "3 of 5 trials are missing" in result.stdout and "incomplete" in result.stderr
     assert stored_trials() == 2
+
+
+def test_output_is_not_passed_off_as_a_spreadsheet():
+    assert "results are text" in cli("solve", "uniform50", "--output", "a.xlsx", code=2).stderr
+
+
+def test_a_result_without_ants_is_pointed_out():
+    write("big.csv", "\n".join(f"{i},{i * i % 9973}" for i in range(3000)))
+    assert (
+        "before the first iteration" in cli("solve", "big.csv", "--trials", 1, "--time-limit", 0.001).stderr
+    )

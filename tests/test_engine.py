@@ -130,3 +130,22 @@ def test_local_search_is_a_parameter_of_every_algorithm(algorithm):
 def test_fast_preset_copes_with_thousands_of_cities_on_few_points():
     points = np.tile([[0, 0], [0, 3], [4, 3], [4, 0]], (1500, 1))
     assert search(Instance.from_coordinates(points), configure("ceaco", "fast"), Budget(3), 0).length == 14
+
+
+def test_a_huge_distance_for_a_forbidden_edge_does_not_blunt_local_search():
+    matrix = random_instance(100).matrix() / 100
+    free = search(Instance.from_matrix(matrix), configure("ceaco", "fast"), Budget(30), 0)
+    a, b = free.tour[[0, 50]]
+    matrix[a, b] = matrix[b, a] = 1e13
+    forbidden = search(Instance.from_matrix(matrix), configure("ceaco", "fast"), Budget(30), 0)
+    assert forbidden.length == pytest.approx(free.length)
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_a_long_iteration_can_be_stopped(preset):
+    instance, params, beats = random_instance(200), configure("acs", preset, {"ants": 3000}), []
+    search(instance, configure("acs", preset), Budget(1), 0, beats.append)
+    usual = len(beats)
+    outcome = search(instance, params, Budget(1), 0, beats.append)
+    assert len(beats) >= 2 * usual + 10
+    assert outcome.tours_built == 3000

@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import tsplib95
 from helpers import INPUTS, QUICK, cli, runs, write
@@ -236,3 +237,16 @@ def test_a_written_tour_is_read_back_by_us_and_by_tsplib95():
     (run,) = runs("solve", INPUTS / "ids-with-gaps.tsp", *QUICK, "--tour", "out/best.tour")
     assert tsplib95.load("out/best.tour").tours == [run["tour"]]
     assert f"length     {run['best']}" in cli("check", INPUTS / "ids-with-gaps.tsp", "out/best.tour").stdout
+
+
+def test_a_data_frames_column_names_count():
+    frame = pd.DataFrame({"id": [7, 9], "lon": [0, 0], "lat": [0, 90]})
+    run = solve(frame, trials=1)
+    assert (run.tour, run.best) == ([7, 9], pytest.approx(2 * 10007.557))
+
+
+@pytest.mark.parametrize("labelled", [False, True])
+def test_a_square_table_with_a_zero_diagonal_holds_distances(labelled):
+    matrix = [[0, 3, 4, 5], [3, 0, 6, 7], [4, 6, 0, 8], [5, 7, 8, 0]]
+    pd.DataFrame(matrix, list("ABCD"), list("ABCD")).to_csv("m.csv", header=labelled, index=labelled)
+    assert load("m.csv").matrix().tolist() == matrix

@@ -13,7 +13,7 @@ from ceaco_cli.core.focused.colony import FocusedWorld
 from ceaco_cli.core.focused.merge import merge_tours
 from ceaco_cli.core.local_search import descent
 from ceaco_cli.core.local_search import tour as tours
-from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
+from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.neighbours import candidate_lists
 from ceaco_cli.core.parameters import configure
 
@@ -34,8 +34,8 @@ def order_of(tour):
 def polished(instance, method, seed):
     """Until a whole pass finds nothing: don't-look bits alone do not promise a local optimum."""
     order = shuffled(instance.cities, seed)
-    polisher = Polisher(build_neighbourhood(instance, method, instance.cities, idle_clock()), idle_clock())
-    while polisher.polish(order):
+    polisher = Polisher(instance, method, instance.cities, idle_clock())
+    while instance.tour_length(order) > polisher.polish(order):
         pass
     return order.tolist()
 
@@ -60,7 +60,7 @@ def test_flips_and_undo_match_a_plain_list(cities, seed):
 def test_every_move_keeps_a_tour_and_gains_what_it_says(cities, seed, method, directed):
     instance = random_instance(cities, seed, directed)
     matrix, order = instance.matrix(), shuffled(cities, seed)
-    hood = build_neighbourhood(instance, method, 6, idle_clock())
+    hood = Polisher(instance, method, 6, idle_clock()).neighbourhood(length_of(matrix, order))
     tour, agenda, length = tours.new_tour(cities), descent.new_agenda(cities), length_of(matrix, order)
     tours.load_tour(tour, order)
     descent.look_at_all(agenda, order)

@@ -23,6 +23,12 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _text_file(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower()[1:] in (*FIGURE_TYPES, "xlsx", "xls", "ods", "docx"):
+        raise click.BadParameter(f"results are text, not {path.suffix}; the formats are {', '.join(FORMATS)}")
+    return path
+
+
 def _choice(*names: str) -> click.Choice[str]:
     return click.Choice(names, case_sensitive=False)
 
@@ -79,7 +85,9 @@ output_options = _together(
         help="Where trials are stored.",
     ),
     click.option("--format", type=_choice(*FORMATS), help="[default: by --output's extension, else table]"),
-    click.option("--output", type=FILE, metavar="FILE", help="Write here instead of to stdout."),
+    click.option(
+        "--output", type=FILE, callback=_text_file, metavar="FILE", help="Write here instead of to stdout."
+    ),
     click.option(
         "--export",
         type=click.Path(file_okay=False, path_type=Path),

@@ -25,7 +25,7 @@ class Budget:
 
 
 class OutOfTime(Exception):
-    """The time limit passed while the trial was being set up."""
+    """The time limit passed during set-up, or within a long iteration."""
 
 
 class Clock:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ class Colony(ABC):
 
     @abstractmethod
     def run(self, iterations: int, target: float) -> Batch:
-        """Run that many iterations, or fewer if a tour is as short as `target`."""
+        """Run that many iterations, or fewer if a tour is as short as `target`. May raise OutOfTime."""
 
     @abstractmethod
     def measure_diversity(self) -> tuple[float, float]:
@@ -55,15 +55,23 @@ class World(ABC):
     tolerance: float  # the share by which rounding alone can make a tour seem shorter
     pooling_period: float = math.inf  # iterations between calls of `pool`
 
-    def note(self, tour: Cities, length: float) -> bool:
-        """Keep a tour if it is the best so far, and say whether it is."""
-        is_best = length < self.best_length * (1 - self.tolerance)
-        if is_best:
+    def note(self, tour: Cities, length: float) -> None:
+        """Keep a tour if it is the best so far."""
+        if length < self.best_length * (1 - self.tolerance):
             self.best_tour, self.best_length = tour.copy(), length
-        return is_best
 
-    def pool(self) -> None:  # noqa: B027 (optional)
-        """Combine the colonies' work, if this kind of world does."""
+    def pool(self) -> None:
+        """Bring the colonies' work together. At the least, that is keeping the best of their tours."""
+        for colony in self.colonies:
+            self.note(colony.best_tour, colony.best_length)
+
+
+def one_by_one(iterate: Callable[[], tuple[float, float]], iterations: int, target: float) -> Batch:
+    """A batch from a function that runs one iteration, and returns the best length and the diversity."""
+    rows = [iterate()]
+    while len(rows) < iterations and rows[-1][0] > target:
+        rows.append(iterate())
+    return Batch(*np.array(rows).T)
 
 
 def spawn(params: Parameters, seed: np.random.SeedSequence) -> Iterator[tuple[str, rng.State]]:

@@ -59,7 +59,10 @@ def _run_colonies(
         started = clock.elapsed
         stop = min(clock.iterations, competition.next_meeting, next_pooling, history.next_sample)
         count = int(min(stretch, stop - history.iteration))
-        lengths, diversities = _advance(world, count, target)
+        try:
+            lengths, diversities = _advance(world, count, target, clock)
+        except OutOfTime:
+            break
         history.extend(lengths)
         competition.observe(diversities)
         if history.iteration == history.next_sample:
@@ -71,18 +74,17 @@ def _run_colonies(
         if history.iteration == competition.next_meeting and world.best_length > target:
             competition.meet(world.best_length, clock.spent(history.iteration))
         seconds_each = (clock.elapsed - started) / count
-        if seconds_each / 2 > clock.remaining:
-            break
         stretch = max(1, int(min(BATCH_SECONDS, clock.remaining / 2) / seconds_each))
     if world.best_length > target:
         world.pool()
         history.improve(world.best_length)
 
 
-def _advance(world: World, iterations: int, target: float) -> tuple[Reals, Reals]:
+def _advance(world: World, iterations: int, target: float, clock: Clock) -> tuple[Reals, Reals]:
     """Run every colony. Returns best lengths and diversities: a row a colony, a column an iteration."""
     batches = []
     for colony in world.colonies:
+        clock.check()
         batches.append(colony.run(iterations, target))
         iterations = len(batches[-1].best_lengths)  # fewer, if that colony has reached the target
     lengths = np.array([batch.best_lengths[:iterations] for batch in batches])

@@ -95,7 +95,9 @@ class Parameters:
         if self.colonies == 0:
             raise InputError("acs_colonies and mmas_colonies cannot both be 0")
         if self.construction == "focused" and not 1 <= self.candidates <= 100:
-            raise InputError(f"construction=focused needs candidates from 1 to 100, not {self.candidates}")
+            raise InputError(
+                f"candidates must be 1 to 100 for focused ants (--preset fast), not {self.candidates}"
+            )
 
     @property
     def colonies(self) -> int:
@@ -149,6 +151,10 @@ def configure(algorithm: str, preset: str = "paper", changes: Mapping[str, Any] 
 
 
 def check_parameter(key: str, value: Any) -> Any:
+    if key in ("iterations", "trials", "seed", "time_limit", "preset"):
+        raise InputError(
+            f"{key} is not a parameter: use --{key.replace('_', '-')}, or the key outside params"
+        )
     if key not in KEYS:
         raise unknown("parameter", key, KEYS)
     return domain_of(Parameters, key).check(key, value)

@@ -1,5 +1,6 @@
 """Carrying out a plan: reuse what is stored, run the rest, and store each trial as it finishes."""
 
+import math
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -69,6 +70,22 @@ class Runner:
                     self._keep(store, (trial, result))
                     self.outcomes[trial.key, trial.number] = result
                 observer.finish(trial)
+        self._warn_of_unstarted(pending)
+
+    def _warn_of_unstarted(self, trials: list[Trial]) -> None:
+        for trial in {trial.key: trial for trial in trials}.values():
+            outcome = self.outcomes.get((trial.key, trial.number))
+            if (
+                outcome
+                and outcome.iterations_run == 0
+                and outcome.seconds >= (trial.budget.time_limit or math.inf)
+            ):
+                log.warning(
+                    "%s, %s: time ran out before the first iteration ended, so the result is little more "
+                    "than a starting tour; allow more time, with --preset fast on a large instance",
+                    trial.instance.name,
+                    trial.variant,
+                )
 
     def _keep(self, store: Store | None, finished: tuple[Trial, Outcome] | None) -> None:
         """A store that fails must not stop the run: the results can still be printed."""

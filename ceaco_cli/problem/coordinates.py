@@ -1,10 +1,11 @@
-"""Reading lists of coordinates: CSV, TSV or plain text, with or without a header and ids."""
+"""Reading tables of coordinates: CSV, TSV or plain text, with or without a header and ids."""
 
 import csv
 import re
 from collections.abc import Iterator
 from itertools import islice
 
+from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.limits import check_city_count
@@ -25,6 +26,8 @@ _FILLER = re.compile(r"\(.*\)|\[.*\]|coord(inate)?s?|pos(ition)?|deg(rees)?|[\W_
 def parse_coordinates(text: str, name: str) -> Instance:
     delimiter = _delimiter(text)
     rows = list(_rows(text, delimiter))
+    if (matrix := _as_matrix(rows, delimiter)) is not None:
+        return Instance.from_matrix(matrix, name)
     roles, rows = _named_columns(rows) or _unnamed_columns(rows, name)
     check_city_count(len(rows))
     on_globe = "latitude" in roles and "longitude" in roles
@@ -36,6 +39,19 @@ def parse_coordinates(text: str, name: str) -> Instance:
     ids = _ids(_columns(rows, [roles["id"]]), name) if "id" in roles else None
     metric = "GREAT_CIRCLE" if on_globe else "EUC"
     return Instance.from_coordinates(points.reshape(len(rows), -1), name, metric, ids=ids)
+
+
+def _as_matrix(rows: list[Line], delimiter: str) -> Reals | None:
+    """A square table, 4 × 4 or more, with zeros down the diagonal holds distances. It may have labels."""
+    if rows and not _numeric_columns(rows[0][1]):
+        rows = rows[1:]
+    size = len(rows)
+    if size < 4 or any(len(fields) not in (size, size + 1) for _, fields in rows):
+        return None
+    rows = [(number, fields[-size:]) for number, fields in rows]
+    if not all(re.fullmatch(r"0+([.,]0*)?([eE][+-]?0+)?", fields[i]) for i, (_, fields) in enumerate(rows)):
+        return None
+    return parse_numbers(rows, comma_locale=delimiter == ";").reshape(size, size)
 
 
 def _ids(labels: list[Line], name: str) -> list[int] | None:

@@ -149,14 +149,6 @@ class Instance:
         ring = np.cos(latitude)
         return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
-    @property
-    def longest_edge_bound(self) -> float:
-        if self.weights is not None:
-            return float(self.weights.max())
-        return (
-            math.pi * d.TSPLIB_EARTH_RADIUS if self.on_globe else float(np.ptp(self.embedding, axis=0).sum())
-        )
-
     def reordered(self, order: Cities) -> Self:
         """The same cities in another order. A matrix keeps its own."""
         if self.weights is not None or self.coordinates is None:

@@ -32,12 +32,19 @@ def load(
         instance = _read(locate(os.fspath(source), base))
     elif type(source).__module__.startswith("tsplib95"):
         instance = parse_instance(source.render(), "problem")
+    elif _is_labelled_frame(source):
+        instance = parse_coordinates(source.to_csv(index=False), "coordinates")
     else:
         instance = source if isinstance(source, Instance) else Instance.from_array(source)
     if distance == "exact":
         instance = instance.without_rounding()
     _warn_if_rounding_flattens(instance)
     return _with_optimum(instance, optimum)
+
+
+def _is_labelled_frame(source: Any) -> bool:
+    """A DataFrame whose column names may say what its columns are."""
+    return hasattr(source, "to_csv") and any(isinstance(name, str) for name in getattr(source, "columns", ()))
 
 
 def _read(path: Path) -> Instance:

@@ -50,7 +50,7 @@ def run_iterations(
             if loss > hood.epsilon:
                 undo(tour, 0)
             else:
-                length += loss
+                length += min(loss, 0.0)
             for look in range(max(first_look, agenda.ends[TAIL] - len(agenda.ring)), agenda.ends[TAIL]):
                 _update_trails(place, rule, agenda.ring[look & (len(agenda.ring) - 1)], length)
         lengths[iteration], diversities[iteration] = length, different / ants

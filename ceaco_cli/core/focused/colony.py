@@ -7,12 +7,12 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Weights
 from ceaco_cli.core import rng
 from ceaco_cli.core.budget import Clock
-from ceaco_cli.core.colony import Batch, Colony, World, spawn
+from ceaco_cli.core.colony import Batch, Colony, World, one_by_one, spawn
 from ceaco_cli.core.focused import ants
 from ceaco_cli.core.focused.merge import merge_tours
 from ceaco_cli.core.focused.start import first_tour
 from ceaco_cli.core.local_search.descent import new_agenda
-from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
+from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.local_search.tour import load_tour, new_tour, save_tour
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import colony_rule, relative_appeal
@@ -20,6 +20,7 @@ from ceaco_cli.problem.instance import Instance
 
 MAX_TRAIL = 1e20  # Eq. 12 lets trails that no ant crosses grow without end
 MAX_SHAKING_ANTS = 300
+ANTS_PER_CALL = 200  # between looks at the clock
 GRACE = 10  # poolings for which a rebuilt colony goes its own way
 
 
@@ -27,7 +28,7 @@ class FocusedWorld(World):
     colonies: list["FocusedColony"]
 
     def __init__(self, instance: Instance, params: Parameters, seed: np.random.SeedSequence, clock: Clock):
-        self.instance, self.params = instance, params
+        self.instance, self.params, self.clock = instance, params, clock
         self.tolerance = instance.tolerance
         # Pooling passes over all cities, so its share of each ant's work stays the same as n grows.
         self.pooling_period = math.ceil(max(600, instance.cities / 20) / params.ants)
@@ -35,11 +36,10 @@ class FocusedWorld(World):
         self.best_tour = np.roll(
             first_tour(instance, clock), np.random.default_rng(seed).integers(instance.cities)
         )
-        self.hood = build_neighbourhood(instance, params.local_search, params.candidates, clock)
-        self.appeal = relative_appeal(self.hood.costs, params.beta)
-        self.first_length = float(instance.tour_length(self.best_tour)) or 1.0
-        Polisher(self.hood, clock).polish(self.best_tour)
-        self.best_length = self.pooled_length = float(instance.tour_length(self.best_tour))
+        self.polisher = Polisher(instance, params.local_search, params.candidates, clock)
+        self.appeal = relative_appeal(self.polisher.costs, params.beta)
+        self.best_length = self.pooled_length = self.polisher.polish(self.best_tour)
+        self.first_length = self.best_length or 1.0
         self.pooled_tour = self.best_tour
         self.colonies = [FocusedColony(self, kind, state) for kind, state in spawn(params, seed)]
 
@@ -65,7 +65,7 @@ class FocusedColony(Colony):
         cities, candidates = world.appeal.shape
         self.world, self.rule = world, colony_rule(kind, world.params, candidates, 1.0)
         self.place = ants.Workplace(
-            world.hood,
+            world.polisher.neighbourhood(world.first_length),
             world.appeal,
             np.full((cities, candidates), self.rule.initial_trail, np.float32),
             new_tour(cities),
@@ -80,13 +80,32 @@ class FocusedColony(Colony):
     def run(self, iterations: int, target: float) -> Batch:
         if self.best_length == math.inf:
             self._start_afresh()
+        count = self.world.params.ants
+        try:
+            if count <= ANTS_PER_CALL:
+                batch = self._send(count, iterations, target)
+            else:
+                batch = one_by_one(self._long_iteration, iterations, target)
+        finally:
+            save_tour(self.place.tour, self.best_tour)
+        self.diversity = float(batch.diversities[-1])
+        return batch
+
+    def _send(self, count: int, iterations: int, target: float) -> Batch:
         lengths, diversities = np.empty(iterations), np.empty(iterations)
         done = ants.run_iterations(
-            self.place, self.rule, self.world.params.ants, self.best_length, target, lengths, diversities
+            self.place, self.rule, count, self.best_length, target, lengths, diversities
         )
-        self.best_length, self.diversity = float(lengths[done - 1]), float(diversities[done - 1])
-        save_tour(self.place.tour, self.best_tour)
+        self.best_length = float(lengths[done - 1])
         return Batch(lengths[:done], diversities[:done])
+
+    def _long_iteration(self) -> tuple[float, float]:
+        count, different = self.world.params.ants, 0.0
+        for first in range(0, count, ANTS_PER_CALL):
+            self.world.clock.check()
+            group = min(ANTS_PER_CALL, count - first)
+            different += group * self._send(group, 1, 0.0).diversities[0]
+        return self.best_length, different / count
 
     def _start_afresh(self) -> None:
         """With no tour of its own, a colony sends many ants over the pooled one and keeps what they leave."""
@@ -106,6 +125,7 @@ class FocusedColony(Colony):
 
     def adopt(self, tour: Cities, length: float) -> None:
         self.best_tour[:], self.best_length = tour, length
+        self.place = self.place._replace(hood=self.world.polisher.neighbourhood(length))
         load_tour(self.place.tour, self.best_tour)
 
     def forget_best(self) -> None:

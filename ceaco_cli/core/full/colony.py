@@ -7,15 +7,16 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Weights
 from ceaco_cli.core import rng
 from ceaco_cli.core.budget import Clock
-from ceaco_cli.core.colony import Batch, Colony, World, spawn
+from ceaco_cli.core.colony import Batch, Colony, World, one_by_one, spawn
 from ceaco_cli.core.diversity import edge_diversity, position_diversity
 from ceaco_cli.core.full import ants, route, trails
 from ceaco_cli.core.full.graph import build_graph, nearest_neighbour_tour
-from ceaco_cli.core.local_search.polisher import Polisher, build_neighbourhood
+from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import colony_rule
 from ceaco_cli.problem.instance import Instance
 
+STEPS_PER_CALL = 60_000  # between looks at the clock
 LOCAL_SEARCH_NEIGHBOURS = 10  # without a candidate list
 
 
@@ -30,17 +31,18 @@ class FullWorld(World):
         self.polisher = None
         if params.local_search != "none":
             count = params.candidates or LOCAL_SEARCH_NEIGHBOURS
-            self.polisher = Polisher(build_neighbourhood(instance, params.local_search, count, clock), clock)
+            self.polisher = Polisher(instance, params.local_search, count, clock)
         self.colonies = [FullColony(self, kind, state, clock) for kind, state in spawn(params, seed)]
 
 
 class FullColony(Colony):
     def __init__(self, world: FullWorld, kind: str, state: rng.State, clock: Clock) -> None:
         clock.check()
-        params, self.graph, self.polisher = world.params, world.graph, world.polisher
+        params, self.graph, self.polisher, self.clock = world.params, world.graph, world.polisher, clock
         self.rule = colony_rule(kind, params, int(self.graph.cities), world.nearest_neighbour_length)
         self.route = route.new_route(self.graph)
         self.trails = trails.new_trails(self.graph, self.rule, self.route, world.nearest_neighbour_length)
+        self.parts = self.graph, self.rule, self.trails, self.route
         self.ants = ants.new_ants(self.graph, params.ants, world.tolerance, state)
         self.best_tour = self.ants.best_tour
         self.adopt(world.best_tour, math.inf)  # only as a first route
@@ -48,20 +50,24 @@ class FullColony(Colony):
         self.measure = measure if params.competes else ants.UNMEASURED
 
     def run(self, iterations: int, target: float) -> Batch:
-        lengths, diversities = np.empty(iterations), np.empty(iterations)
-        colony = self.graph, self.rule, self.trails, self.route, self.ants
         self.ants.progress["best_length"] = self.best_length
-        if self.polisher is None:
-            done = ants.run_iterations(*colony, self.measure, target, lengths, diversities)
-        else:
-            for done in range(1, iterations + 1):
-                ants.build_tours(*colony)
-                self.ants.lengths[:] -= [self.polisher.polish(tour) for tour in self.ants.tours]
-                lengths[done - 1], diversities[done - 1] = ants.finish_iteration(*colony, self.measure)
-                if lengths[done - 1] <= target:
-                    break
+        if self.polisher or self.ants.tours.size > STEPS_PER_CALL:
+            return one_by_one(self._long_iteration, iterations, target)
+        lengths, diversities = np.empty(iterations), np.empty(iterations)
+        done = ants.run_iterations(*self.parts, self.ants, self.measure, target, lengths, diversities)
         self.best_length = float(lengths[done - 1])
         return Batch(lengths[:done], diversities[:done])
+
+    def _long_iteration(self) -> tuple[float, float]:
+        tours, lengths = self.ants.tours, self.ants.lengths
+        size = max(1, STEPS_PER_CALL // tours.shape[1])
+        for group in (slice(first, first + size) for first in range(0, len(tours), size)):
+            self.clock.check()
+            ants.build_tours(*self.parts, self.ants._replace(tours=tours[group], lengths=lengths[group]))
+            if self.polisher:
+                lengths[group] = [self.polisher.polish(tour) for tour in tours[group]]
+        self.best_length, diversity = ants.finish_iteration(*self.parts, self.ants, self.measure)
+        return self.best_length, diversity
 
     def measure_diversity(self) -> tuple[float, float]:
         tours, scratch = self.ants.tours, (self.ants.successors, self.ants.predecessors)

@@ -5,7 +5,7 @@ import math
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Clock
 from ceaco_cli.core.local_search import descent
-from ceaco_cli.core.local_search.moves import METHODS, OR_OPT, TWO_OPT, Neighbourhood
+from ceaco_cli.core.local_search.moves import METHODS, Neighbourhood
 from ceaco_cli.core.local_search.tour import load_tour, new_tour, save_tour
 from ceaco_cli.core.neighbours import candidate_lists
 from ceaco_cli.problem.instance import Instance
@@ -13,27 +13,32 @@ from ceaco_cli.problem.instance import Instance
 LOOKS_PER_CALL = 500  # between looks at the clock
 
 
-def build_neighbourhood(instance: Instance, method: str, count: int, clock: Clock) -> Neighbourhood:
-    candidates, costs = candidate_lists(instance, min(count, instance.cities - 1), clock)
-    code = METHODS[method]
-    if instance.directed and code == TWO_OPT:  # every 2-opt move reverses a path
-        code = OR_OPT
-    epsilon = 0.5 if instance.integral else 1e-12 * instance.longest_edge_bound
-    return Neighbourhood(instance.space, candidates, costs, instance.directed, code, epsilon)
-
-
 class Polisher:
-    def __init__(self, hood: Neighbourhood, clock: Clock) -> None:
-        self.hood, self.clock = hood, clock
-        self.tour, self.agenda = new_tour(len(hood.candidates)), descent.new_agenda(len(hood.candidates))
+    def __init__(self, instance: Instance, method: str, neighbours: int, clock: Clock) -> None:
+        self.instance, self.clock = instance, clock
+        self.candidates, self.costs = candidate_lists(instance, min(neighbours, instance.cities - 1), clock)
+        # Every 2-opt move reverses a path.
+        self.method = METHODS["oropt" if instance.directed and method == "2opt" else method]
+        self.tour, self.agenda = new_tour(instance.cities), descent.new_agenda(instance.cities)
+
+    def neighbourhood(self, length: float) -> Neighbourhood:
+        """For tours of about that length. No edge that a move removes is longer, which bounds rounding."""
+        instance = self.instance
+        epsilon = 0.5 if instance.integral else 1e-13 * length
+        return Neighbourhood(
+            instance.space, self.candidates, self.costs, instance.directed, self.method, epsilon
+        )
 
     def polish(self, order: Cities) -> float:
-        """Shorten a tour in place, as far as time allows, and return by how much."""
-        gain, ends = 0.0, self.agenda.ends
+        """Shorten a tour in place, as far as time allows, and return its length."""
+        before, ends = self.instance.tour_length(order), self.agenda.ends
+        hood = self.neighbourhood(before)
         load_tour(self.tour, order)
         descent.look_at_all(self.agenda, order)
-        while self.hood.method and ends[descent.HEAD] < ends[descent.TAIL] and self.clock.running():
-            gain += descent.descend(self.hood, self.tour, self.agenda, LOOKS_PER_CALL, math.nan)
+        while self.method and ends[descent.HEAD] < ends[descent.TAIL] and self.clock.running():
+            descent.descend(hood, self.tour, self.agenda, LOOKS_PER_CALL, math.nan)
             self.tour.status["reversals"] = 0
         save_tour(self.tour, order)
-        return gain
+        after = float(self.instance.tour_length(order))
+        # A forbidden edge, marked by a huge distance, hides small gains until it has gone.
+        return self.polish(order) if after < before / 1000 else after
