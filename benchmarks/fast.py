@@ -19,7 +19,7 @@ from ceaco_cli.report.summary import error_pct
 
 # instance: FocusedACO's iterations
 LARGE = {"pr1002": 5000, "pr2392": 2000, "fnl4461": 1500, "d15112": 300}
-LARGE |= {"fl1577": 3000, "u2152": 2000, "fl3795": 1500, "rl5915": 1000, "usa13509": 300, "d18512": 300}
+LARGE |= {"fl1577": 3000, "fl3795": 1500, "rl5915": 1000, "usa13509": 300}
 ABLATIONS: dict[str, dict[str, Any]] = {
     "the preset": {},
     "no trails (`alpha=0`)": {"alpha": 0},
@@ -50,7 +50,7 @@ def small() -> None:
 @main.command()
 @click.argument("names", nargs=-1, type=click.Choice(list(LARGE)))
 @click.option("--focusedaco", type=EXECUTABLE, required=True, help="FocusedACO's executable.")
-@click.option("--trials", default=3, show_default=True)
+@click.option("--trials", default=2, show_default=True)
 def large(names: tuple[str, ...], focusedaco: Path, trials: int) -> None:
     """Beside FocusedACO, each of our trials getting the time that one of its trials took."""
     rows = []
@@ -74,7 +74,7 @@ def large(names: tuple[str, ...], focusedaco: Path, trials: int) -> None:
 def pypi(names: tuple[str, ...], python: Path | None) -> None:
     """Beside one run of LKH (elkai), and beside fast-tsp; both we and fast-tsp get LKH's time."""
     rows = []
-    for name in names or ("pr1002", "pr2392", "fnl4461"):
+    for name in names or ("pr1002", "pr2392"):
         optimum = ceaco_cli.load(name).optimum or 0
         lkh, seconds = peers.python_peer(python, "elkai", name, 0)
         fast_tsp, _ = peers.python_peer(python, "fast_tsp", name, seconds)
@@ -112,8 +112,8 @@ def scale() -> None:
 
 
 @main.command()
-@click.option("--seconds", default=5.0, show_default=True)
-@click.option("--trials", default=6, show_default=True)
+@click.option("--seconds", default=4.0, show_default=True)
+@click.option("--trials", default=4, show_default=True)
 def ablation(seconds: float, trials: int) -> None:
     """What trails and competition add to local search."""
     from ceaco_cli.report.statistics import estimate
