@@ -1,5 +1,6 @@
 """The command group, and the one place where errors become messages and exit codes."""
 
+import gc
 import io
 import logging
 import os
@@ -73,4 +74,5 @@ def main() -> None:
             with suppress(OSError):
                 sys.stdout.flush()
             os._exit(INTERRUPTED)
+        gc.freeze()  # or Python would search all of numba's objects for garbage on the way out
         raise
