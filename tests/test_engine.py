@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from helpers import brute_force, length_of, random_instance
@@ -149,3 +152,22 @@ def test_a_long_iteration_can_be_stopped(preset):
     outcome = search(instance, params, Budget(1), 0, beats.append)
     assert len(beats) >= 2 * usual + 10
     assert outcome.tours_built == 3000
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_a_trial_frees_its_colonies_without_the_garbage_collector(monkeypatch, preset):
+    colonies = []
+
+    def note_colonies(world, *_):
+        colonies.extend(map(weakref.ref, world.colonies))
+
+    monkeypatch.setattr(engine, "_run_colonies", note_colonies)
+    monkeypatch.setattr(engine.History, "outcome", lambda *_: None)
+    search(random_instance(20), configure("ceaco", preset), Budget(1), 0)
+    colonies.clear()  # compiling, if it was needed, leaves cycles of its own
+    gc.disable()
+    try:
+        search(random_instance(20), configure("ceaco", preset), Budget(1), 0)
+        assert [colony() for colony in colonies] == [None] * 4
+    finally:
+        gc.enable()

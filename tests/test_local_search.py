@@ -97,7 +97,8 @@ def test_focused_ants_keep_a_tour_and_its_length(cities, seed, method, directed)
 def test_focused_ants_choose_by_eq1_and_eq2(q0):
     params = configure("acs", "fast", {"q0": q0, "xi": 0, "alpha": 2, "beta": 1, "candidates": 6})
     instance = random_instance(30)
-    colony = FocusedWorld(instance, params, np.random.SeedSequence(0), idle_clock()).colonies[0]
+    world = FocusedWorld(instance, params, np.random.SeedSequence(0), idle_clock())
+    colony = world.colonies[0]
     place, trails = colony.place, np.array([1, 1, 2, 1, 5, 3])
     place.trails[0] = trails
     in_tour = [frozenset((0, int(city))) in edges_of(colony.best_tour) for city in place.hood.candidates[0]]

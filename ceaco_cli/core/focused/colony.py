@@ -1,6 +1,7 @@
 """The focused colony, as the engine sees it."""
 
 import math
+import weakref
 
 import numpy as np
 
@@ -63,7 +64,8 @@ class FocusedWorld(World):
 class FocusedColony(Colony):
     def __init__(self, world: FocusedWorld, kind: str, state: rng.State) -> None:
         cities, candidates = world.appeal.shape
-        self.world, self.rule = world, colony_rule(kind, world.params, candidates, 1.0)
+        self.world: FocusedWorld = weakref.proxy(world)  # a cycle would keep its arrays after the trial
+        self.rule = colony_rule(kind, world.params, candidates, 1.0)
         self.place = ants.Workplace(
             world.polisher.neighbourhood(world.first_length),
             world.appeal,

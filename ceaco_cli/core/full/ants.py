@@ -95,7 +95,7 @@ def _build_tour(view: View, rule: Rule, trails: Trails, ants: Ants, ant: int) ->
                 update_locally(rule, trails, way.edge, view.route.twins[leg])
             tour[step], free[city] = city, 0
             step, leg = step + unsigned(1), leg + unsigned(1)
-        if legs[leg].distance == STOP:
+        if legs[leg].distance == STOP:  # the route's arrays end here, but the tour goes round
             leg = heading(view, city)[0]
         if step == graph.cities:
             edge = unsigned(graph.edges[city, tour[0]])
