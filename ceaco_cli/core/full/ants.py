@@ -8,9 +8,10 @@ from ceaco_cli.arrays import Cities, Reals, Records, Weights, aligned_zeros, sin
 from ceaco_cli.core import rng
 from ceaco_cli.core.diversity import edge_diversity, position_diversity
 from ceaco_cli.core.full.graph import Graph, edge_end
-from ceaco_cli.core.full.route import STOP, Route, lay_route, weigh_legs
+from ceaco_cli.core.full.route import STOP, Route, lay_route, opposite, return_levels, weigh_legs
 from ceaco_cli.core.full.sampler import GREEDY, View, follows, heading, next_move
-from ceaco_cli.core.full.trails import Trails, update_globally, update_locally
+from ceaco_cli.core.full.trails import Trails, update_globally, worn_level
+from ceaco_cli.core.prefetch import prefetch
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.jit import inline, kernel
 
@@ -26,6 +27,7 @@ class Ants(NamedTuple):
     state: rng.State
     free: Weights  # the rest is scratch space
     draws: Weights
+    detours: Cities
     successors: Cities
     predecessors: Cities
 
@@ -36,9 +38,9 @@ def new_ants(graph: Graph, count: int, tolerance: float, state: rng.State) -> An
     tours, successors, predecessors = (np.zeros((count, n), np.uint32) for _ in range(3))
     progress = np.array([(0, np.inf, tolerance)], PROGRESS)
     free, draws = aligned_zeros(int(graph.stride), np.float32), aligned_zeros(n + 1, np.float32)
-    return Ants(
-        tours, np.zeros(count), np.zeros(n, np.uint32), progress, state, free, draws, successors, predecessors
-    )
+    best_tour, detours = np.zeros(n, np.uint32), np.zeros(n, np.uint32)
+    scratch = free, draws, detours, successors, predecessors
+    return Ants(tours, np.zeros(count), best_tour, progress, state, *scratch)
 
 
 @kernel
@@ -76,23 +78,23 @@ def build_tours(graph: Graph, rule: Rule, trails: Trails, route: Route, ants: An
             _build_tour(View(True, graph, route, levels, floor, resting, ants.free), rule, trails, ants, ant)
         else:
             _build_tour(View(False, graph, route, levels, floor, resting, ants.free), rule, trails, ants, ant)
+    if rule.is_acs:
+        return_levels(route, levels)
 
 
 @inline
 def _build_tour(view: View, rule: Rule, trails: Trails, ants: Ants, ant: int) -> None:
     graph, legs, free = view.graph, view.route.legs, view.free
     tour, draws, state = ants.tours[ant], ants.draws, ants.state
-    city, step, length = rng.below(state, graph.cities), unsigned(0), 0.0
+    city, step, detours, length = rng.below(state, graph.cities), unsigned(0), unsigned(0), 0.0
     while True:
         tour[step], free[city] = city, 0
         step += unsigned(1)
         leg, behind = heading(view, city)
         # No step along the route waits for the one before it, so the processor overlaps many.
         while follows(view, leg, behind, draws[step]):
-            way = legs[leg]
-            city, length, behind = unsigned(way.to), length + way.distance, single(0)
-            if view.is_acs:
-                update_locally(rule, trails, way.edge, view.route.twins[leg])
+            city, behind = unsigned(legs[leg].to), single(0)
+            length += _cross_leg(view, rule, trails, leg)
             tour[step], free[city] = city, 0
             step, leg = step + unsigned(1), leg + unsigned(1)
         if legs[leg].distance == STOP:  # the route's arrays end here, but the tour goes round
@@ -101,13 +103,44 @@ def _build_tour(view: View, rule: Rule, trails: Trails, ants: Ants, ant: int) ->
             edge = unsigned(graph.edges[city, tour[0]])
         else:
             edge = next_move(view, rule, city, leg, draws[step], state)
-        length += graph.distances[edge]
-        if view.is_acs:
-            update_locally(rule, trails, edge, graph.twins[edge])
+        leg = leg if legs[leg].edge == edge else opposite(graph, leg)
+        if view.is_acs and legs[leg].edge == edge:
+            length += _cross_leg(view, rule, trails, leg)
+        else:
+            ants.detours[detours], detours = edge, detours + unsigned(1)
+            prefetch(graph.distances, edge)
+            if view.is_acs:
+                prefetch(graph.twins, edge)
         if step == graph.cities:
-            ants.lengths[ant] = length
+            ants.lengths[ant] = length + _cross_detours(view, rule, trails, ants.detours, detours)
             return
         city = edge_end(graph, city, edge)
+
+
+@inline
+def _cross_leg(view: View, rule: Rule, trails: Trails, leg: int) -> float:
+    """Eq. 4 for a leg of the route. Returns its distance."""
+    legs = view.route.legs
+    if view.is_acs:
+        level = worn_level(rule, trails, view.resting, legs[leg].level)
+        legs[leg].level = legs[view.route.twins[leg]].level = level
+    return legs[leg].distance
+
+
+@inline
+def _cross_detours(view: View, rule: Rule, trails: Trails, edges: Cities, count: int) -> float:
+    """Eq. 4 for an ant's other edges. Returns their length.
+
+    Their data are seldom in the cache, so this waits until the tour is complete. That is exact, since an
+    ant never weighs an edge that it has crossed.
+    """
+    graph, levels, length = view.graph, view.levels, 0.0
+    for detour in range(count):
+        edge = edges[detour]
+        length += graph.distances[edge]
+        if view.is_acs:
+            levels[edge] = levels[graph.twins[edge]] = worn_level(rule, trails, view.resting, levels[edge])
+    return length
 
 
 @inline

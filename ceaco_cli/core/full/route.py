@@ -24,7 +24,7 @@ LEG = np.dtype(
         ("to", np.uint32),
         ("edge", np.uint32),
         ("appeal", np.float32),  # 0 if the city is no candidate
-        ("weight", np.float32),  # when the iteration began
+        ("level", np.float32),  # while ants walk, this copy of the trail is the one that counts
         ("beside_sum", np.float32),  # bounds on the weights of the eligible edges beside the route
         ("beside_peak", np.float32),
         ("distance", np.float64),
@@ -34,7 +34,7 @@ LEG = np.dtype(
 
 class Route(NamedTuple):
     legs: Records
-    twins: Cities  # by leg
+    twins: Cities  # by leg: the one that shares its trail
     places: Cities  # by city: its forward leg
     beside_appeal: Weights  # by edge: the appeal, but 0 on the route
     excess_sum: Weights  # by city: bounds on (level − resting) · appeal over its far edges beside the route
@@ -43,9 +43,13 @@ class Route(NamedTuple):
 
 def new_route(graph: Graph) -> Route:
     n = int(graph.cities)
+    twins, forward = np.arange(2 * n + 2, dtype=np.uint32), np.arange(n)
+    if not graph.directed:
+        way_back = 2 * n - (forward + 1) % n
+        twins[forward], twins[way_back] = way_back, forward
     route = Route(
         legs=aligned_zeros(2 * n + 2, LEG),
-        twins=np.zeros(2 * n + 2, np.uint32),
+        twins=twins,
         places=np.zeros(n, np.uint32),
         beside_appeal=aligned_zeros(len(graph.appeal), np.float32),
         excess_sum=np.zeros(n, np.float32),
@@ -74,7 +78,7 @@ def lay_route(graph: Graph, route: Route, levels: Weights, resting: float, tour:
             leg, edge = legs[number], graph.edges[city, to]
             leg.to, leg.edge, leg.distance = to, edge, graph.distances[edge]
             leg.appeal = 0 if graph.restricted and is_far(graph, edge) else graph.appeal[edge]
-            route.twins[number], route.beside_appeal[edge] = graph.twins[edge], 0
+            route.beside_appeal[edge] = 0
         if is_far(graph, max(legs[place].edge, legs[2 * n - place].edge)):
             _tighten_far_bounds(graph, route, levels, resting, city)
 
@@ -90,11 +94,15 @@ def weigh_legs(graph: Graph, route: Route, levels: Weights, floor: float, restin
             total, peak = total + far_sum, max(peak, far_peak)
         for number in (place, opposite(graph, place)):
             leg = route.legs[number]
-            leg.weight, leg.beside_sum, leg.beside_peak = (
-                max(levels[leg.edge], floor) * leg.appeal,
-                total,
-                peak,
-            )
+            leg.level, leg.beside_sum, leg.beside_peak = max(levels[leg.edge], floor), total, peak
+
+
+@inline
+def return_levels(route: Route, levels: Weights) -> None:
+    """Bring the colony's trails up to date with the legs' copies."""
+    for leg in route.legs:
+        if leg.distance != STOP:
+            levels[leg.edge] = leg.level
 
 
 @inline

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ceaco_cli.arrays import Weights, single, unsigned
 from ceaco_cli.core import lanes, rng
 from ceaco_cli.core.full.graph import Graph, far_start, near_start
-from ceaco_cli.core.full.route import Route, far_bounds, opposite
+from ceaco_cli.core.full.route import Route, far_bounds, opposite, return_levels
 from ceaco_cli.core.lanes import WIDTH, Lanes, load, maximum, splat
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.jit import inline, routine
@@ -86,9 +86,8 @@ def _best_move_anywhere(view: View, city: int, leg: int, move: int, heaviest: fl
     """The heaviest of `move`, the route's two edges and the far edges."""
     graph, legs, start = view.graph, view.route.legs, far_start(view.graph, city)
     for way in (legs[leg], legs[opposite(graph, leg)]):
-        weight = _weight(view, way.edge, graph.appeal[way.edge], way.to)
-        if weight > heaviest:
-            move, heaviest = unsigned(way.edge), weight
+        if view.free[way.to] > 0 and way.level * graph.appeal[way.edge] > heaviest:
+            move, heaviest = unsigned(way.edge), way.level * graph.appeal[way.edge]
     if heaviest < far_bounds(graph, view.route, view.resting, city)[1]:
         peaks = splat(0)
         for first in range(unsigned(0), graph.stride, unsigned(WIDTH)):
@@ -157,6 +156,7 @@ def _move_by_logarithms(
 ) -> int:
     """Eq. 1 and 2 where every weight underflows, as with a large β. Gumbel noise makes the maximum a draw."""
     graph, move, highest = view.graph, NO_MOVE, -math.inf
+    return_levels(view.route, view.levels)
     near_only = graph.restricted and not dead_end
     for to in range(graph.cities):
         edge = unsigned(graph.edges[city, to])
@@ -180,22 +180,15 @@ def _has_free_candidate(view: View, city: int) -> bool:
 
 
 @inline
-def _weight(view: View, edge: int, appeal: float, to: int) -> float:
-    """τ^α · η^β, or 0 for a visited city."""
-    return max(view.levels[edge], view.floor) * appeal * view.free[to]
-
-
-@inline
 def _leg_weight(view: View, leg: int) -> float:
+    """τ^α · η^β, or 0 for a visited city."""
     way = view.route.legs[leg]
-    if view.is_acs:  # earlier ants may have worn the trail down
-        return view.levels[way.edge] * way.appeal * view.free[way.to]
-    return way.weight * view.free[way.to]
+    return way.level * way.appeal * view.free[way.to]
 
 
 @inline
 def _beside_weight(view: View, edge: int, to: int) -> float:
-    return _weight(view, edge, view.route.beside_appeal[edge], to)
+    return max(view.levels[edge], view.floor) * view.route.beside_appeal[edge] * view.free[to]
 
 
 @inline

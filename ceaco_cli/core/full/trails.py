@@ -75,16 +75,12 @@ def _to_trail(rule: Rule, unit: float, level: float) -> float:
 
 
 @inline
-def update_locally(rule: Rule, trails: Trails, edge: int, twin: int) -> None:
-    """Eq. 4 for an edge, and for its twin in the other direction."""
-    level, scale = trails.levels[edge], trails.scale[0]
+def worn_level(rule: Rule, trails: Trails, resting: float, level: float) -> float:
+    """Eq. 4, in levels."""
     if rule.alpha == 1:
-        level = local_update(level, single(rule.xi), scale.resting)
-    else:
-        level = _to_level(
-            rule, scale.unit, local_update(_to_trail(rule, scale.unit, level), rule.xi, rule.tau0)
-        )
-    trails.levels[edge] = trails.levels[twin] = level
+        return local_update(level, single(rule.xi), resting)
+    unit = trails.scale[0].unit
+    return _to_level(rule, unit, local_update(_to_trail(rule, unit, level), rule.xi, rule.tau0))
 
 
 @inline
