@@ -16,6 +16,7 @@ Records = NDArray[np.void]
 # wrap-around; these keep weights in single precision and indices unsigned.
 single = cast(Callable[[Any], float], np.float32)
 unsigned = cast(Callable[[Any], int], np.uint64)
+signed = cast(Callable[[Any], int], np.int64)
 
 
 def aligned_zeros(shape: int | tuple[int, ...], dtype: Any) -> NDArray[Any]:

@@ -7,7 +7,7 @@ nothing here passes over all n cities.
 import math
 from typing import NamedTuple
 
-from ceaco_cli.arrays import Reals, Weights, unsigned
+from ceaco_cli.arrays import Reals, Weights, signed, unsigned
 from ceaco_cli.core import rng
 from ceaco_cli.core.local_search.descent import HEAD, TAIL, Agenda, descend, look_at, next_city
 from ceaco_cli.core.local_search.moves import Neighbourhood, has_edge
@@ -17,7 +17,7 @@ from ceaco_cli.jit import inline, kernel, routine
 from ceaco_cli.problem.distances import distance
 
 LONGEST_RUN = 1000  # cities that an ant takes over from the tour after a new edge
-MAX_LOOKS = 100_000
+MAX_LOOKS = signed(100_000)  # for a plain constant, numba would compile the local search again
 
 
 class Workplace(NamedTuple):
@@ -45,10 +45,10 @@ def run_iterations(
         for _ in range(ants):
             tour.status[0].reversals, first_look = 0, agenda.ends[TAIL]
             loss = walk(place, rule)
-            loss -= _repair(place, loss)
+            loss -= repair(place, loss)
             different += abs(loss) > hood.epsilon
             if loss > hood.epsilon:
-                undo(tour, 0)
+                undo(tour, signed(0))
             else:
                 length += min(loss, 0.0)
             for look in range(max(first_look, agenda.ends[TAIL] - len(agenda.ring)), agenda.ends[TAIL]):
@@ -66,12 +66,12 @@ def shake(place: Workplace, rule: Rule, ants: int) -> float:
     for _ in range(ants):
         loss += walk(place, rule)
         place.tour.status[0].reversals = 0
-    return loss - _repair(place, math.nan)
+    return loss
 
 
-@inline
-def _repair(place: Workplace, loss: float) -> float:
-    """Local search where ants have been."""
+@kernel
+def repair(place: Workplace, loss: float) -> float:
+    """Local search where ants have been. Returns its gain, and stops early if that equals their `loss`."""
     agenda = place.agenda
     gain = descend(place.hood, place.tour, agenda, MAX_LOOKS, loss) if place.hood.method else 0.0
     while agenda.ends[HEAD] < agenda.ends[TAIL]:

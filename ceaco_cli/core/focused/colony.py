@@ -113,7 +113,8 @@ class FocusedColony(Colony):
         """With no tour of its own, a colony sends many ants over the pooled one and keeps what they leave."""
         tour = self.world.pooled_tour
         self.adopt(tour, float(self.world.instance.tour_length(tour)))
-        self.best_length += ants.shake(self.place, self.rule, min(MAX_SHAKING_ANTS, len(tour) // 10 + 1))
+        loss = ants.shake(self.place, self.rule, min(MAX_SHAKING_ANTS, len(tour) // 10 + 1))
+        self.best_length += loss - ants.repair(self.place, math.nan)
         self.grace = GRACE
 
     def measure_diversity(self) -> tuple[float, float]:
