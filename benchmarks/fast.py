@@ -50,7 +50,7 @@ def small() -> None:
 @main.command()
 @click.argument("names", nargs=-1, type=click.Choice(list(LARGE)))
 @click.option("--focusedaco", type=EXECUTABLE, required=True, help="FocusedACO's executable.")
-@click.option("--trials", default=2, show_default=True)
+@click.option("--trials", default=3, show_default=True)
 def large(names: tuple[str, ...], focusedaco: Path, trials: int) -> None:
     """Beside FocusedACO, each of our trials getting the time that one of its trials took."""
     rows = []
@@ -113,7 +113,7 @@ def scale() -> None:
 
 @main.command()
 @click.option("--seconds", default=4.0, show_default=True)
-@click.option("--trials", default=4, show_default=True)
+@click.option("--trials", default=10, show_default=True)
 def ablation(seconds: float, trials: int) -> None:
     """What trails and competition add to local search."""
     from ceaco_cli.report.statistics import estimate

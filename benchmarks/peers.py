@@ -32,6 +32,8 @@ def acotsp(executable: Path, name: str, *options: Any) -> tuple[float, float]:
 def python_peer(python: Path | None, solver: str, name: str, seconds: float) -> tuple[float, float]:
     """`elkai` or `fast_tsp`, in an interpreter that has it."""
     instance = load(name)
+    # Some files, such as pr2392, list their cities in an optimal order.
+    instance = instance.reordered(np.random.default_rng(0).permutation(instance.cities).astype(np.uint32))
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "input.npy")
         np.save(file, instance.matrix().astype(int) if solver == "fast_tsp" else instance.space.values[:, :2])
