@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ceaco_cli.algorithms.solver import Solver
+from ceaco_cli.errors import InputError, unknown
 
 
 class Choices(NamedTuple):
@@ -40,6 +41,23 @@ class Algorithm(ABC):
     def takes_any_option(self) -> bool:
         """Whether it also takes options that it does not name, as a function with `**keywords` does."""
         return False
+
+    @property
+    def allows_parameters(self) -> bool:
+        """Whether an experiment that runs nothing else may set parameters."""
+        return self.takes_parameters
+
+    def why_withheld(self, key: str) -> str | None:
+        """Why a value that is set for a whole experiment does not reach the option `key`. None if it does."""
+        return None
+
+    def check_entry(self, entry: Mapping[str, Any]) -> None:
+        """Raises InputError if its entry in `variants` gives it something that it cannot take."""
+        for key in entry.get("options", {}):
+            if not self.options:
+                raise InputError(f"options are for a callable that has some; {self.name} takes params")
+            if key not in self.options:
+                raise unknown("option", key, self.options)
 
     @abstractmethod
     def configure(self, choices: Choices) -> Solver:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ceaco_cli.algorithms import find_algorithm
+from ceaco_cli.algorithms import algorithm_of
 from ceaco_cli.algorithms.algorithm import Choices
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.algorithms.user_code.options import recorded
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.parameters import ENGINE_KEYS, PARAMETERS, check_parameter, parameter_domain
+from ceaco_cli.core.parameters import PARAMETERS, check_parameter, parameter_domain
 from ceaco_cli.errors import InputError, located, log, unknown
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, Definition
@@ -88,10 +88,7 @@ def check_known(key: str, contenders: Sequence["Contender"]) -> None:
     if any(contender.takes_option(key) for contender in contenders):
         return
     valid = [option for contender in contenders for option in contender.algorithm.options]
-    # A `callable` lets parameters pass, since files of format 1 may set some that nothing uses.
-    allows_parameters = any(
-        each.algorithm.takes_parameters or "callable" in each.entry for each in contenders
-    )
+    allows_parameters = any(contender.algorithm.allows_parameters for contender in contenders)
     if key.lower() in EXPERIMENT_KEYS or (allows_parameters and not valid):
         parameter_domain(key.lower())
     if allows_parameters:
@@ -105,18 +102,12 @@ class Contender:
     """An entry of `algorithms` or `variants`. It gives a variant for each point of the sweep."""
 
     def __init__(self, entry: Entries, definition: Definition, overrides: Definition, folder: Path) -> None:
-        if entry.keys() >= {"callable", "algorithm"}:
-            raise InputError("a callable takes options, and no algorithm")
         self.entry = entry
-        self.algorithm = find_algorithm(entry.get("callable", entry.get("algorithm", "ceaco")), folder)
+        self.algorithm = algorithm_of(entry, folder)
         self.settings = VariantSettings.layered(definition, entry, overrides)
         self.inherited: Values = definition.get("params", {})
         self.overriding: Values = overrides.get("params", {})
         self.keys_of_rivals: set[str] = set()
-        if not self.algorithm.takes_parameters and (clash := entry.keys() & {"params", "preset"}):
-            raise InputError(f"a callable takes options, and no {min(clash)}")
-        if self.algorithm.takes_parameters:
-            self._check_own_options()
 
     def takes_option(self, key: str) -> bool:
         """Whether the key is one of its options. `**keywords` does not take what is meant for its rivals."""
@@ -154,37 +145,25 @@ class Contender:
         own = self.entry.get("options", {})
         meant = {key: value for key, value in self.inherited.items() if key not in own} | self.overriding
         for key, value in meant.items():
-            if not (key in self.algorithm.options and self._is_withheld(key)):
+            reason = self.algorithm.why_withheld(key)
+            if not reason or key not in self.algorithm.options:
                 continue
             if recorded(as_option(value)) != recorded(own.get(key, self.algorithm.options[key])):
                 log.warning(
-                    "%s does not reach %s, although that has an option %s: the paper's parameters leave a "
-                    "`callable` alone. Set it in the variant's options, or use `algorithm` for `callable`",
+                    "%s does not reach %s, although that has an option %s: %s",
                     *assignments({key: value}),
                     self._name({}, is_alone=False),
                     key,
+                    reason,
                 )
-
-    def _check_own_options(self) -> None:
-        for key in self.entry.get("options", {}):
-            if not self.algorithm.options:
-                raise InputError(
-                    f"options are for a callable that has some; {self.algorithm.name} takes params"
-                )
-            if key not in self.algorithm.options:
-                raise unknown("option", key, self.algorithm.options)
 
     def _parameters(self, values: Values) -> Values:
         taken = {key.lower(): value for key, value in values.items() if self.takes_parameter(key)}
         return {key: check_parameter(key, value) for key, value in taken.items()}
 
     def _options(self, values: Values) -> Values:
-        taken = [key for key in values if self.takes_option(key) and not self._is_withheld(key)]
+        taken = [key for key in values if self.takes_option(key) and not self.algorithm.why_withheld(key)]
         return {key: as_option(values[key]) for key in taken}
-
-    def _is_withheld(self, key: str) -> bool:
-        """The paper's parameters leave a `callable`'s options alone, as files of format 1 expect."""
-        return "callable" in self.entry and key in ENGINE_KEYS
 
     def _own_sweep(self, sweep: Sweep) -> Sweep:
         """The part of the sweep that it takes, with checked values. An option that it fixes is not swept."""
