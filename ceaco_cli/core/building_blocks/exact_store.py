@@ -20,7 +20,7 @@ class ExactStore(TrailStore):
 
     def __init__(self, builder: TourBuilder) -> None:
         self.builder = builder
-        self.layout = (builder.setup.instance, builder.setup.candidates)
+        self.layout = builder.setup.layout
         self.size = len(builder.levels.values)
         self.directed = builder.graph.directed
         self.trails = exact_trails.new_trails(builder.graph, builder.levels, builder.rule.tau0)

@@ -1,5 +1,6 @@
 """Ants that build whole tours, as Python sets them up and drives them. Both kinds of colony use this."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules.rule import Rule
 from ceaco_cli.core.whole_tours import ants, route
-from ceaco_cli.core.whole_tours.graph import build_graph, nearest_neighbour_tour
+from ceaco_cli.core.whole_tours.appeal import with_appeal
+from ceaco_cli.core.whole_tours.graph import nearest_neighbour_tour, number_edges
 from ceaco_cli.core.whole_tours.levels import Levels
 from ceaco_cli.problem.instance import Instance
 
@@ -24,17 +26,28 @@ _build_tours = with_fixed_types(ants.build_tours)
 _lay_route = with_fixed_types(route.lay_route)
 _diversity = with_fixed_types(diversity)
 
+# Another way to build the tours of a group of ants. It reads only the builder's graph, rule and levels, fills
+# in the group's tours and lengths, and applies Eq. 4 to the levels.
+Sampler = Callable[["TourBuilder", ants.Ants], None]
+
 
 class Setup:
     """What is worked out from the instance before any ant walks. Colonies may share it."""
 
     def __init__(
-        self, instance: Instance, params: Parameters, clock: Clock, heuristic: Reals | None = None
+        self,
+        instance: Instance,
+        params: Parameters,
+        clock: Clock,
+        heuristic: Reals | None = None,
+        near: Cities | None = None,
     ) -> None:
         self.instance = instance
-        self.candidates = params.candidates
+        # Setups with equal layouts number their edges alike.
+        self.layout = (instance, params.candidates, None if near is None else near.tobytes())
         self.heuristic = heuristic
-        self.graph = build_graph(instance, params.candidates, params.beta, clock, heuristic)
+        numbered = number_edges(instance, params.candidates, clock, near)
+        self.graph = with_appeal(numbered, params.beta, heuristic, clock)
         self.nearest_neighbour_tour = np.arange(instance.cities, dtype=np.uint32)
         nearest_neighbour_tour(self.graph, self.nearest_neighbour_tour)
         self.nearest_neighbour_length = float(instance.tour_length(self.nearest_neighbour_tour)) or 1.0
@@ -59,6 +72,8 @@ class TourBuilder:
         self.followed = setup.nearest_neighbour_tour.copy()
         self.ants = ants.new_ants(self.graph, count, setup.instance.tolerance, state)
         self.polisher: Polisher | None = None
+        self.sampler: Sampler | None = None  # in place of the built-in one
+        self.spent = 0.0  # the share of the budget that is gone; kept up only for such a sampler
 
     def follow(self, tour: Ints | Cities) -> None:
         """Lay the sampler's route along a tour. That bears on speed, and not on any probability."""
@@ -77,7 +92,10 @@ class TourBuilder:
             if size < count:
                 members = slice(first, first + size)
                 group = everyone._replace(tours=everyone.tours[members], lengths=everyone.lengths[members])
-            _build_tours(self.graph, self.rule, self.levels, self.route, group)
+            if self.sampler:
+                self.sampler(self, group)
+            else:
+                _build_tours(self.graph, self.rule, self.levels, self.route, group)
 
     def polish_tours(self, clock: Clock) -> None:
         if self.polisher:
@@ -95,7 +113,7 @@ class TourBuilder:
 
     def renew_graph(self, heuristic: Reals | None, clock: Clock) -> None:
         """Work out η^β afresh, for this colony alone. Edges keep their numbers."""
-        self.graph = build_graph(self.setup.instance, self.setup.candidates, self.rule.beta, clock, heuristic)
+        self.graph = with_appeal(self.graph, self.rule.beta, heuristic, clock)
         self.heuristic = heuristic
         self.route = route.new_route(self.graph)
         self.follow(self.followed)

@@ -2,7 +2,7 @@
 
 Edges are numbered so that a city's near edges lie side by side. The first n·`slots` numbers go to the near
 edges; then come n rows of `stride` for the far edges, by city. Appeal and trails are flat arrays over these
-numbers. Numbers that stand for no edge have no appeal.
+numbers. Numbers that stand for no edge have no appeal. `appeal.py` works out the fields from `costs` on.
 """
 
 from typing import NamedTuple
@@ -12,9 +12,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Reals, Weights, aligned_zeros, unsigned
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.machinery.lanes import padded
-from ceaco_cli.core.machinery.powers import powers
 from ceaco_cli.core.neighbours import nearest_in_rows
-from ceaco_cli.core.rules.rule import least_costs, relative_appeal
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance
 
@@ -62,15 +60,15 @@ def edge_end(graph: Graph, city: int, edge: int) -> int:
     return edge - far_start(graph, unsigned(city)) if is_far(graph, edge) else unsigned(graph.near[edge])
 
 
-def build_graph(
-    instance: Instance, candidates: int, beta: float, clock: Clock, heuristic: Reals | None = None
-) -> Graph:
+def number_edges(instance: Instance, candidates: int, clock: Clock, near: Cities | None = None) -> Graph:
+    """A graph without appeal. `near` has a row of cities for each city; by default they are its nearest."""
     n = instance.cities
     count = min(candidates or NEAR_CITIES, n - 1)
     slots = padded(count)
     stride = padded(n)
     size = n * (slots + stride)
-    lengths = aligned_zeros(size, np.float64)
+    no_reals = np.zeros(0)
+    no_weights = np.zeros(0, np.float32)
     graph = Graph(
         unsigned(n),
         instance.directed,
@@ -82,39 +80,29 @@ def build_graph(
         edges=aligned_zeros((n, n), np.uint32),
         near=aligned_zeros(n * slots, np.uint32),
         twins=aligned_zeros(size, np.uint32),
-        distances=lengths,
-        costs=lengths if heuristic is None else np.zeros(size),
-        least_costs=np.ones(n),
-        appeal=aligned_zeros(size, np.float32),
-        far_appeal_sum=np.zeros(n, np.float32),
-        far_appeal_peak=np.zeros(n, np.float32),
+        distances=aligned_zeros(size, np.float64),
+        costs=no_reals,
+        least_costs=no_reals,
+        appeal=no_weights,
+        far_appeal_sum=no_weights,
+        far_appeal_peak=no_weights,
     )
     everyone = np.arange(n, dtype=np.uint32)
     for block in clock.blocks(n, n):
         distances = instance.distances(everyone[block], everyone)
         np.fill_diagonal(distances[:, block], np.inf)
-        nearest = nearest_in_rows(distances, count)
-        if heuristic is None:
-            graph.least_costs[block] = least_costs(distances)[:, 0]
-            appeal = np.maximum(relative_appeal(distances, beta), LEAST_APPEAL)
-            _number_edges(graph, block.start, nearest, distances, appeal)
-        else:
-            eta = heuristic[block] / np.maximum(heuristic[block].max(axis=1, keepdims=True), 1e-300)
-            appeal = np.maximum(powers(eta, beta), LEAST_APPEAL * (eta > 0))
-            _number_edges(graph, block.start, nearest, distances, appeal)
-            graph.costs[graph.edges[block]] = 1 / np.maximum(eta, 1e-300)
+        nearest = nearest_in_rows(distances, count) if near is None else near[block]
+        _number_rows(graph, block.start, nearest, distances)
     for block in clock.blocks(n, n):
         graph.twins[graph.edges[block]] = (graph.edges if graph.directed else graph.edges.T)[block]
-    return graph._replace(has_raised_appeals=bool((graph.appeal == LEAST_APPEAL).any()))
+    return graph
 
 
 @kernel
-def _number_edges(graph: Graph, first_city: int, nearest: Cities, distances: Reals, appeal: Reals) -> None:
+def _number_rows(graph: Graph, first_city: int, nearest: Cities, distances: Reals) -> None:
     for row in range(len(nearest)):
         city = first_city + row
         edges = graph.edges[city]
-        far_sum = 0.0
-        far_peak = 0.0
         for to in range(graph.cities):
             edges[to] = far_start(graph, unsigned(city)) + to
         for slot, to in enumerate(nearest[row]):
@@ -123,12 +111,6 @@ def _number_edges(graph: Graph, first_city: int, nearest: Cities, distances: Rea
         for to, edge in enumerate(edges):
             if to != city:
                 graph.distances[edge] = distances[row, to]
-                graph.appeal[edge] = appeal[row, to]
-                if is_far(graph, edge):
-                    far_sum = far_sum + appeal[row, to]
-                    far_peak = max(far_peak, appeal[row, to])
-        graph.far_appeal_sum[city] = far_sum
-        graph.far_appeal_peak[city] = far_peak
 
 
 @kernel
