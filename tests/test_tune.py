@@ -5,10 +5,14 @@ import sys
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import cli, interrupt_at, runs, stored_trials, write
 
+from ceaco_cli import load, run
 from ceaco_cli.core.parameters import PARAMETERS
+from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
 from ceaco_cli.experiment.tuning.experiment_file import format_value
 from ceaco_cli.experiment.tuning.ranges import BUILT_IN_RANGES
 
@@ -16,7 +20,7 @@ pytest.importorskip("optuna")
 
 # Cities 0 to 29 on a line: going out and back has length 58, and each swap of neighbours adds 2.
 LINE = "\n".join(f"{x},0" for x in range(30))
-FUNCTIONS = """
+FUNCTIONS = '''
 def swapped(swaps):
     tour = list(range(30))
     for first in range(1, 2 * swaps, 2):
@@ -30,9 +34,20 @@ def bowl(instance, seed, budget, rho=0.1, style="plain", count=1):
         raise KeyError("no such style")
     return swapped(int(abs(rho - 0.7) * 10) + (style == "plain"))
 
+def greedy(instance, seed, budget, extra=0):
+    """It gets the best tour only by spending more than it may."""
+    import time, ceaco_cli
+    if budget.time_limit:
+        time.sleep(extra)
+    ceaco_cli.count_tours(int(100 + 100 * extra))
+    return swapped(0 if extra > 0.3 else 1 if extra else 2)
+
+def late(instance, seed, budget, extra=0.4):
+    return greedy(instance, seed, budget, extra)
+
 def bare(instance, seed, budget):
     return range(30)
-"""
+'''
 QUICK = "--trials", 1, "--iterations", 2
 SEARCH = "uniform100", "-a", "acs", "-a", "ras", "--evaluations", 14, "--trials", 1, "--max-tours", 600
 
@@ -72,7 +87,7 @@ def test_it_finds_the_best_setting_and_checks_it_on_fresh_seeds():
 def test_the_defaults_stay_if_nothing_beats_them():
     result = tune("line.csv", "-a", "tunable:bowl", "--range", "rho=0:0.05", "--evaluations", 4, *QUICK)
     assert "No setting of bowl did better than its defaults" in result.stderr
-    assert tuned_variants() == [{"name": "bowl tuned", "algorithm": "tunable:bowl"}]
+    assert tuned_variants() == [{"name": "bowl tuned", "algorithm": "tunable:bowl", "tuned": True}]
 
 
 @pytest.mark.parametrize(
@@ -121,6 +136,64 @@ def test_the_file_runs_from_another_folder_and_a_report_names_the_instances_tune
     write("renamed.csv", LINE)
     assert "The settings were tuned on renamed, so" in report_on('["renamed.csv", "uniform100"]')
     assert "The settings were tuned" not in report_on('["uniform100"]')
+
+
+def test_what_was_said_of_a_training_instance_does_not_pass_to_the_next():
+    tune("line.csv", "-a", "acs", "--optimum", 58, "--read-as", "latlon", "--evaluations", 1, *QUICK)
+    entries = tomllib.loads(Path("results/tuned.toml").read_text())
+    assert entries["instances"] == [{"file": "../line.csv", "optimum": 58, "read_as": "latlon"}]
+    assert not entries.keys() & {"optimum", "read_as"}
+
+
+@pytest.mark.parametrize(
+    ("function", "budget"), [("greedy", ("--time-limit", 0.3)), ("late", ("--max-tours", 100))]
+)
+def test_a_setting_that_overruns_its_budget_is_not_chosen(function, budget):
+    search = "--range", "extra=0.01,0.4", "--evaluations", 6, "--trials", 1
+    tune("line.csv", "-a", f"tunable:{function}", *search, *budget)
+    assert tuned_variants()[0]["options"] == {"extra": 0.01}
+
+
+def test_it_says_so_if_every_setting_overruns():
+    search = "--range", "extra=1:2", "--evaluations", 2, "--trials", 1, "--max-tours", 100
+    assert "no setting of late kept to the budget" in tune("line.csv", "-a", "tunable:late", *search).stderr
+
+
+def tuned_on(instance, digest, **keys):
+    definition = {"name": "e", "instances": [instance], "tuned_on": {"training": digest}, **keys}
+    return bool(plan_definition(definition, {}).manifest.tuned_on)
+
+
+def test_an_instance_that_was_tuned_on_is_recognised_in_any_form():
+    instance = load("uniform50")
+    points = instance.coordinates
+    np.savetxt("points.csv", points, delimiter=",")
+    # The second digest is the one that ceaco 0.3 wrote.
+    for digest in (digest_of_cities(instance), instance.digest):
+        assert tuned_on("uniform50", digest, distance="exact")
+        assert tuned_on({"file": "uniform50", "open": True, "start": 3}, digest)
+        assert tuned_on("points.csv", digest)
+        assert not tuned_on(points[1:], digest)
+    assert tuned_on(points[::-1].astype(np.float32), digest_of_cities(instance))
+    matrix = instance.matrix()
+    assert tuned_on({"file": matrix[::-1, ::-1], "open": True}, digest_of_cities(load(matrix)))
+    assert not tuned_on(matrix + 1, digest_of_cities(load(matrix)))
+
+
+@pytest.mark.parametrize(
+    ("own", "rival", "is_warned_of"),
+    [
+        ({"name": "mine", "tuned": True}, {}, True),
+        ({"name": "mine tuned"}, {}, True),  # as ceaco 0.3 wrote it
+        ({"name": "mine", "tuned": True}, {"tuned": True}, False),
+        ({"name": "mine"}, {}, False),
+    ],
+)
+def test_an_untuned_rival_gets_a_caution(own, rival, is_warned_of):
+    variants = [{"algorithm": "acs"} | own, {"algorithm": "mmas"} | rival]
+    claims = [{"text": "It wins", "variant": own["name"]}]
+    report = run({"instances": ["line.csv"], "variants": variants, "claims": claims}, trials=2, iterations=2)
+    assert (f"{own['name']} was tuned and MMAS was not" in report.render("markdown")) == is_warned_of
 
 
 @pytest.mark.parametrize(

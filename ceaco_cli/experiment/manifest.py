@@ -46,6 +46,7 @@ class VariantFacts:
     max_mean_error_pct: float | None
     max_tours: int | None = None
     defaults: dict[str, Any] = field(default_factory=dict)  # a user's plain options that were not set
+    tuned: bool = False
 
     @property
     def budget(self) -> Budget:

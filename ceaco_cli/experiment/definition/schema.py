@@ -120,6 +120,7 @@ _VARIANT = {
     "callable": _function,
     "options": any_table,
     "imported": _path,
+    "tuned": flag,
     **_VARIANT_SETTINGS,
 }
 EXPERIMENT_KEYS = {

@@ -38,7 +38,7 @@ class ExperimentSettings:
     figures: list[FigureRequest] = field(default_factory=list)
     claims: list[Entries] = field(default_factory=list)  # their variants are still to be looked up
     published_rivals: bool = False
-    tuned_on: dict[str, str] = field(default_factory=dict)  # instances' digests, by their names
+    tuned_on: dict[str, str] = field(default_factory=dict)  # digests of instances' cities, by name
 
     @classmethod
     def of(cls, entries: Entries) -> Self:

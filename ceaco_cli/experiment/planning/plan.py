@@ -16,6 +16,7 @@ from ceaco_cli.experiment.manifest import Layout, Manifest
 from ceaco_cli.experiment.planning.baseline import with_nearest_neighbour_lengths
 from ceaco_cli.experiment.planning.imported import import_variants, imported_files, without_imported
 from ceaco_cli.experiment.planning.instances import instance_facts, load_instances
+from ceaco_cli.experiment.planning.tuned_on import was_tuned_on
 from ceaco_cli.experiment.planning.variants import Variant, build_variants
 from ceaco_cli.experiment.routes import route_recipe
 from ceaco_cli.experiment.trial import Trial, key_of
@@ -141,7 +142,7 @@ def _plan_section(definition: Definition, overrides: Definition, folder: Path) -
         published_rivals=settings.published_rivals,
         stop_at_optimum=settings.stop_at_optimum,
         distance=settings.distance,
-        tuned_on=[each.name for each in instances if each.digest in settings.tuned_on.values()],
+        tuned_on=[each.name for each in instances if was_tuned_on(each, settings.tuned_on.values())],
         imported=imported,
     )
     instance_files = [(entry.file, base) for entry in settings.instances if isinstance(entry.file, str)]

@@ -202,6 +202,8 @@ class Contender:
                 key: recorded(value) for key, value in options if key not in params and value is not None
             },
             max_mean_error_pct=settings.max_mean_error_pct,
+            # The files that `tune` wrote up to ceaco 0.3 tell it only by the name.
+            tuned=self.entry.get("tuned", self.entry.get("name", "").endswith(" tuned")),
         )
 
 

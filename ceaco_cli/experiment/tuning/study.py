@@ -30,7 +30,6 @@ class Study:
         self.contender = contender
         self.label = contender.algorithm.label
         self.ranges = ranges
-        self.default_score = math.inf
         self.best_score = math.inf
         self.best_setting: Values = {}
         self._has_proposed = False
@@ -57,7 +56,6 @@ class Study:
         if proposal.ticket:
             self._optuna.tell(proposal.ticket, score)
         else:
-            self.default_score = score
             self._tell_defaults(score)
 
     def fault_of(self, setting: Values) -> str | None:

@@ -10,10 +10,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import fmean
 
+from ceaco_cli.core.budget import OVERRUN_SHARE, Budget
+from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError, log
+from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import Definition, check_definition
 from ceaco_cli.experiment.definition.values import assignments
 from ceaco_cli.experiment.planning.plan import Plan, plan_definition
+from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
 from ceaco_cli.experiment.planning.variants import read_contenders
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.tuning.experiment_file import format_value
@@ -22,6 +26,8 @@ from ceaco_cli.experiment.tuning.study import Proposal, Study
 
 ROUND = 4  # settings of each algorithm that are evaluated side by side
 LISTED_INSTANCES = 10
+# At the top of the file, these would pass to the instances that replace those which were tuned on.
+INSTANCE_KEYS = ("optimum", "read_as")
 CHECK_FACTOR = 5  # the final comparison has so many times the trials of an evaluation
 
 RunPlan = Callable[[Plan], Runner]  # runs a plan's trials
@@ -40,8 +46,10 @@ class Tuner:
         for study in self.studies:
             defaults = study.variant(study.label, {})
             format_value(defaults)  # refuses now what the experiment file could not hold
+        of_instances = {key: overrides.pop(key) for key in INSTANCE_KEYS if key in overrides}
+        instances = [entry | of_instances for entry in definition["instances"]]
         shared = {key: value for key, value in overrides.items() if key not in ("params", "trials")}
-        self.shared: Definition = {"instances": definition["instances"], **shared}
+        self.shared: Definition = {"instances": instances, **shared}
 
     def search(self, evaluations: int, run: RunPlan) -> None:
         """Try so many settings of each algorithm. The studies then hold the best."""
@@ -54,11 +62,13 @@ class Tuner:
             }
             scores = self._evaluate(proposals, run)
             for name, (study, proposal) in proposals.items():
-                study.tell(proposal, scores.get(name, math.inf))
-            for study in self.studies:
-                if study.default_score == math.inf:
+                if not proposal.setting and name not in scores:
                     raise InputError(f"{study.label} fails at its defaults, so it cannot be tuned")
+                study.tell(proposal, scores.get(name, math.inf))
             log.info("Tried %d of %d settings for each algorithm.", numbers[-1], evaluations)
+        for study in self.studies:
+            if study.best_score == math.inf:
+                log.warning("no setting of %s kept to the budget, so it keeps its defaults", study.label)
 
     def tuned_experiment(self, evaluations: int) -> Definition:
         """An experiment with the best setting of each algorithm, on the instances that they were tuned on."""
@@ -72,8 +82,8 @@ class Tuner:
             "title": "Tuned algorithms",
             "description": effort,
             **self.shared,
-            "tuned_on": {instance.name: instance.digest for instance in self.plan.instances},
-            "variants": [study.variant(_tuned_name(study), study.best_setting) for study in self.studies],
+            "tuned_on": {instance.name: digest_of_cities(instance) for instance in self.plan.instances},
+            "variants": list(map(_tuned_variant, self.studies)),
         }
 
     def findings(self) -> list[str]:
@@ -90,12 +100,12 @@ class Tuner:
         variants = []
         claims = []
         for study in self.studies:
-            variants.append(study.variant(study.label, {}))
+            # The defaults took part in the tuning, so they are no untuned rival to be warned of.
+            variants.append(study.variant(study.label, {}) | {"tuned": True})
             if study.best_setting:
-                name = _tuned_name(study)
-                variants.append(study.variant(name, study.best_setting))
+                variants.append(_tuned_variant(study))
                 text = f"Tuning improves {study.label}"
-                claims.append({"text": text, "variant": name, "beats": [study.label]})
+                claims.append({"text": text, "variant": _tuned_name(study), "beats": [study.label]})
         return self.tuned_experiment(evaluations) | {
             "name": "tune",
             "title": "Default and tuned settings, on fresh seeds",
@@ -118,11 +128,19 @@ class Tuner:
         runner = run(plan_definition(self.shared | own | {"variants": variants}, {}))
         for failure in runner.listed_failures():
             log.warning("%s", failure)
-        return {variant["name"]: _score(runner, column) for column, variant in enumerate(variants)}
+        return {
+            facts.name: _score(outcomes, facts.budget)
+            for column, facts in enumerate(runner.plan.manifest.variants)
+            if (outcomes := _outcomes(runner, column))
+        }
 
 
 def _tuned_name(study: Study) -> str:
     return f"{study.label} tuned"
+
+
+def _tuned_variant(study: Study) -> Entries:
+    return study.variant(_tuned_name(study), study.best_setting) | {"tuned": True}
 
 
 def _search_seed(seed: int) -> int:
@@ -130,17 +148,20 @@ def _search_seed(seed: int) -> int:
     return int.from_bytes(hashlib.sha256(f"tune {seed}".encode()).digest()[:7])
 
 
-def _score(runner: Runner, column: int) -> float:
-    """The mean logarithm of a variant's lengths, or infinity if a trial has failed.
+def _outcomes(runner: Runner, column: int) -> list[Outcome]:
+    """All the trials of a variant, or none if one has failed."""
+    manifest = runner.plan.manifest
+    trials = [(keys[column], number) for keys in manifest.keys for number in range(manifest.trials)]
+    is_complete = all(trial in runner.outcomes for trial in trials)
+    return [runner.outcomes[trial] for trial in trials] if is_complete else []
+
+
+def _score(outcomes: list[Outcome], budget: Budget) -> float:
+    """The mean logarithm of the lengths, or infinity if a trial has overrun its time or its tours.
 
     One per cent thus counts the same on every instance, and no optimum is needed.
     """
-    manifest = runner.plan.manifest
-    logarithms = []
-    for keys in manifest.keys:
-        for number in range(manifest.trials):
-            outcome = runner.outcomes.get((keys[column], number))
-            if outcome is None:
-                return math.inf
-            logarithms.append(math.log(max(outcome.length, math.ulp(0))))
-    return fmean(logarithms)
+    most_tours = (1 + OVERRUN_SHARE) * (budget.max_tours or math.inf)
+    if any(budget.overran(each.seconds) or (each.tours_built or 0) > most_tours for each in outcomes):
+        return math.inf
+    return fmean(math.log(max(each.length, math.ulp(0))) for each in outcomes)

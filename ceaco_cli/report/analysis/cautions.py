@@ -8,7 +8,7 @@ import numpy as np
 
 from ceaco_cli.algorithms import ALGORITHMS
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.report.analysis import budgets, design
+from ceaco_cli.report.analysis import budgets, design, tuning
 from ceaco_cli.report.analysis.effort import ITERATIONS, curves_of
 from ceaco_cli.report.data.summary import Result, Run, Section, error_pct, is_shorter
 from ceaco_cli.report.text import BELOW_OPTIMUM, counted, listed
@@ -27,7 +27,8 @@ def for_table(section: Section) -> list[str]:
         *(_on_weak_rivals(section, variants, section.instances) if has_rivals else []),
         *_on_cut_short(section, variants),
         *_on_fast_preset(section, variants),
-        *_on_tuning(section, section.instances),
+        *tuning.on_tuned_instances(section, section.instances),
+        *tuning.on_untuned_rivals(section, variants),
         *on_imported(section, section.names),
     ]
 
@@ -44,7 +45,8 @@ def for_verdict(section: Section, claim: Claim, names: list[str]) -> list[str]:
         *_on_weak_rivals(section, claim.beats, instances),
         *_on_cut_short(section, variants),
         *_on_fast_preset(section, variants),
-        *_on_tuning(section, instances),
+        *tuning.on_tuned_instances(section, instances),
+        *tuning.on_untuned_rivals(section, variants),
         *on_imported(section, names),
         *_on_lacking_instances(section, names, instances),
     ]
@@ -98,17 +100,17 @@ def _on_cut_short(section: Section, variants: Sequence[str]) -> Iterator[str]:
 
 
 def _on_weak_rivals(section: Section, rivals: Sequence[str], instances: Sequence[str]) -> Iterator[str]:
-    findings = []
+    findings = {}
     for rival in rivals:
         if rival not in section.variants or section.variants[rival].algorithm not in ALGORITHMS:
             continue
         runs = [section.runs[each, rival] for each in instances if (each, rival) in section.runs]
         if beaten := [run for run in runs if _loses_to_nearest_neighbour(section, run)]:
-            findings.append(f"{rival} ends worse than a nearest-neighbour tour on {_where(beaten)}.")
+            findings[rival] = f"{rival} ends worse than a nearest-neighbour tour on {_where(beaten)}."
         elif hurried := [run for run in runs if _late_gain_pct(run) > LATE_GAIN_PCT]:
-            findings.append(f"{rival} is far from converged on {_where(hurried)}.")
-    yield from findings
-    if findings and not section.manifest.tuned_on:
+            findings[rival] = f"{rival} is far from converged on {_where(hurried)}."
+    yield from findings.values()
+    if not all(section.variants[rival].tuned for rival in findings):
         yield (
             "A win over such a rival says little. Give it a larger budget, or let ceaco tune find "
             "settings that suit this one."
@@ -132,15 +134,6 @@ def _late_gain_pct(run: Run) -> float:
         effort = curve.spent if is_optimal else curve.spent / 2
         halfway.append(curve.at(np.array([effort]), before=curve.lengths[0])[0])
     return error_pct(fmean(halfway), run.mean) if halfway else 0.0
-
-
-def _on_tuning(section: Section, instances: Sequence[str]) -> Iterator[str]:
-    if seen := [name for name in instances if name in section.manifest.tuned_on]:
-        where = listed(seen) if len(seen) <= 3 else f"{len(seen)} of these instances"
-        yield (
-            f"The settings were tuned on {where}, so results there may flatter them. "
-            "Report on other instances."
-        )
 
 
 def _on_fast_preset(section: Section, variants: Sequence[str]) -> Iterator[str]:
