@@ -1,5 +1,6 @@
 """Names for the array and scalar types that kernels exchange."""
 
+import math
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -27,8 +28,13 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: Any) -> NDArray[Any]:
 
     A large array starts on a huge page, which the system then uses for it. That speeds up reads at random.
     """
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = int(math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
     boundary = HUGE_PAGE if size >= HUGE_PAGE else CACHE_LINE
     raw = np.zeros(size + 2 * boundary, np.uint8)  # room for the last page to be whole too
     start = -raw.ctypes.data % boundary
-    return raw[start : start + size].view(dtype).reshape(shape)
+    return np.ndarray(shape, dtype, raw, start)
+
+
+def rotated(tour: Cities, first: int) -> Cities:
+    """A copy of a tour that starts at the position `first`. `np.roll` is slow on a short one."""
+    return np.concatenate((tour[first:], tour[:first]))

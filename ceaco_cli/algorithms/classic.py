@@ -9,10 +9,7 @@ from ceaco_cli.algorithms.algorithm import Algorithm, Choices
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.building_blocks.driver import run_function
 from ceaco_cli.core.clock import Watcher
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.neighbours import spatial_order
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.errors import InputError
@@ -95,6 +92,10 @@ class ClassicSolver(Solver):
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
     ) -> Outcome:
+        from ceaco_cli.core.building_blocks.driver import run_function
+        from ceaco_cli.core.machinery import rng
+        from ceaco_cli.core.neighbours import spatial_order
+
         name = CLASSICS[self.name].function
         function = getattr(import_module(f"{__package__}.{name}"), name)  # only the one that runs is loaded
         ants = self.tours_per_iteration(instance.cities)

@@ -1,16 +1,19 @@
 """CEACO and the paper's two baselines, which are parameter sets of one engine."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ceaco_cli.algorithms.algorithm import Algorithm, Choices
 from ceaco_cli.algorithms.solver import Solver
-from ceaco_cli.core import behaviour, engine
+from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import PAPER_ALGORITHMS, Parameters, configure
 from ceaco_cli.problem.instance import Instance
+
+if TYPE_CHECKING:
+    from ceaco_cli.core.construction import Construction
 
 
 @dataclass
@@ -32,11 +35,11 @@ class PaperSolver(Solver):
 
     @property
     def scales(self) -> bool:
-        return engine.construction_of(self.params).scales
+        return self._construction.scales
 
     @property
     def holds_the_gil(self) -> bool:
-        return engine.construction_of(self.params).holds_the_gil
+        return self._construction.holds_the_gil
 
     def in_effect(self) -> dict[str, Any]:
         return self.params.in_effect()
@@ -56,18 +59,28 @@ class PaperSolver(Solver):
         return behaviour.of_families(families)
 
     def load_kernels(self, instance: Instance) -> None:
+        from ceaco_cli.core import engine
+
         engine.warm_up(self.params, instance)
 
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
     ) -> Outcome:
+        from ceaco_cli.core import engine
+
         return engine.search(instance, self.params, budget, seed, watcher, threads)
 
     def tours_per_iteration(self, cities: int) -> int:
         return self.params.tours_per_iteration
 
     def iteration_seconds(self, cities: int) -> float:
-        return engine.construction_of(self.params).iteration_seconds(cities, self.params)
+        return self._construction.iteration_seconds(cities, self.params)
 
     def trial_bytes(self, cities: int) -> int:
-        return engine.construction_of(self.params).trial_bytes(cities, self.params)
+        return self._construction.trial_bytes(cities, self.params)
+
+    @property
+    def _construction(self) -> "Construction":
+        from ceaco_cli.core import engine
+
+        return engine.construction_of(self.params)

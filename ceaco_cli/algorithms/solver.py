@@ -7,14 +7,14 @@ from typing import Any
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher, most_iterations
 from ceaco_cli.core.outcome import Outcome
-from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
 from ceaco_cli.problem.instance import Instance
 
 
 class Solver(ABC):
     """An algorithm with all its parameters and options chosen. It can be pickled.
 
-    The estimates of time and memory are 0 where nothing is known, as for a user's function.
+    The estimates of time and memory are 0 where nothing is known, as for a user's function. Compiled code
+    is imported only by the methods that search or estimate, so that reusing stored trials needs no numba.
     """
 
     @abstractmethod
@@ -96,5 +96,7 @@ class Solver(ABC):
 
     def largest_instance(self, memory: float) -> int:
         """The most cities for which a trial fits in so many bytes."""
+        from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
+
         sizes = range(1, (2**31 if self.scales else MAX_FULL_CITIES) + 1)
         return bisect_right(sizes, memory, key=self.trial_bytes)

@@ -63,12 +63,10 @@ def _bounds(instances: list["Instance"]) -> dict[str, float]:
 
 
 def _record(instance: "Instance", order: "Cities | None", bound: float | None) -> dict[str, Any]:
-    from ceaco_cli.experiment.planning.instances import reference_length, without_penalty
-    from ceaco_cli.jit import compiling
+    from ceaco_cli.experiment.planning.instances import without_penalty
     from ceaco_cli.report.data.summary import error_pct
 
-    with compiling():
-        length = without_penalty(None if order is None else instance.tour_length(order), instance)
+    length = without_penalty(None if order is None else instance.tour_length(order), instance)
     bound = without_penalty(bound, instance)
     return {
         "instance": instance.name,
@@ -77,7 +75,7 @@ def _record(instance: "Instance", order: "Cities | None", bound: float | None) -
         "directed": instance.directed,
         "optimum": instance.optimum,
         "length": length,
-        "reference_length": reference_length(instance),
+        "reference_length": without_penalty(instance.reference_length, instance),
         "bound": bound,
         "gap_pct": None if length is None or bound is None else max(0.0, error_pct(length, bound)),
         "open": instance.route.open,

@@ -50,7 +50,8 @@ def search(
     streams = rng.streams(instance.digest, params.departures(), seed)
     construction = construction_of(params)
     arranged, order = construction.arrange(instance)
-    last_resort = construction.tour_of_last_resort(instance, order)  # later it would overrun the limit
+    # Only a time limit calls for this tour, and making it then would overrun the limit.
+    last_resort = construction.tour_of_last_resort(instance, order) if budget.time_limit else order
     meter = Meter(clock, history.series)
     with thread_map(min(threads, params.colonies)) as mapper, metered(meter):
         try:

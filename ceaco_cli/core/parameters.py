@@ -64,12 +64,11 @@ class Parameters:
     @property
     def colony_kinds(self) -> list[str]:
         """The name of each colony's trail rule. The field `NAME_colonies` says how many follow that rule."""
-        counts = [key for key in ENGINE_KEYS if key.endswith("_colonies")]
-        return [key.removesuffix("_colonies") for key in counts for _ in range(getattr(self, key))]
+        return [key.removesuffix("_colonies") for key in _COLONY_COUNTS for _ in range(getattr(self, key))]
 
     @property
     def colonies(self) -> int:
-        return len(self.colony_kinds)
+        return sum([getattr(self, key) for key in _COLONY_COUNTS])
 
     @property
     def tours_per_iteration(self) -> int:
@@ -103,6 +102,7 @@ class Parameters:
 
 
 ENGINE_KEYS = tuple(entry.name for entry in fields(Parameters))
+_COLONY_COUNTS = [key for key in ENGINE_KEYS if key.endswith("_colonies")]
 # The parameters of all built-in algorithms: the engine's, and then those that only classics have.
 PARAMETERS = {key: domain_of(Parameters, key) for key in ENGINE_KEYS} | {
     "rho": Domain(float, 0.0001, 1, usual=(0.02, 0.1, 0.2, 0.5)),

@@ -12,7 +12,6 @@ from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
-from ceaco_cli.core.neighbours import spatial_order
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.reduction import Reduction
@@ -63,6 +62,8 @@ def _search_plain(
 def _search_reduced(
     solver: Solver, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None, threads: int
 ) -> Outcome:
+    from ceaco_cli.core.neighbours import spatial_order
+
     # A matrix is quicker to search with near cities side by side. Users' code may rely on the indices.
     may_reorder = solver.isolation is None and instance.weights is None
     order = spatial_order(instance) if may_reorder else np.arange(instance.cities, dtype=np.uint32)

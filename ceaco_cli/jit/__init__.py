@@ -1,11 +1,11 @@
-"""How kernels are compiled. An edit to this file recompiles them all; one to the files beside it does not."""
+"""How kernels are compiled. An edit to this file recompiles them all; one to the files beside it does not.
+
+numba is imported when the first kernel is defined, since reports and plans have no use for it.
+"""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar
-
-from ceaco_cli.jit.compiler import compile_cached, compile_uncached, compiling
-
-__all__ = ["compiling", "inline", "kernel", "merged", "routine"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,6 +15,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the code on disk."""
+    from ceaco_cli.jit.compiler import compile_cached
+
     return compile_cached(function, **_OPTIONS)
 
 
@@ -33,7 +35,16 @@ def merged(function: Function) -> Function:
     return _helper(function, inline="always")
 
 
+def compiling() -> AbstractContextManager[None]:
+    """Hold this around kernels' first calls: should numba's own files be in use, processes take turns."""
+    from ceaco_cli.jit.compiler import compiling as taking_turns
+
+    return taking_turns()
+
+
 def _helper(function: Function, **options: Any) -> Function:
     """A private one gets no entry for Python, which is slow to compile. Calling it from there would crash."""
+    from ceaco_cli.jit.compiler import compile_uncached
+
     is_private = function.__name__.startswith("_")
     return compile_uncached(function, no_cpython_wrapper=is_private, **_OPTIONS, **options)

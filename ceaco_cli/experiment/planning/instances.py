@@ -9,7 +9,6 @@ from pathlib import Path
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.definition.settings import ExperimentSettings, InstanceEntry
 from ceaco_cli.experiment.manifest import InstanceFacts
-from ceaco_cli.jit import compiling
 from ceaco_cli.problem.finding import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.loading import load_all
@@ -95,18 +94,11 @@ def instance_facts(instance: Instance) -> InstanceFacts:
         catalogue_name=entry.name if entry and entry.optimum == instance.optimum else None,
         on_globe=instance.on_globe,
         layout=hashlib.sha256(instance.ids.tobytes() + drawn).hexdigest()[:32],
-        reference_length=reference_length(instance),
+        reference_length=without_penalty(instance.reference_length, instance),
         open=instance.route.open,
         route=instance.route_description,
         initial_length=None if instance.initial_tour is None else instance.tour_length(instance.initial_tour),
     )
-
-
-def reference_length(instance: Instance) -> float | None:
-    if instance.reference_tour is None:
-        return None
-    with compiling():
-        return without_penalty(instance.reference_length, instance)
 
 
 def without_penalty(length: float | None, instance: Instance) -> float | None:

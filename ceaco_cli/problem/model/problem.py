@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.errors import InputError, unknown
-from ceaco_cli.problem.model import distances as d
+from ceaco_cli.problem.model import metrics
 from ceaco_cli.problem.model.limits import MAX_MAGNITUDE, check_city_count
 from ceaco_cli.problem.model.metrics import GLOBE_METRICS, METRICS, describe, on_unit_sphere, space_of
 from ceaco_cli.problem.model.missing import check_closed_tour, check_open_route, marks_no_edge, penalty_for
@@ -231,10 +232,10 @@ class Problem:
         return digest.hexdigest()[:32]
 
     @cached_property
-    def space(self) -> d.Space:
+    def space(self) -> metrics.Space:
         """The distances in the form that compiled code takes."""
         if self.weights is not None:
-            return d.Space(d.MATRIX, d.EXACT, self.weights)
+            return metrics.Space(metrics.MATRIX, metrics.EXACT, self.weights)
         assert self.coordinates is not None
         return space_of(self.coordinates, self.metric, self.exact)
 
@@ -303,8 +304,13 @@ class Problem:
             raise InputError(f"expected m origins and m × k targets, not {starts.shape} and {ends.shape}")
         if len(ends) not in (1, len(starts)):
             raise InputError(f"{len(starts)} origins do not match {len(ends)} rows of targets")
-        out = np.empty((len(starts), ends.shape[1]))
-        d.measure_edges(self.space, starts, ends, out)
+        return self._measured(starts, ends)
+
+    def _measured(self, origins: Cities, targets: Cities) -> Reals:
+        from ceaco_cli.problem.model.distances import measure_edges
+
+        out = np.empty((len(origins), targets.shape[1]))
+        measure_edges(self.space, origins, targets, out)
         return out
 
     def matrix(self) -> Reals:
@@ -331,9 +337,13 @@ class Problem:
                 "for several, write [instance.tour_length(tour) for tour in tours]"
             )
         origins, targets = self.route.legs(stops)
-        edges = self.distances(origins, targets[:, None]).ravel()
+        if f"{__package__}.distances" in sys.modules:
+            edges = self._measured(origins, targets.reshape(-1, 1)).ravel()
+        else:  # one tour is not worth the wait for numba
+            edges = metrics.measure_legs(self.space, origins, targets)
         if self.route.fixed_edges:
             edges = edges[~self.route.fixed_legs(stops, self.directed)]
         if not self.integral:
             return math.fsum(edges.tolist())
-        return int(edges.sum()) if edges.sum() < 2**53 else sum(map(int, edges))
+        total = edges.sum()
+        return int(total) if total < 2**53 else sum(map(int, edges))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ceaco_cli.arrays import Cities
+from ceaco_cli.arrays import Cities, rotated
 from ceaco_cli.errors import InputError
 
 Edge = tuple[int, int]
@@ -35,7 +35,7 @@ class Route:
 
     def legs(self, stops: Cities) -> tuple[Cities, Cities]:
         """The city that each leg leaves, and the city that it leads to."""
-        return (stops[:-1], stops[1:]) if self.open else (stops, np.roll(stops, -1))
+        return (stops[:-1], stops[1:]) if self.open else (stops, rotated(stops, 1))
 
     def fixed_legs(self, stops: Cities, directed: bool) -> NDArray[np.bool_]:
         """Which legs are fixed edges."""
@@ -51,7 +51,7 @@ class Route:
         """The same route from its start. Without one, from the lowest index that it can begin with."""
         if not self.open:
             first = stops.argmin() if self.start is None else (stops == self.start).argmax()
-            return np.roll(stops, -int(first))
+            return rotated(stops, int(first))
         if self.start is not None:
             backwards = stops[0] != self.start
         else:

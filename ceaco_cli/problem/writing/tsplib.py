@@ -13,7 +13,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model import distances as d
+from ceaco_cli.problem.model import metrics
 from ceaco_cli.problem.model.problem import Problem
 
 # Solvers multiply distances by 100 or so, and add to them.
@@ -31,12 +31,12 @@ def format_instance(instance: Problem) -> tuple[str, float]:
         raise InputError(
             "a TSPLIB file cannot hold an open route; save the instance without `open` and `end`"
         )
-    great_circle = instance.space.norm == d.GREAT_CIRCLE
+    great_circle = instance.space.norm == metrics.GREAT_CIRCLE
     if instance.weights is not None or (great_circle and instance.cities <= MOST_CITIES_WRITTEN_OUT):
         fields, scale = _matrix_fields(instance)
     elif great_circle:
         fields = _coordinate_fields("GEOM", np.degrees(instance.space.values[:, :2]))
-        scale = d.GEOM_EARTH_RADIUS / d.MEAN_EARTH_RADIUS
+        scale = metrics.GEOM_EARTH_RADIUS / metrics.MEAN_EARTH_RADIUS
     else:
         assert instance.coordinates is not None
         scale = _scale(np.ptp(instance.coordinates, axis=0).sum()) if instance.exact else 1.0

@@ -1,0 +1,34 @@
+"""numba takes longer to import than a small report takes, so only a command that searches may load it."""
+
+import numpy as np
+import pytest
+from helpers import INPUTS, QUICK, cli, finish, start
+
+from ceaco_cli import Instance
+from ceaco_cli.problem.model.metrics import METRICS, measure_legs
+
+
+def imported_by(*arguments):
+    stderr = finish(start(*arguments, env={"PYTHONPROFILEIMPORTTIME": 1}))[1]
+    modules = {line.rpartition("|")[2].strip() for line in stderr.splitlines()}
+    assert "numpy" in modules
+    return modules
+
+
+def test_neither_a_report_nor_a_run_of_stored_trials_imports_numba():
+    command = "solve", INPUTS / "clean.tsp", "-a", "ceaco", "-a", "as", *QUICK, "--stats", "--tour", "a.tour"
+    cli(*command)
+    assert "numba" not in imported_by(*command)
+    assert "numba" not in imported_by("report", "--format", "html")
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("metric", METRICS)
+def test_legs_that_are_measured_without_numba_agree_with_the_kernel_to_the_last_bit(metric, exact):
+    random = np.random.default_rng(0)
+    if metric == "EXPLICIT":
+        instance = Instance.from_matrix(random.random((60, 60)))
+    else:
+        instance = Instance.from_coordinates(random.uniform(-90, 90, (60, 3)), metric=metric, exact=exact)
+    origins, targets = np.indices((60, 60), np.uint32).reshape(2, -1)
+    assert np.array_equal(measure_legs(instance.space, origins, targets), instance.matrix().ravel())
