@@ -1,6 +1,7 @@
 """`ceaco tune`, mostly on a function whose best setting is known."""
 
 import json
+import re
 import sys
 import tomllib
 from pathlib import Path
@@ -21,6 +22,12 @@ pytest.importorskip("optuna")
 # Cities 0 to 29 on a line: going out and back has length 58, and each swap of neighbours adds 2.
 LINE = "\n".join(f"{x},0" for x in range(30))
 FUNCTIONS = '''
+import time, ceaco_cli
+
+class ByLength(ceaco_cli.Competition):
+    def coefficients(self):
+        return [1 / colony.best_length for colony in self.colonies]
+
 def swapped(swaps):
     tour = list(range(30))
     for first in range(1, 2 * swaps, 2):
@@ -36,7 +43,6 @@ def bowl(instance, seed, budget, rho=0.1, style="plain", count=1):
 
 def greedy(instance, seed, budget, extra=0):
     """It gets the best tour only by spending more than it may."""
-    import time, ceaco_cli
     if budget.time_limit:
         time.sleep(extra)
     ceaco_cli.count_tours(int(100 + 100 * extra))
@@ -93,7 +99,7 @@ def test_the_defaults_stay_if_nothing_beats_them():
 @pytest.mark.parametrize(
     ("step", "call", "state"),
     [
-        ("experiment.store.Store.add_trial", 12, "3 of 8 trials of this round are stored"),
+        ("experiment.store.Store.add_trial", 25, "3 of 8 trials of this round are stored"),
         ("experiment.tuning.study.Study.propose", 10, "Tuning is unfinished"),
         ("experiment.tuning.tuner.Tuner.comparison", 1, "Tuning is unfinished"),
         ("report.public.Report.render", 1, "trials are stored"),
@@ -209,6 +215,24 @@ def test_what_is_tuned(arguments, keys):
     stderr = tune("line.csv", *arguments.split(), "--evaluations", 1, *QUICK).stderr
     ranges = [line.partition(" over ")[2].split() for line in stderr.splitlines() if " over " in line]
     assert [" ".join(each.partition("=")[0] for each in own) for own in ranges] == keys
+
+
+@pytest.mark.parametrize(
+    ("arguments", "idle"),
+    [
+        ("--iterations 5", "gamma, period, p"),  # no meeting comes so early
+        ("--time-limit 0.03 --set alpha=0 -a acs", "acs_rho, xi"),
+        ("--iterations 60 -a tunable:ByLength", "gamma"),
+        ("--iterations 5 -a bwas --set mutation_rate=0", "mutation_power"),
+        ("--iterations 60", None),
+    ],
+)
+def test_a_parameter_without_effect_is_not_tuned(arguments, idle):
+    stderr = tune("uniform50", *arguments.split(), "--evaluations", 2, "--trials", 1, "--jobs", 1).stderr
+    assert re.findall(r"are not tuned: (.*)\.", stderr) == ([idle] if idle else [])
+    tuned = set(re.findall(r"(\w+)=", re.search("Tuning .* over .*", stderr)[0]))
+    assert "beta" in tuned
+    assert not tuned & set(str(idle).split(", "))
 
 
 def test_a_combination_that_is_refused_costs_only_its_evaluation():

@@ -13,9 +13,14 @@ State = NDArray[np.uint64]  # one element
 STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
+class CommonSeed(int):
+    """A seed from which all parameter sets draw the same numbers."""
+
+
 def streams(instance_digest: str, departures: dict[str, Any], seed: int) -> np.random.SeedSequence:
     """Each instance and parameter set draws its own numbers: rank-sum tests assume independent samples."""
-    identity = f"{instance_digest} {sorted(departures.items())} {seed}"
+    own = [] if isinstance(seed, CommonSeed) else sorted(departures.items())
+    identity = f"{instance_digest} {own} {seed}"
     return np.random.SeedSequence(int.from_bytes(hashlib.sha256(identity.encode()).digest()))
 
 

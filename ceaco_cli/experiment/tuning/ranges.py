@@ -32,6 +32,14 @@ class Interval(NamedTuple):
 class Alternatives(NamedTuple):
     values: list[Any]
 
+    @property
+    def low(self) -> Any:
+        return self.values[0]
+
+    @property
+    def high(self) -> Any:
+        return self.values[-1]
+
     def __str__(self) -> str:
         return ",".join(map(spell, self.values))
 

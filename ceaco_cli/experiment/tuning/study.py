@@ -33,13 +33,16 @@ class Study:
         self.best_score = math.inf
         self.best_setting: Values = {}
         self._has_proposed = False
-        self._distributions = {key: _distribution(each) for key, each in ranges.items()}
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         with warnings.catch_warnings(action="ignore"):  # some versions call these arguments experimental
             sampler = optuna.samplers.TPESampler(
                 seed=seed % 2**32, n_startup_trials=RANDOM_SETTINGS, multivariate=True, constant_liar=True
             )
         self._optuna = optuna.create_study(sampler=sampler)
+
+    @property
+    def _distributions(self) -> dict[str, Any]:
+        return {key: _distribution(each) for key, each in self.ranges.items()}
 
     def propose(self) -> Proposal:
         if not self._has_proposed:

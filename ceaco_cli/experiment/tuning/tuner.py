@@ -7,6 +7,7 @@ depend on the number of cores, and a search that was interrupted is retraced fro
 import hashlib
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
@@ -15,13 +16,14 @@ from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import Definition, check_definition
-from ceaco_cli.experiment.definition.values import assignments
+from ceaco_cli.experiment.definition.values import Values, assignments
 from ceaco_cli.experiment.planning.plan import Plan, plan_definition
 from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
 from ceaco_cli.experiment.planning.variants import read_contenders
 from ceaco_cli.experiment.running.runner import Runner
+from ceaco_cli.experiment.tuning.effects import keys_without_effect, with_common_random_numbers
 from ceaco_cli.experiment.tuning.experiment_file import format_value
-from ceaco_cli.experiment.tuning.ranges import choose_ranges
+from ceaco_cli.experiment.tuning.ranges import BUILT_IN_RANGES, choose_ranges
 from ceaco_cli.experiment.tuning.study import Proposal, Study
 
 ROUND = 4  # settings of each algorithm that are evaluated side by side
@@ -54,6 +56,8 @@ class Tuner:
     def search(self, evaluations: int, run: RunPlan) -> None:
         """Try so many settings of each algorithm. The studies then hold the best."""
         for study in self.studies:
+            if evaluations > 1:
+                self._drop_idle_ranges(study, run)
             log.info("Tuning %s over %s", study.label, " ".join(f"{k}={v}" for k, v in study.ranges.items()))
         for done in range(0, evaluations, ROUND):
             numbers = range(done + 1, min(done + ROUND, evaluations) + 1)
@@ -114,6 +118,30 @@ class Tuner:
             "claims": claims or None,
         }
 
+    def _drop_idle_ranges(self, study: Study, run: RunPlan) -> None:
+        """Leave out the built-in ranges that have no effect. Those that the user has named stay."""
+        ranges = study.ranges
+        built_in = [key for key in ranges if ranges[key] is BUILT_IN_RANGES.get(key)]
+        lows = {key: each.low for key, each in ranges.items()}
+        highs = {key: each.high for key, each in ranges.items()}
+        idle = keys_without_effect(built_in, lows, highs, partial(self._probe, study, run))
+        if 0 < len(idle) < len(ranges):
+            log.info("These have no effect on %s here, and are not tuned: %s.", study.label, ", ".join(idle))
+            study.ranges = {key: each for key, each in ranges.items() if key not in idle}
+
+    def _probe(self, study: Study, run: RunPlan, settings: list[Values]) -> list[list[Outcome]]:
+        """One trial of each setting on each instance, all with the same random numbers."""
+        if any(map(study.fault_of, settings)):
+            return [[] for _ in settings]
+        variants = [study.variant(f"{study.label} probe {n}", each) for n, each in enumerate(settings, 1)]
+        own = {"trials": 1, "seed": _derived_seed("probe", self.seed), "stop_at_optimum": False}
+        runner = run(with_common_random_numbers(self._plan_round(variants, own)))
+        return [_outcomes(runner, column) for column in range(len(settings))]
+
+    def _plan_round(self, variants: list[Entries], own: Definition) -> Plan:
+        definition = self.shared | {"name": "tune-round", "bound": False, "variants": variants}
+        return plan_definition(definition | own, {})
+
     def _evaluate(self, proposals: dict[str, tuple[Study, Proposal]], run: RunPlan) -> dict[str, float]:
         """The scores of the settings that could be run, by their names."""
         variants = []
@@ -124,8 +152,8 @@ class Tuner:
                 variants.append(study.variant(name, proposal.setting))
         if not variants:
             return {}
-        own = {"name": "tune-round", "trials": self.trials, "seed": _search_seed(self.seed), "bound": False}
-        runner = run(plan_definition(self.shared | own | {"variants": variants}, {}))
+        own = {"trials": self.trials, "seed": _derived_seed("tune", self.seed)}
+        runner = run(self._plan_round(variants, own))
         for failure in runner.listed_failures():
             log.warning("%s", failure)
         return {
@@ -143,9 +171,9 @@ def _tuned_variant(study: Study) -> Entries:
     return study.variant(_tuned_name(study), study.best_setting) | {"tuned": True}
 
 
-def _search_seed(seed: int) -> int:
-    """The seed of the search's trials. The user's own is kept for the comparison and later experiments."""
-    return int.from_bytes(hashlib.sha256(f"tune {seed}".encode()).digest()[:7])
+def _derived_seed(purpose: str, seed: int) -> int:
+    """A seed for the search's trials. The user's own is kept for the comparison and later experiments."""
+    return int.from_bytes(hashlib.sha256(f"{purpose} {seed}".encode()).digest()[:7])
 
 
 def _outcomes(runner: Runner, column: int) -> list[Outcome]:
