@@ -14,7 +14,7 @@ from ceaco_cli.core.building_blocks.colony import Colony
 from ceaco_cli.core.building_blocks.improve import improve
 from ceaco_cli.core.colony.base import blend_trails
 from ceaco_cli.core.competition import Competition
-from ceaco_cli.core.meter import enclosing_meter
+from ceaco_cli.core.meter import Meter, enclosing_meter
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.checks import any_table
 from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, names_function
@@ -203,6 +203,13 @@ def _carry_out(
     with closing(Progress(notebook_bar(), level=logging.WARNING)) as progress:
         runner = Runner(plan, None if results is None else Path(results), jobs, scheduler, fresh, progress)
         runner.run()
-    if tours := sum(outcome.tours_built or 0 for outcome in runner.outcomes.values()):
-        meter.count(tours)
+    _charge(meter, runner)
     return Report.of(runner.plan.manifest, plan.layouts, runner.outcomes), runner.listed_failures()
+
+
+def _charge(meter: Meter, runner: Runner) -> None:
+    """Charge the trial that has called `solve` or `run` for the tours and local search of that call."""
+    for outcome in runner.outcomes.values():
+        meter.has_searched_locally |= outcome.has_local_search
+        if outcome.tours_built:
+            meter.count(outcome.tours_built, cities=len(outcome.tour))

@@ -53,7 +53,8 @@ def runs(*arguments, code=0):
 
 
 def timeless(entries):
-    return [run | {"trials": [trial | {"seconds": 0} for trial in run["trials"]]} for run in entries]
+    no_times = {"seconds": 0, "cpu_seconds": 0}
+    return [run | {"trials": [trial | no_times for trial in run["trials"]]} for run in entries]
 
 
 def start(*arguments, env=None, **options):

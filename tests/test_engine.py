@@ -33,7 +33,7 @@ class Listener(clock.Watcher):
 
 def timeless(outcome):
     history = [step._replace(seconds=0) for step in outcome.history]
-    return vars(outcome) | {"tour": outcome.tour.tolist(), "seconds": 0, "history": history}
+    return vars(outcome) | {"tour": outcome.tour.tolist(), "seconds": 0, "cpu_seconds": 0, "history": history}
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -117,6 +117,13 @@ def test_format_3_keeps_series_imported_results_and_the_processor():
     assert all(outcome.environment["processor"] for outcome in outcomes)
 
 
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_processor_time_is_null_before_format_4(version):
+    restore(f"format{version}")
+    times = [trial["cpu_seconds"] for run in runs("report") for trial in run["trials"]]
+    assert {seconds is None for seconds in times} == {version < 4}
+
+
 # What made tests/stores/release-0.1.0, with that release.
 RELEASED = ("solve", "uniform50", "-a", "ceaco", "-a", "acs", "-a", "mmas", "--trials", 2, "--iterations", 60)
 

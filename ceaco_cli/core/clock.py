@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Protocol
 
 from ceaco_cli.arrays import Cities
+from ceaco_cli.core.processor import ProcessorTime
 
 
 class Limits(Protocol):
@@ -57,6 +58,7 @@ class Clock:
         self.iterations = most_iterations(limits, tours_per_iteration) if limits else math.inf
         self.time_limit = (limits and limits.time_limit) or math.inf
         self.watcher = watcher or Watcher()
+        self.processor = ProcessorTime()
         self.start = perf_counter()
 
     @property

@@ -44,16 +44,18 @@ def search(
     """Run one trial, with its colonies on that many threads. There is a tour however short the time."""
     clock = Clock(budget, watcher, params.tours_per_iteration)
     history = History(instance)
+    meter = Meter(clock, history.series, instance.cities)
+    meter.has_searched_locally = params.local_search != "none"
     if instance.cities <= 3:  # one tour, in two directions
         tour = np.arange(instance.cities, dtype=np.uint32)
-        return history.outcome(min(tour, tour[::-1], key=instance.tour_length), clock.elapsed)
+        shorter = min(tour, tour[::-1], key=instance.tour_length)
+        return meter.with_effort(history.outcome(shorter, clock.elapsed))
     streams = rng.streams(instance.digest, params.departures(), seed)
     construction = construction_of(params)
     arranged, order = construction.arrange(instance)
     # Only a time limit calls for this tour, and making it then would overrun the limit.
     last_resort = construction.tour_of_last_resort(instance, order) if budget.time_limit else order
-    meter = Meter(clock, history.series)
-    with thread_map(min(threads, params.colonies)) as mapper, metered(meter):
+    with thread_map(min(threads, params.colonies), clock.processor) as mapper, metered(meter):
         try:
             multicolony = construction.multicolony(arranged, params, streams, clock, mapper)
             meetings = Meetings(competition, instance, params, multicolony, order, streams)
@@ -62,7 +64,7 @@ def search(
         else:
             _Trial(multicolony, order, meetings, params, budget, meter, history).run()
             tour = order[multicolony.best_tour]
-    return history.outcome(tour, clock.elapsed)
+    return meter.with_effort(history.outcome(tour, clock.elapsed))
 
 
 @dataclass

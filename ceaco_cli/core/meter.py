@@ -1,13 +1,15 @@
-"""How a user's code finds the trial that it runs in, which counts its tours and keeps its series."""
+"""A trial's account of its effort, and how a user's code finds the trial that it runs in."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from time import perf_counter
+from dataclasses import replace
+from time import perf_counter, thread_time
 from typing import NamedTuple
 
 from ceaco_cli.arrays import Ints
 from ceaco_cli.core.clock import Clock, Limits
+from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.series import Series
 from ceaco_cli.jit import compiling
 
@@ -24,12 +26,15 @@ class Build(NamedTuple):
 class Meter:
     """Counts the tours that a user's code makes. This class enforces no budget; a function's trial does."""
 
-    def __init__(self, clock: Clock | None = None, series: Series | None = None) -> None:
+    def __init__(self, clock: Clock | None = None, series: Series | None = None, cities: int = 0) -> None:
         self.clock = clock or Clock()
         self.series = series
         self.iteration = 1  # the one in progress, counted from 1
         self.tours: int | None = None  # None until some have been counted
         self.has_searched_locally = False
+        self._cities = cities  # of the trial's instance; 0 outside a trial
+        self._cities_visited = 0
+        self._tours_of_any_size = 0  # which a `Budget` of the user's own counts
 
     def progress(self, limits: Limits) -> tuple[int, int, float]:
         """The iterations, tours and seconds that are gone, under the trial's own limits; otherwise 0."""
@@ -38,18 +43,30 @@ class Meter:
     def allow_tours(self) -> None:
         """Called before tours are made. Raises OutOfTime if the trial may make no more."""
 
-    def count(self, tours: int, build: Build | None = None) -> None:
-        self.tours = (self.tours or 0) + tours
+    def count(self, tours: int, build: Build | None = None, cities: int | None = None) -> None:
+        """Tours of other `cities` than the instance's, such as a cluster's, count by their share of them."""
+        whole = self._cities or 1
+        each = len(build.shortest_tour) if build else cities
+        self._cities_visited += tours * (each if each and self._cities else whole)
+        self._tours_of_any_size += tours
+        self.tours = -(-self._cities_visited // whole)
+
+    def with_effort(self, outcome: Outcome) -> Outcome:
+        """The outcome with its processor time and local search. Every kind of trial ends by calling this."""
+        # A function may have run on for nothing after the time that counts.
+        counted_share = min(1.0, outcome.seconds / (self.clock.elapsed or 1))
+        cpu_seconds = round(self.clock.processor.elapsed * counted_share, 6)
+        return replace(outcome, cpu_seconds=cpu_seconds, has_local_search=self.has_searched_locally)
 
     def iterations(self, limits: Limits) -> Iterator[int]:
         """Counts from 0 until the limits are reached, from now on. An iteration is at least one tour."""
         began = self.clock.elapsed
-        tours_before = self.tours or 0
+        tours_before = self._tours_of_any_size
         done = 0
         while True:
             yield done
             done += 1
-            tours = (self.tours or 0) - tours_before
+            tours = self._tours_of_any_size - tours_before
             if limits.spent(done, tours or done, self.clock.elapsed - began) >= 1:
                 return
 
@@ -84,6 +101,7 @@ def off_the_clock() -> Iterator[None]:
     """For compiling and loading our kernels, which no trial pays for. Nothing within is counted."""
     clock = current_meter().clock
     began = perf_counter()
+    began_computing = thread_time()
     token = _own.set(Meter())
     try:
         with compiling():
@@ -91,3 +109,4 @@ def off_the_clock() -> Iterator[None]:
     finally:
         _own.reset(token)
         clock.start += perf_counter() - began
+        clock.processor.add(began_computing - thread_time())

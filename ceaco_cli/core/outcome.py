@@ -41,7 +41,8 @@ class Outcome:
     series: dict[str, list[tuple[int, float]]] = field(default_factory=dict)  # by name: iterations and values
     caution: str | None = None  # how a function failed to keep to its budget, and the remedy
     environment: dict[str, str] = field(default_factory=dict)  # the versions and the processor that ran it
-    has_local_search: bool = False  # whether a function used ours; parameters tell it for other algorithms
+    has_local_search: bool = False  # whether it used ours; before store format 4, only functions noted it
+    cpu_seconds: float | None = None  # with its threads and child processes; None before store format 4
 
     @property
     def improvements(self) -> list[tuple[int, float]]:

@@ -19,7 +19,7 @@ def count_tours(n: int) -> None:
     from the trial's own process.
 
     Args:
-        n: The tours made since the last call.
+        n: The tours made since the last call. Ten tours of a tenth of the cities count as one.
 
     Raises:
         InputError: If `n` is not a whole number, 0 or more.

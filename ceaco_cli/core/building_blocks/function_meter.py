@@ -38,7 +38,7 @@ class FunctionMeter(Meter):
 
     def __init__(self, instance: Instance, budget: Budget, watcher: Watcher | None) -> None:
         self.history = History(instance)
-        super().__init__(Clock(watcher=watcher), self.history.series)
+        super().__init__(Clock(watcher=watcher), self.history.series, instance.cities)
         self.instance = instance
         self.budget = budget
         self.best_tour: Cities | None = None
@@ -132,12 +132,12 @@ class FunctionMeter(Meter):
         if self.is_spent:
             raise OutOfTime
 
-    def count(self, tours: int, build: Build | None = None) -> None:
+    def count(self, tours: int, build: Build | None = None, cities: int | None = None) -> None:
         key = id(build.colony) if build else 0
         builds = self._builds.get(key, 0)
         seconds = self.clock.elapsed
         is_late = self.budget.spent(self.iteration - 1 + builds, self.tours or 0, seconds) >= 1
-        super().count(tours)
+        super().count(tours, build, cities)
         self._builds[key] = builds + 1
         if is_late:
             self._late_builds += 1
@@ -153,21 +153,21 @@ class FunctionMeter(Meter):
     def outcome(self, tour: Cities) -> Outcome:
         outcome = self.history.outcome(tour, self._end.seconds if self._end else self.clock.elapsed)
         caution = self.caution or (BEST_NOT_YIELDED if self._has_withheld_its_best() else None)
-        return replace(outcome, caution=caution, has_local_search=self.has_searched_locally)
+        return self.with_effort(replace(outcome, caution=caution))
 
     def outcome_of_one_tour(self, answer: Any) -> Outcome:
         tour = self.checked(answer)
         seconds = self.clock.elapsed
         overspent = (self.tours or 0) > 1.1 * (self.budget.max_tours or math.inf) and self._late_builds > 0
-        return Outcome(
+        outcome = Outcome(
             from_first_city(tour),
             self.instance.tour_length(tour),
             seconds,
             tours_built=self.tours,
             series=self.history.series.points(),
             caution=OVERSPENT if overspent else None,
-            has_local_search=self.has_searched_locally,
         )
+        return self.with_effort(outcome)
 
     def _has_withheld_its_best(self) -> bool:
         """Whether a colony has built a tour within the budget that is shorter than any that was yielded."""

@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
+from ceaco_cli.core.processor import ProcessorTime
+
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 
 
@@ -13,7 +15,7 @@ def in_turn(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
 
 
 @contextmanager
-def thread_map(threads: int) -> Iterator[Mapper]:
+def thread_map(threads: int, processor: ProcessorTime) -> Iterator[Mapper]:
     """A `map` over that many threads. No call is still running when it returns, or when it raises."""
     if threads == 1:
         yield in_turn
@@ -21,7 +23,7 @@ def thread_map(threads: int) -> Iterator[Mapper]:
     with ThreadPoolExecutor(threads) as pool:
 
         def side_by_side(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-            futures = [pool.submit(function, item) for item in items]
+            futures = [pool.submit(processor.charged(function), item) for item in items]
             wait(futures)
             return [future.result() for future in futures]
 

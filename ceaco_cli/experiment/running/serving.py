@@ -16,6 +16,7 @@ from ceaco_cli.algorithms.user_code.file_log import file_log
 from ceaco_cli.algorithms.user_code.pools import send_functions_by_value
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.processor import claim_process
 from ceaco_cli.experiment.running.watchdog import descendants, kill_all
 
 BEAT_SECONDS = 0.1
@@ -24,6 +25,7 @@ BEAT_SECONDS = 0.1
 def main(runs_user_code: bool) -> None:
     """Run trials until None is sent in place of one, or the command ends."""
     requests, replies = _take_pipes()
+    claim_process()
     for module in ("colony", "improve"):  # or a function's first use of them would be on its clock
         importlib.import_module(f"ceaco_cli.core.building_blocks.{module}")
     if runs_user_code:

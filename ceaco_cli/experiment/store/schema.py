@@ -21,9 +21,10 @@ _MIGRATIONS: dict[int, tuple[str, ...]] = {
         "CREATE TABLE layouts (key TEXT PRIMARY KEY, arrays BLOB NOT NULL)",
         f"PRAGMA application_id = {APPLICATION_ID}",
     ),
-    # In formats 2 and 3, new rows have more in their JSON. Old rows are converted as they are read.
+    # In formats 2 to 4, new rows have more in their JSON. Old rows are converted as they are read.
     2: (),
     3: (),
+    4: (),
 }
 FORMAT_VERSION = max(_MIGRATIONS)
 

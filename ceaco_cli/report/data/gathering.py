@@ -89,6 +89,7 @@ def _trial(number: int, outcome: Outcome, overran: bool) -> TrialSummary:
         tours_built=outcome.tours_built,
         overran=overran,
         history=outcome.history,
+        cpu_seconds=outcome.cpu_seconds,
     )
 
 

@@ -39,6 +39,7 @@ class TrialSummary:
         tours_built: How many tours it built. None for a function without a `Colony`.
         overran: Whether it passed its time limit by more than 10 % and 0.05 s.
         history: Each new best `length`, with the `iteration`, `tours` and `seconds` that it had taken.
+        cpu_seconds: Its processor time, with that of its threads and child processes. None in old stores.
     """
 
     trial: int
@@ -48,6 +49,7 @@ class TrialSummary:
     tours_built: int | None
     overran: bool = False
     history: list[Step] = field(default_factory=list, repr=False, compare=False)
+    cpu_seconds: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,7 @@ class Run:
         mean_reference_gap_pct: The same for `mean`.
         tour: The best tour, in the instance's own city ids. See `order` for indices.
         trials: Each trial's `trial` number, `length`, `iteration`, `seconds`, `tours_built`, `history`,
-            and whether it `overran` its time limit.
+            `cpu_seconds`, and whether it `overran` its time limit.
         open: Whether the route ends without returning. `tour` then lists it from its first city.
         initial_length: The length of the tour that every trial was given, or None.
     """
@@ -160,7 +162,7 @@ def _trial_as_dict(trial: TrialSummary, history: bool) -> dict[str, Any]:
     fields = {name: getattr(trial, name) for name in TRIAL_FIELDS}
     if history:
         fields["history"] = [step._asdict() for step in trial.history]
-    return fields
+    return fields | {"cpu_seconds": trial.cpu_seconds}
 
 
 Result = Run | ImportedRun

@@ -35,7 +35,8 @@ def render_series(report: Document) -> str:
 
 
 def _trials_to_csv(trials: list[records.Record]) -> str:
-    return _to_csv([trial | {"seconds": trial["seconds"] and round(trial["seconds"], 4)} for trial in trials])
+    times = ("seconds", "cpu_seconds")
+    return _to_csv([trial | {key: trial[key] and round(trial[key], 4) for key in times} for trial in trials])
 
 
 def _to_csv(rows: list[records.Record], **options: Any) -> str:

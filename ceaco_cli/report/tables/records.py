@@ -58,7 +58,7 @@ def run_records(sections: list[Section]) -> list[Record]:
 
 def trial_records(sections: list[Section]) -> list[Record]:
     return [
-        entry | origin for section, run, origin in _recorded_runs(sections) for entry in _trials(section, run)
+        entry for section, run, origin in _recorded_runs(sections) for entry in _trials(section, run, origin)
     ]
 
 
@@ -67,8 +67,7 @@ def distinct_trial_records(sections: list[Section]) -> list[Record]:
     found: dict[tuple[Hashable, str, int], Record] = {}
     for section, run, origin in _recorded_runs(sections):
         key = section.key_of(run) if isinstance(run, Run) else (run.instance, *run.lengths)
-        for entry in _trials(section, run):
-            entry |= origin
+        for entry in _trials(section, run, origin):
             first = found.setdefault((key, run.variant, entry[c.TRIAL.key]), entry)
             if first is not entry:
                 first["experiment"] += f"; {section.manifest.name}"
@@ -85,17 +84,22 @@ def _recorded_runs(sections: list[Section]) -> Iterator[tuple[Section, Result, R
                 yield section, run, {"imported": isinstance(run, ImportedRun)} if imports else {}
 
 
-def _trials(section: Section, run: Result) -> list[Record]:
+def _trials(section: Section, run: Result, origin: Record) -> list[Record]:
     if isinstance(run, Run):
         trials = [{"seed": section.manifest.seed} | record(c.OF_A_TRIAL, trial) for trial in run.trials]
+        cpu_times = [trial.cpu_seconds for trial in run.trials]
     else:
         unknown: Record = dict.fromkeys(["seed", *TRIAL_FIELDS])
         trials = [
             unknown | {"trial": number, "length": length, "seconds": seconds}
             for number, (length, seconds) in enumerate(zip(run.lengths, run.seconds, strict=True))
         ]
+        cpu_times = [None] * len(trials)
     identity = record(_IDENTITY, run)
-    return [identity | trial | {"experiment": section.manifest.name} for trial in trials]
+    return [
+        identity | trial | {"experiment": section.manifest.name} | origin | {"cpu_seconds": cpu_seconds}
+        for trial, cpu_seconds in zip(trials, cpu_times, strict=True)
+    ]
 
 
 def step_records(sections: list[Section]) -> list[Record]:

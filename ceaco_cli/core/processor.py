@@ -1,0 +1,78 @@
+"""The processor time of one trial, with that of its threads and child processes."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
+from typing import Any
+
+_has_own_process: ContextVar[bool] = ContextVar("has_own_process", default=False)
+
+
+def claim_process() -> None:
+    """Declare that this process exists for the trials of the calling thread, which pay for all it does."""
+    _has_own_process.set(True)
+
+
+class ProcessorTime:
+    """Counts from its creation, and is read by the thread that created it.
+
+    A trial with a process of its own pays for all of that process and its descendants. Trials that share a
+    process run only our code, so each pays for its own thread and for the work that it has `charged`.
+    """
+
+    def __init__(self) -> None:
+        self._has_own_process = _has_own_process.get()
+        self._lock = threading.Lock()
+        self._start = self._now()
+
+    @property
+    def elapsed(self) -> float:
+        return max(0.0, self._now() - self._start)
+
+    def add(self, seconds: float) -> None:
+        """Add time that was not measured here or, if it is negative, forgive some."""
+        with self._lock:
+            self._start -= seconds
+
+    def charged(self, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        """The function, made to charge this trial when another thread calls it."""
+
+        def charging(item: Any) -> Any:
+            began = time.thread_time()
+            try:
+                return function(item)
+            finally:
+                self.add(time.thread_time() - began)
+
+        return function if self._has_own_process else charging
+
+    def _now(self) -> float:
+        if self._has_own_process:
+            return _seconds_of_descendants() + time.process_time()
+        return time.thread_time()
+
+
+def _seconds_of_descendants() -> float:
+    """The time of this process's descendants: those that have ended, and those that live on, as in a pool."""
+    times = os.times()
+    seconds = times.children_user + times.children_system
+    if _may_have_children():
+        import psutil
+
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                seconds += sum(child.cpu_times()[:4])  # its own, and that of its ended children
+    return seconds
+
+
+def _may_have_children() -> bool:
+    """Listing processes takes milliseconds, which is longer than many a trial."""
+    if hasattr(os, "waitid"):
+        try:
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        except ChildProcessError:
+            return False
+    return True
