@@ -11,8 +11,15 @@ from ceaco_cli import InputError, Instance
 from ceaco_cli.core.building_blocks import exact_trails
 from ceaco_cli.core.building_blocks.colony import Colony
 from ceaco_cli.core.building_blocks.improve import improve
+from ceaco_cli.core.whole_tours import dense
 
 CITIES = 45  # enough for all three of the sampler's tiers
+
+
+@pytest.fixture(params=["route", "dense"])
+def either_sampler(request, monkeypatch):
+    """A colony left to itself changes between the two. Ants with a q0 or a ξ always follow the route."""
+    monkeypatch.setattr(dense, "TEAM_COST", -math.inf if request.param == "dense" else math.inf)
 
 
 class Twins:
@@ -26,7 +33,7 @@ class Twins:
         self.eta = options.get("heuristic", 1 / self.distances)
         self.candidates = options.get("candidates") or cities
         self.tau0 = 0.003
-        self.colony = Colony(instance, seed, ants=4, trail=self.tau0, **options)
+        self.colony = Colony(instance, seed, trail=self.tau0, **{"ants": 4} | options)
         self.tau = np.full((cities, cities), self.tau0)
         self.beside_diagonal = ~np.eye(cities, dtype=bool)
         self.steps = []
@@ -154,6 +161,39 @@ def test_draws_and_trails_after_random_operations(options):
     assert_drawn_by_their_probabilities(steps)
 
 
+@pytest.mark.usefixtures("either_sampler")
+@pytest.mark.parametrize(
+    ("cities", "options"),
+    [
+        (32, {}),
+        (33, {"directed": True, "alpha": 2}),
+        (70, {"candidates": 6}),
+        (CITIES, {"heuristic": HEURISTIC * (HEURISTIC > 0.6), "candidates": 20}),
+    ],
+    ids=["whole blocks", "directed", "candidates", "heuristic of mostly zeros"],
+)
+def test_ant_system_draws_exactly_with_more_ants_than_step_in_turns(cities, options):
+    twins = Twins(0, cities, ants=dense.TEAM + 5, beta=1, **options)
+    for _ in range(8):
+        twins.build()
+        twins.deposit()
+        twins.check_trails()
+    assert_drawn_by_their_probabilities(twins.steps)
+
+
+def test_a_colony_leaves_the_dense_sampler_once_it_has_converged(monkeypatch):
+    colony, calls, build = Colony(random_instance(CITIES), 0, beta=1), [], dense.build_tours
+    monkeypatch.setattr(dense, "build_tours", lambda *arguments: calls.append(build(*arguments)))
+    for _ in range(3):
+        colony.build()
+    colony.deposit(colony.best_tour, 1e6)
+    colony.adopt(colony.best_tour)
+    for _ in range(5):
+        colony.build()
+    assert len(calls) == 4  # it judges by the trails that the last ants found
+
+
+@pytest.mark.usefixtures("either_sampler")
 def test_draws_stay_exact_where_trails_differ_by_more_than_single_precision_holds():
     twins = Twins(0, beta=1)
     for _ in range(300):
@@ -170,6 +210,7 @@ def test_draws_stay_exact_where_trails_differ_by_more_than_single_precision_hold
 
 @pytest.mark.parametrize("q0", [0, 0.6])
 @pytest.mark.parametrize("options", [{}, {"candidates": 6}, {"heuristic": HEURISTIC**4}], ids=len)
+@pytest.mark.usefixtures("either_sampler")
 def test_draws_stay_exact_where_huge_trails_make_up_for_an_appeal_that_underflows(options, q0):
     twins = Twins(0, alpha=10, beta=30, q0=q0, **options)
     twins.set_edges(*np.triu_indices(CITIES, 1), twins.tau0 * twins.random.uniform(1, 1.2, 990))
@@ -183,6 +224,7 @@ def test_draws_stay_exact_where_huge_trails_make_up_for_an_appeal_that_underflow
 
 
 @pytest.mark.parametrize("on_the_route", [False, True])
+@pytest.mark.usefixtures("either_sampler")
 def test_a_long_edge_with_a_huge_trail_is_taken_as_often_as_it_should_be(on_the_route):
     # From city 0, city 1 has η^30 = 20⁻³⁰ ≈ 10⁻³⁹ of city 2's, and city 3 has 50⁻³⁰ ≈ 10⁻⁵¹.
     distances = np.full((4, 4), 1.0)
@@ -195,6 +237,7 @@ def test_a_long_edge_with_a_huge_trail_is_taken_as_often_as_it_should_be(on_the_
     assert stats.chisquare(seconds, seconds.sum() * np.array([1, 1, 2]) / 4).pvalue > 1e-3
 
 
+@pytest.mark.usefixtures("either_sampler")
 def test_a_likely_step_is_taken_though_its_appeal_underflows_and_no_other_weight_does():
     distances = np.full((4, 4), 1.0)
     distances[0] = 0, 1, 1, 35  # η^30 ≈ 5·10⁻⁴⁷
@@ -217,6 +260,7 @@ def test_a_local_update_of_1_leaves_tau0_of_any_trail(times_tau0, on_the_route):
     assert stats.chisquare(np.bincount((later_tours[:, 1] - later_tours[:, 0]) % 5)[1:]).pvalue > 1e-3
 
 
+@pytest.mark.usefixtures("either_sampler")
 def test_trails_survive_evaporation_without_end():
     colony = Colony(random_instance(10), 0)
     for _ in range(400):
@@ -239,6 +283,7 @@ def test_a_falling_upper_limit_and_a_crowd_at_the_limit_are_clamped():
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("cities", range(1, 7))
+@pytest.mark.usefixtures("either_sampler")
 def test_tiny_instances_against_brute_force(cities, directed):
     instance = random_instance(cities, cities, directed)
     for options in ({}, {"q0": 0.5, "xi": 0.1, "candidates": 3, "local_search": "3opt"}):

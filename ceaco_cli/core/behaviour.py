@@ -13,7 +13,7 @@ VERSIONS = {
     "extremes": 2,  # a β above 10 or a ξ above 0.9, where single precision needs care
     "local_search": 1,
     "focused": 3,
-    "functions": 1,  # `Colony`, `improve`, and how a function is seeded
+    "functions": 2,  # `Colony`, `improve`, and how a function is seeded
     "stopping": 2,  # how a user's function is brought to an end
     "classics": 1,
     "eas": 2,  # a classic that has changed on its own

@@ -218,7 +218,9 @@ def warm_up_colony() -> None:
     """Compile or load every kernel of a colony, so that none falls into a trial's time."""
     with off_the_clock():
         sample = Instance.from_coordinates(np.random.default_rng(0).random((20, 2)))
-        colony = _WarmUpColony(sample, 0, ants=2, xi=0.1)
+        colony = _WarmUpColony(sample, 0)
+        colony.build()  # by the dense sampler
+        colony.xi = 0.1
         tours, lengths = colony.build()
         colony.diversity("edges")
         colony.adopt(tours[0])

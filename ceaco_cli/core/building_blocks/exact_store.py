@@ -33,7 +33,7 @@ class ExactStore(TrailStore):
         tau0 = rule.tau0 if rule.updates_locally else 0.0
         exact_trails.prepare(builder.graph, self.trails, builder.route, rule.alpha, tau0, len(tours))
         try:
-            builder.build_tours(clock)
+            builder.build_tours(clock, may_be_dense=True)
         except BaseException:
             self.outdate_levels()  # some have had Eq. 4, and their trails have not
             raise

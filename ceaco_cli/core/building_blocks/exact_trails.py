@@ -1,8 +1,9 @@
-"""Trails that anyone may change, kept so that no change passes over all n² of them.
+"""Trails that anyone may change, kept so that a small change does not pass over all n² of them.
 
 An edge's trail is τ = unit · max(value, floor). Evaporation shrinks the unit and a lower limit raises the
 floor. An upper limit need only look at the edges with a value above a threshold, which are listed.
-Values have double precision. The sampler's single-precision levels, value^α, are kept in step with them.
+Values have double precision. The sampler's single-precision levels, value^α, are kept in step with them,
+unless so many change at once that one pass over all levels is quicker.
 """
 
 from typing import NamedTuple
@@ -23,6 +24,7 @@ LIST_ROOM = 32  # edges a city that the list holds
 LIST_CROWD = 3  # edges a city, above which the threshold is raised
 LOWEST_PEAK, HIGHEST_PEAK = 1e-6, 1e28  # of the levels; outside these the unit is chosen afresh
 LOWEST_UNIT = 1e-100
+LEVELS_PER_CHANGE = 16  # with α = 1, a pass renews that many levels in the time that keeping up one takes
 ALL_VALID = -1
 
 STATE = np.dtype(
@@ -97,15 +99,15 @@ def deposit(graph: Graph, trails: ExactTrails, route: Route, tours: Ints, amount
     for row in range(len(tours)):
         if not _is_tour(tours[row], trails.seen):
             return row
-    scale = trails.levels.scale[0]
+    state = trails.state[0]
+    if state.alpha == 1 and tours.size * LEVELS_PER_CHANGE > len(trails.levels.values):
+        state.alpha = np.nan
     for row in range(len(tours)):
-        amount = amounts[row] / scale.unit
-        start = unsigned(tours[row, tours.shape[1] - 1])
-        for position in range(tours.shape[1]):
-            end = unsigned(tours[row, position])
-            value = max(trails.levels.originals[graph.edges[start, end]], scale.original_floor)
-            _change(graph, trails, route, start, end, value + amount)
-            start = end
+        amount = amounts[row] / trails.levels.scale[0].unit
+        if np.isnan(state.alpha):
+            _add_to_values(graph, trails, tours[row], amount)
+        else:
+            _add_to_values_and_levels(graph, trails, route, tours[row], amount)
     return ALL_VALID
 
 
@@ -236,6 +238,37 @@ def _update_legs(graph: Graph, trails: ExactTrails, route: Route, ants: int, xi:
     for place in range(len(values)):
         if crossings[place]:
             _write(graph.twins, trails, route.legs[place].edge, values[place])
+
+
+@inline
+def _add_to_values(graph: Graph, trails: ExactTrails, tour: Ints, amount: float) -> None:
+    originals = trails.levels.originals
+    floor = trails.levels.scale[0].original_floor
+    threshold = trails.state[0].threshold
+    peak = trails.state[0].peak
+    start = unsigned(tour[len(tour) - 1])
+    for position in range(len(tour)):
+        end = unsigned(tour[position])
+        edge = graph.edges[start, end]
+        value = max(originals[edge], floor) + amount
+        if originals[edge] <= threshold < value:
+            _list_as_high(trails, edge)
+        originals[edge] = originals[graph.twins[edge]] = value
+        peak = max(peak, value)
+        start = end
+    trails.state[0].peak = peak
+
+
+@inline
+def _add_to_values_and_levels(
+    graph: Graph, trails: ExactTrails, route: Route, tour: Ints, amount: float
+) -> None:
+    start = unsigned(tour[len(tour) - 1])
+    for position in range(len(tour)):
+        end = unsigned(tour[position])
+        value = max(trails.levels.originals[graph.edges[start, end]], trails.levels.scale[0].original_floor)
+        _change(graph, trails, route, start, end, value + amount)
+        start = end
 
 
 @inline

@@ -38,8 +38,12 @@ def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
+def _order(lanes: list[int]) -> Any:
+    return ir.Constant(ir.VectorType(_INDEX, WIDTH), lanes)
+
+
 def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, WIDTH), order))
+    return builder.shuffle_vector(vector, vector, _order(order))
 
 
 def _add(builder: Any, a: Any, b: Any) -> Any:
@@ -48,6 +52,10 @@ def _add(builder: Any, a: Any, b: Any) -> Any:
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+def _at_most(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<=", a, b), _VECTOR([1.0] * WIDTH), _VECTOR(None))
 
 
 def _lane_by_lane(emit: Callable[..., Any]) -> Any:
@@ -67,6 +75,11 @@ def _across_lanes(emit: Callable[..., Any]) -> Any:
     return intrinsic(lambda _, lanes: (types.float32(_LANES), fold))
 
 
+def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any) -> Any:
+    first = builder.gep(context.make_array(array_type)(context, builder, array).data, [start])
+    return builder.bitcast(first, _VECTOR.as_pointer())
+
+
 def _define_operator(symbol: Any, operation: Any) -> None:
     overload(symbol, jit_options={"forceinline": True})(
         lambda a, b: (lambda a, b: operation(a, b)) if a == b == _LANES else None
@@ -74,6 +87,7 @@ def _define_operator(symbol: Any, operation: Any) -> None:
 
 
 maximum = _lane_by_lane(_larger)
+at_most = _lane_by_lane(_at_most)  # 1 in each lane where a ≤ b, and otherwise 0
 total = _across_lanes(_add)
 peak = _across_lanes(_larger)
 _define_operator(operator.add, _lane_by_lane(_add))
@@ -85,10 +99,40 @@ def load(_: Any, array: Any, start: Any) -> Any:
     """array[start : start + 16] of a contiguous float32 array."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        address = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
-        return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=4)
+        return builder.load(_address(context, builder, array, *args), align=4)
 
     return (_LANES(array, types.uint64), emit) if array.dtype == types.float32 else None
+
+
+@intrinsic
+def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
+    """array[start : start + 16] = lanes, for a contiguous float32 array."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
+
+    return (types.none(array, types.uint64, _LANES), emit) if array.dtype == types.float32 else None
+
+
+@intrinsic
+def transpose(_: Any, array: Any) -> Any:
+    """Transpose a contiguous float32 array of 16 × 16 in place."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        addresses = [_address(context, builder, array, args[0], _INDEX(row * WIDTH)) for row in range(WIDTH)]
+        rows = [builder.load(address, align=4) for address in addresses]
+        for distance in (1, 2, 4, 8):  # swap the off-diagonal squares of that size
+            stays = [lane + WIDTH - distance if lane & distance else lane for lane in range(WIDTH)]
+            moves = [lane + distance for lane in stays]
+            for row in range(WIDTH):
+                if not row & distance:
+                    pair = rows[row], rows[row + distance]
+                    rows[row] = builder.shuffle_vector(*pair, _order(stays))
+                    rows[row + distance] = builder.shuffle_vector(*pair, _order(moves))
+        for row, address in zip(rows, addresses, strict=True):
+            builder.store(row, address, align=4)
+
+    return (types.none(array), emit) if array.dtype == types.float32 else None
 
 
 @intrinsic

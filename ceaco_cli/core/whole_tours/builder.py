@@ -1,6 +1,7 @@
 """Ants that build whole tours, as Python sets them up and drives them. Both kinds of colony use this."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules.rule import Rule
-from ceaco_cli.core.whole_tours import ants, route
+from ceaco_cli.core.whole_tours import ants, dense, route
 from ceaco_cli.core.whole_tours.appeal import with_appeal
 from ceaco_cli.core.whole_tours.graph import nearest_neighbour_tour, number_edges
 from ceaco_cli.core.whole_tours.levels import Levels
@@ -81,10 +82,11 @@ class TourBuilder:
         resting = self.levels.scale["resting"][0]
         _lay_route(self.graph, self.route, self.levels.values, resting, self.followed)
 
-    def build_tours(self, clock: Clock) -> None:
+    def build_tours(self, clock: Clock, may_be_dense: bool = False) -> None:
         """One iteration's tours, with a look at the clock before each group of ants."""
         everyone = self.ants
         count, cities = everyone.tours.shape
+        is_dense = may_be_dense and dense.is_quicker(self.graph, self.rule, self.route, count)
         size = max(1, STEPS_PER_CALL // cities)
         for first in range(0, count, size):
             clock.check()
@@ -94,8 +96,14 @@ class TourBuilder:
                 group = everyone._replace(tours=everyone.tours[members], lengths=everyone.lengths[members])
             if self.sampler:
                 self.sampler(self, group)
+            elif is_dense:
+                dense.build_tours(self.graph, self.rule, self.levels, self.route, group, self._wheels)
             else:
                 _build_tours(self.graph, self.rule, self.levels, self.route, group)
+
+    @cached_property
+    def _wheels(self) -> dense.Wheels:
+        return dense.new_wheels(self.graph)
 
     def polish_tours(self, clock: Clock) -> None:
         if self.polisher:

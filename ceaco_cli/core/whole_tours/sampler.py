@@ -21,7 +21,7 @@ from ceaco_cli.core.whole_tours.far_edges import (
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, far_start, near_start
 from ceaco_cli.core.whole_tours.levels import Levels, log_level
 from ceaco_cli.core.whole_tours.route import far_bounds, opposite, return_levels
-from ceaco_cli.jit import inline, routine
+from ceaco_cli.jit import inline, merged, routine
 
 GREEDY = -1.0  # in place of a draw
 UNDERFLOW = 1e-30  # weights below this are too near the end of single precision to compare
@@ -51,9 +51,20 @@ def next_move(
     view: View, rule: Rule, levels: Levels, city: int, leg: int, draw: float, state: rng.State
 ) -> int:
     """Eq. 1. `draw` is GREEDY, or uniform in [0, 1) for Eq. 2."""
-    graph = view.graph
     greedy = view.exploits and draw < 0
     move = _best_move(view, city, leg) if greedy else _random_move(view, city, leg, draw, state)
+    return checked_move(view, rule, levels, city, leg, move, greedy, state)
+
+
+@merged
+def checked_move(
+    view: View, rule: Rule, levels: Levels, city: int, leg: int, move: int, greedy: bool, state: rng.State
+) -> int:
+    """A move that was chosen in single precision, or another in its place if that choice cannot stand.
+
+    `move` is NO_MOVE if no candidate is free, or if all weights underflow.
+    """
+    graph = view.graph
     dead_end = move == NO_MOVE and graph.restricted and not _has_free_candidate(view, city)
     if dead_end:
         greedy = True
