@@ -18,6 +18,7 @@ from ceaco_cli.core.meter import Meter, enclosing_meter
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.checks import any_table
 from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, names_function
+from ceaco_cli.experiment.planning.cores import cores_to_share
 from ceaco_cli.experiment.planning.plan import PAPER_TRIALS, Plan, plan_definition, plan_file
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.problem.instance import Instance
@@ -127,7 +128,7 @@ def solve(
         "warm_up": warm_up,
         "params": params,
     }
-    plan = plan_definition(definition, overrides)
+    plan = plan_definition(definition, overrides, cores_to_share(jobs, scheduler))
     if len(plan.instances) > 1:
         raise InputError(
             f"this is a set of {len(plan.instances)} instances, and solve takes one; "
@@ -182,10 +183,11 @@ def run(
     keys = {key: value for key, value in overrides.items() if key in EXPERIMENT_KEYS}
     params = {key: value for key, value in overrides.items() if key not in EXPERIMENT_KEYS}
     keys["params"] = any_table("params", keys.get("params") or {}) | params
+    cores = cores_to_share(jobs, scheduler)
     if isinstance(experiment, str | os.PathLike):
-        plan = plan_file(os.fspath(experiment), keys)
+        plan = plan_file(os.fspath(experiment), keys, cores)
     else:
-        plan = plan_definition({"name": "experiment"} | any_table("experiment", experiment), keys)
+        plan = plan_definition({"name": "experiment"} | any_table("experiment", experiment), keys, cores)
     report, failures = _carry_out(plan, results, jobs, scheduler, fresh)
     if not any(section.runs for section in report.sections):
         raise RuntimeError("\n".join(failures))
@@ -204,7 +206,7 @@ def _carry_out(
         runner = Runner(plan, None if results is None else Path(results), jobs, scheduler, fresh, progress)
         runner.run()
     _charge(meter, runner)
-    return Report.of(runner.plan.manifest, plan.layouts, runner.outcomes), runner.listed_failures()
+    return Report.of(runner.manifest, plan.layouts, runner.outcomes), runner.listed_failures()
 
 
 def _charge(meter: Meter, runner: Runner) -> None:

@@ -62,6 +62,15 @@ def start(*arguments, env=None, **options):
     return start_python("-m", "ceaco_cli", *arguments, env=env, **options)
 
 
+def start_committing_often(*arguments, **options):
+    """Run the command so that a test sees its first trials in the store long before its last."""
+    script = (
+        "from ceaco_cli.experiment.store import recorder; recorder.COMMIT_SECONDS = 0.02\n"
+        "from ceaco_cli.cli.main import main; main()"
+    )
+    return start_python("-c", script, *arguments, **options)
+
+
 def start_python(*arguments, env=None, stdout=subprocess.PIPE, **options):
     return subprocess.Popen(
         [sys.executable, *map(str, arguments)],

@@ -7,10 +7,12 @@ import signal
 import socket
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 from helpers import (
@@ -21,6 +23,7 @@ from helpers import (
     finish,
     runs,
     start,
+    start_committing_often,
     stored_trials,
     timeless,
     wait_until,
@@ -72,7 +75,7 @@ def test_two_workers_give_the_local_result_even_if_one_is_killed(cluster):
         timeless(json.loads(finish(start(*LONG, "--scheduler", address, "--results", "whole"))[0])["runs"])
         == local
     )
-    process = start(*LONG, "--scheduler", address)
+    process = start_committing_often(*LONG, "--scheduler", address)
     wait_until(lambda: stored_trials() >= 2)
     first_worker.kill()
     assert stored_trials() < 30
@@ -103,6 +106,31 @@ def test_a_users_module_or_notebook_function_travels_to_the_worker_with_its_edit
     options = {"trials": 1, "iterations": 9, "period": 2}
     run = ceaco_cli.solve("uniform100", notebook["Same"], scheduler=address, **options)
     assert run.order == ceaco_cli.solve("uniform100", **options).order
+
+
+def test_brief_trials_travel_in_batches_and_a_large_instance_once(cluster, monkeypatch):
+    address, _ = cluster(2)
+    distributed = pytest.importorskip("distributed")
+    sent = []
+    submit = distributed.Client.submit
+
+    def noting(client, function, *arguments, **options):
+        sent.append(sum(len(each) for each in arguments if isinstance(each, bytes)))
+        return submit(client, function, *arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", noting)
+    random = np.random.default_rng(0)
+    brief = {"instances": random.random((400, 8, 2)), "algorithms": ["acs"], "trials": 1, "iterations": 2}
+    lengths = ceaco_cli.run(brief, scheduler=address).trials["length"]
+    assert lengths.equals(ceaco_cli.run(brief).trials["length"])
+    assert len(sent) < 200
+
+    sent.clear()
+    matrix = random.random((1200, 1200))
+    with warnings.catch_warnings(action="error"):
+        run = ceaco_cli.solve(matrix, "acs", 4, iterations=1, ants=2, scheduler=address)
+    assert matrix.nbytes < sum(sent) < 1.1 * matrix.nbytes
+    assert run.lengths == ceaco_cli.solve(matrix, "acs", 4, iterations=1, ants=2).lengths
 
 
 USERS_CODE = """
@@ -196,7 +224,7 @@ def test_a_worker_with_other_source_refuses(cluster):
 
 def test_losing_the_scheduler_is_a_clear_error(cluster):
     address, (scheduler, _) = cluster(1)
-    process = start(*LONG, "--scheduler", address)
+    process = start_committing_often(*LONG, "--scheduler", address)
     wait_until(stored_trials)
     scheduler.kill()
     assert "lost the scheduler" in finish(process, 2)[1]

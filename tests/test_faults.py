@@ -22,6 +22,7 @@ from helpers import (
     obey_permissions,
     runs,
     start,
+    start_committing_often,
     stored_trials,
     timeless,
     wait_until,
@@ -44,7 +45,7 @@ def limit(name, value):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_resumes_to_the_same_result(how):
-    process = start(*LONG, "--jobs", 1, preexec_fn=default_interrupts)
+    process = start_committing_often(*LONG, "--jobs", 1, preexec_fn=default_interrupts)
     wait_until(lambda: stored_trials() >= 2)
     process.send_signal(how)
     stderr = finish(process, -9 if how == signal.SIGKILL else 130)[1]

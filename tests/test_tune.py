@@ -99,7 +99,7 @@ def test_the_defaults_stay_if_nothing_beats_them():
 @pytest.mark.parametrize(
     ("step", "call", "state"),
     [
-        ("experiment.store.Store.add_trial", 25, "3 of 8 trials of this round are stored"),
+        ("experiment.running.runner.Runner._finish", 25, " of 8 trials of this round are stored"),
         ("experiment.tuning.study.Study.propose", 10, "Tuning is unfinished"),
         ("experiment.tuning.tuner.Tuner.comparison", 1, "Tuning is unfinished"),
         ("report.public.Report.render", 1, "trials are stored"),

@@ -8,6 +8,7 @@ import click
 
 from ceaco_cli.cli.output import Files, check_targets, deliver
 from ceaco_cli.errors import InputError, log
+from ceaco_cli.experiment.planning.cores import cores_to_share
 from ceaco_cli.experiment.planning.plan import Plan
 from ceaco_cli.experiment.running.best_tours import BestTours
 from ceaco_cli.experiment.running.runner import Runner
@@ -18,6 +19,10 @@ from ceaco_cli.report.analysis.thresholds import breaches
 from ceaco_cli.report.public import Report
 
 _TARGETS = ("output", "export", "tour", "route", "plot")
+
+
+def cores(options: dict[str, Any]) -> int:
+    return cores_to_share(options["jobs"], options["scheduler"])
 
 
 def protect_inputs(plan: Plan, options: dict[str, Any]) -> None:
@@ -42,7 +47,7 @@ def resumable(options: dict[str, Any], describe: Callable[[], str]) -> Iterator[
 
 
 def _stored_count(runner: Runner, noun: str = "trials") -> str:
-    return f"{len(runner.outcomes) - runner.unstored} of {runner.plan.size} {noun} are stored"
+    return f"{runner.stored} of {runner.plan.size} {noun} are stored"
 
 
 def run_trials(
@@ -79,13 +84,13 @@ def execute(
     protect_inputs(plan, options)
     runner = run_trials(plan, options, hint, on_interrupt)
     with resumable(options, lambda: _stored_count(runner)):
-        report = Report.of(runner.plan.manifest, plan.layouts, runner.outcomes, detailed)
+        report = Report.of(runner.manifest, plan.layouts, runner.outcomes, detailed)
         if runner.outcomes:
             deliver(report, options, extra_files)
     missed = [breach for section in report.sections for breach in breaches(section)]
     for message in runner.listed_failures() + missed:
         log.error("%s", message)
-    if runner.unstored:
-        raise InputError(f"{runner.unstored} trial(s) were not stored: {runner.store_error}")
+    if runner.recorder and runner.recorder.unstored:
+        raise InputError(f"{runner.recorder.unstored} trial(s) were not stored: {runner.recorder.error}")
     if runner.failures or missed:
         raise click.exceptions.Exit(1)

@@ -25,8 +25,8 @@ def run(experiment: str, **options: Any) -> None:
     to figure12, diversity, equal-budget, equal-time, options, regression. Options override the
     experiment's own settings.
     """
-    from ceaco_cli.cli.execute import execute
+    from ceaco_cli.cli.execute import cores, execute
     from ceaco_cli.experiment.planning.plan import plan_file
 
-    plan = plan_file(experiment, overrides(options))
+    plan = plan_file(experiment, overrides(options), cores(options))
     execute(plan, options)

@@ -41,7 +41,7 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], stats: bool, 
     Ctrl-C keeps the best tour so far.
     """
     from ceaco_cli.cli.best_tour import fast_hint, keep_best_so_far, tour_files
-    from ceaco_cli.cli.execute import execute
+    from ceaco_cli.cli.execute import cores, execute
     from ceaco_cli.experiment.planning.plan import plan_definition
     from ceaco_cli.experiment.running.best_tours import BestTour
 
@@ -49,7 +49,7 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], stats: bool, 
     plot_type = plot and figure_type(plot)
     entries = instance_entries(instances, options)
     definition = {"name": "solve", "instances": entries, "algorithms": list(algorithms or ["ceaco"])}
-    plan = plan_definition(definition, overrides(options))
+    plan = plan_definition(definition, overrides(options), cores(options))
     for name in ("tour", "route"):
         if options[name] and len(plan.instances) > 1:
             raise InputError(f"--{name} holds one tour; solve one instance at a time")

@@ -49,7 +49,7 @@ def sweep(
 
     Without --values, it takes a range around the default; without instances, the paper's for that parameter.
     """
-    from ceaco_cli.cli.execute import execute
+    from ceaco_cli.cli.execute import cores, execute
     from ceaco_cli.experiment.definition.sweeps import sweep_definition
     from ceaco_cli.experiment.planning.plan import plan_definition
 
@@ -68,5 +68,5 @@ def sweep(
         else:
             yield plot, to_bytes(figure, plot_type)
 
-    plan = plan_definition(definition, overrides(options))
+    plan = plan_definition(definition, overrides(options), cores(options))
     execute(plan, options, extra_files=files)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 import cloup
@@ -14,10 +14,6 @@ import cloup
 from ceaco_cli.cli.options import FILE, choice, examples, instance_entries, overrides, trial_options
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.report.formats import FORMATS
-
-if TYPE_CHECKING:
-    from ceaco_cli.experiment.planning.plan import Plan
-    from ceaco_cli.experiment.running.runner import Runner
 
 TRIALS = 3  # of each setting on each instance
 # The comparison is printed as `run` would print it with these options.
@@ -74,7 +70,7 @@ def tune(
     """
     if not importlib.util.find_spec("optuna"):
         raise InputError("tune needs Optuna: install ceaco with its extra, as in `pip install '.[tune]'`")
-    from ceaco_cli.cli.execute import execute, protect_inputs, resumable
+    from ceaco_cli.cli.execute import cores, execute, protect_inputs, resumable, run_trials
     from ceaco_cli.experiment.planning.plan import plan_definition
     from ceaco_cli.experiment.tuning.experiment_file import format_experiment
     from ceaco_cli.experiment.tuning.tuner import Tuner
@@ -88,20 +84,12 @@ def tune(
     with _each_message_once(), resumable(options, lambda: "Tuning is unfinished"):
         tuner = Tuner(definition | {"trials": TRIALS}, overrides(options), ranges)
         protect_inputs(tuner.plan, options | {"output": output})
-        tuner.search(evaluations, partial(_run_round, options))
+        tuner.search(evaluations, partial(run_trials, options=options, noun="trials of this round"))
         write_file(output, format_experiment(tuner.tuned_experiment(evaluations), output.parent).encode())
         log.info("Wrote %s. Comparing the tuned settings with the defaults, on fresh seeds.", output)
-        execute(plan_definition(tuner.comparison(evaluations), {}), options | _PLAIN_REPORT, detailed=False)
+        comparison = plan_definition(tuner.comparison(evaluations), {}, cores(options))
+        execute(comparison, options | _PLAIN_REPORT, detailed=False)
         log.info("\n%s", "\n".join(tuner.findings()))
-
-
-def _run_round(options: dict[str, Any], plan: "Plan") -> "Runner":
-    from ceaco_cli.cli.execute import run_trials
-    from ceaco_cli.experiment.planning.cores import count_jobs
-
-    # Spare cores would go to the trials' colonies, and under a time limit they would change the result.
-    jobs = min(count_jobs(options["jobs"]), plan.size)
-    return run_trials(plan, options | {"jobs": jobs}, noun="trials of this round")
 
 
 @contextmanager

@@ -36,7 +36,9 @@ def _bound(instance: Instance, on_progress: Callable[[float], None]) -> float:
     return reduction.length_of(bound if instance.integral else bound * (1 - instance.tolerance))
 
 
-def with_bounds(plan: Plan, bounds: dict[str, float]) -> Plan:
+def with_bounds(plan: Plan, bounds: dict[str, float]) -> Manifest:
+    """The plan's manifest, with these bounds in it."""
+
     def bound_of(key: str) -> float | None:
         instance = plan.first_trials[key].instance
         return without_penalty(bounds.get(instance.digest), instance)
@@ -46,4 +48,4 @@ def with_bounds(plan: Plan, bounds: dict[str, float]) -> Plan:
         instances = [replace(facts, bound=bound_of(keys[0])) for facts, keys in rows]
         return replace(manifest, instances=instances, parts=list(map(bounded, manifest.parts)))
 
-    return replace(plan, manifest=bounded(plan.manifest))
+    return bounded(plan.manifest)

@@ -43,23 +43,41 @@ class Plan:
 
     def trials(self) -> list[Trial]:
         """Each trial once, however many of the included experiments want it."""
-        counts = self.manifest.trial_counts()
-        return [replace(self.first_trials[key], number=n) for key in counts for n in range(counts[key])]
+        trials = []
+        for key, count in self.manifest.trial_counts().items():
+            first = self.first_trials[key]
+            trials += [first, *(replace(first, number=number) for number in range(1, count))]
+        return trials
 
 
-def plan_file(reference: str, overrides: Definition) -> Plan:
-    """Plan a bundled experiment or a TOML file."""
-    return _within_limit(_plan_file(find_experiment(reference), check_definition(overrides), ()))
+def plan_file(reference: str, overrides: Definition, cores: int = 1) -> Plan:
+    """Plan a bundled experiment or a TOML file, for trials that share so many cores."""
+    return _finished(_plan_file(find_experiment(reference), check_definition(overrides), ()), cores)
 
 
-def plan_definition(definition: Definition, overrides: Definition) -> Plan:
-    return _within_limit(_plan(check_definition(definition), check_definition(overrides), Path(), ()))
+def plan_definition(definition: Definition, overrides: Definition, cores: int = 1) -> Plan:
+    return _finished(_plan(check_definition(definition), check_definition(overrides), Path(), ()), cores)
 
 
-def _within_limit(plan: Plan) -> Plan:
-    if plan.size > MAX_TOTAL_TRIALS:
-        raise InputError(f"that makes {plan.size:,} trials; the limit is {MAX_TOTAL_TRIALS:,} in one command")
-    return plan
+def _finished(draft: Plan, cores: int) -> Plan:
+    """With fewer trials than cores, every trial gets the same number of threads for its colonies.
+
+    Stored trials count too, so that a resumed run gets what the first one had.
+    """
+    size = draft.size
+    if size > MAX_TOTAL_TRIALS:
+        raise InputError(f"that makes {size:,} trials; the limit is {MAX_TOTAL_TRIALS:,} in one command")
+    if cores < 2 * size:
+        return draft
+    threads = min(cores // size, *(trial.solver.most_threads for trial in draft.first_trials.values()))
+    trials = {key: trial.on_threads(threads) for key, trial in draft.first_trials.items()}
+
+    def rekeyed(manifest: Manifest) -> Manifest:
+        keys = [[trials[key].key for key in row] for row in manifest.keys]
+        return replace(manifest, keys=keys, cores=threads, parts=list(map(rekeyed, manifest.parts)))
+
+    first_trials = {trial.key: trial for trial in trials.values()}
+    return replace(draft, manifest=rekeyed(draft.manifest), first_trials=first_trials)
 
 
 def _plan_file(path: Path, overrides: Definition, including: tuple[Path, ...]) -> Plan:

@@ -1,35 +1,34 @@
-"""Running trials on a Dask cluster. Each trial carries all that it needs, so workers share no files."""
+"""Running trials on a Dask cluster. Each batch carries all that it needs, so workers share no files."""
 
 import asyncio
 import logging
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
-import cloudpickle
-
-from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.running.worker import run_on_worker
-from ceaco_cli.experiment.trial import Failure, Finished, Trial
+from ceaco_cli.experiment.running.batches import Batch, Batches
+from ceaco_cli.experiment.running.observer import Finish
+from ceaco_cli.experiment.running.parcels import Packer
+from ceaco_cli.experiment.running.worker import Results, run_on_worker
+from ceaco_cli.experiment.trial import Failure, Trial
 from ceaco_cli.jit.sources import package_digest
 
 CONNECT_SECONDS = 3
-SPARE_TRIALS = 64  # sent beyond the workers' threads, so that workers which join late find work
+SPARE_BATCHES = 64  # sent beyond the workers' threads, so that workers which join late find work
 
 
-def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Finished, None, None]:
-    """Yield trials as they finish. Dask hands a lost worker's trials to the others.
+def run_on_cluster(trials: Sequence[Trial], address: str, finish: Finish) -> None:
+    """Run trials on the workers. Dask hands a lost worker's trials to the others.
 
-    Closing the generator closes the client, at which the workers stop its trials.
+    Ctrl-C or an error closes the client, at which the workers stop its trials.
     """
     client = _connect(address)
     try:
         if not client.nthreads():
             log.info("Waiting for workers to join %s", address)
-        yield from _distribute(trials, client)
+        _distribute(trials, client, finish)
     except (CancelledError, OSError):
         raise InputError(f"lost the scheduler at {address}; finished trials are stored") from None
     finally:
@@ -37,28 +36,37 @@ def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Finished,
             client.close(timeout=1)
 
 
-def _distribute(trials: Sequence[Trial], client: Any) -> Generator[Finished, None, None]:
-    """Keep the workers busy. Each trial has a copy of its instance, so only some are sent ahead."""
+def _distribute(trials: Sequence[Trial], client: Any, finish: Finish) -> None:
+    """Keep the workers busy. Few batches are sent ahead, since the first ones decide the others' size."""
     from distributed import as_completed
 
-    unsent = iter(trials)
-    sent: dict[Any, Trial] = {}
+    batches = Batches(trials)
+    packer = Packer(trials, client)
+    sent: dict[Any, Batch] = {}
     finishing = as_completed(loop=client.loop)
     while True:
-        room = sum(client.nthreads().values()) + SPARE_TRIALS - len(sent)
-        for trial in islice(unsent, max(0, room)):
+        threads = max(1, sum(client.nthreads().values()))
+        while len(sent) < threads + SPARE_BATCHES and (batch := batches.take(threads)):
             future = client.submit(
-                run_on_worker, package_digest(), cloudpickle.dumps(trial), client.id, pure=False
+                run_on_worker, package_digest(), *packer.pack(batch), client.id, pure=False
             )
-            sent[future] = trial
+            sent[future] = batch
             finishing.add(future)
         if not sent:
             return
         for future in finishing.next_batch():
-            yield sent.pop(future), _result(future)
+            batch = sent.pop(future)
+            results = _result(future)
+            if isinstance(results, Failure):
+                results = dict.fromkeys(range(len(batch)), results)
+            for position, result in results.items():
+                finish(batch[position], result)
+                batches.note(batch[position], result)
+                packer.release(batch[position])
+            batches.put_back([trial for position, trial in enumerate(batch) if position not in results])
 
 
-def _result(future: Any) -> Outcome | Failure:
+def _result(future: Any) -> Results | Failure:
     from distributed import KilledWorker
 
     if future.status != "error":

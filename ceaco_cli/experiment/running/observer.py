@@ -1,11 +1,18 @@
 """The events of a run, for a progress bar to show."""
 
-from ceaco_cli.experiment.trial import Trial
+from collections.abc import Callable
+
+from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.experiment.trial import Failure, Trial
 from ceaco_cli.problem.instance import Instance
+
+Watch = Callable[[Trial], Watcher]  # called as a trial starts
+Finish = Callable[[Trial, Outcome | Failure], None]  # called as it ends
 
 
 class Observer:
-    """This base class ignores them. `progress` and `improved` are called from the trials' threads."""
+    """This base class ignores them. The events of a trial come from its own thread."""
 
     def bounding(self, instance: Instance, share: float) -> None:
         """An instance's lower bound is being computed. Called very often."""

@@ -13,24 +13,23 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Generator
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ceaco_cli.algorithms.user_code.file_digests import FileDigests, changed_files
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.experiment.running.batches import Batch
+from ceaco_cli.experiment.running.observer import Watch
 from ceaco_cli.experiment.running.watchdog import descendants, kill_all
-from ceaco_cli.experiment.trial import Failure, Trial
+from ceaco_cli.experiment.trial import Failure
 from ceaco_cli.paths import PACKAGE
 
 CRASHED = Failure("its process crashed or was killed")
 IDLE_SECONDS = 60  # for which a process waits for the next call of `solve` or `run`
 EXIT_SECONDS = 2  # for which a process may close its pools before it is killed
-# Each trial is stored with all the files that its process has read. After so many more than in its first
-# trial, as with a heat map for each instance of a large set, a process makes way for a new one.
-FURTHER_FILES = 100
 # Not multiprocessing's start, which runs the user's script again unless it guards against that.
 _START = """
 import signal, sys
@@ -49,27 +48,28 @@ class TrialProcess:
         self.isolation = isolation
         self.surroundings = _surroundings()
         self.files: FileDigests = {}  # the user's files that it has read
-        self.most_files = 0
+        self.is_spent = False  # whether it must make way for a new one
         self.child = _start("serving", isolation is not None, stdout=subprocess.PIPE)
         self.watchdog = _start("watchdog", self.child.pid, stdout=subprocess.DEVNULL)
 
-    def run(self, trial: Trial, watcher: Watcher) -> Outcome | Failure:
-        self._send(trial)
-        while True:
-            try:
-                kind, *content = pickle.load(self.child.stdout)
-            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-                return CRASHED
-            if kind == "beat":
-                watcher.beat(*content)
-            elif kind == "improved":
-                watcher.improved(*content)
-            else:
-                return self._with_files(*content)
+    def run(self, batch: Batch, watch: Watch) -> Generator[Outcome | Failure, None, None]:
+        """Yield the results of the batch's trials in turn. They end early if the process is spent."""
+        self._send(batch)
+        unanswered = len(batch)
+        try:
+            for trial in batch:
+                result = self._result(watch(trial))
+                unanswered -= 1
+                yield result
+                if self.is_spent:
+                    return
+        finally:
+            if unanswered and not self.is_spent:
+                self.kill()
 
     def suits(self, isolation: str | None) -> bool:
         """Whether it would run a further trial just as a new process would."""
-        if isolation != self.isolation or self.child.poll() is not None or len(self.files) > self.most_files:
+        if isolation != self.isolation or self.child.poll() is not None or self.is_spent:
             return False
         return self.surroundings == _surroundings() and not changed_files(self.files)
 
@@ -84,6 +84,7 @@ class TrialProcess:
 
     def kill(self) -> None:
         """Kill it and whatever it has started. Any thread may call this."""
+        self.is_spent = True
         if self.child.poll() is None:
             kill_all(descendants(self.child.pid))
         for process in (self.child, self.watchdog):
@@ -93,12 +94,22 @@ class TrialProcess:
             with suppress(OSError):
                 pipe.close()
 
-    def _with_files(self, result: Outcome | Failure, files: FileDigests) -> Outcome | Failure:
-        self.files = files
-        self.most_files = self.most_files or len(files) + FURTHER_FILES
-        return result if isinstance(result, Failure) else replace(result, files=files)
+    def _result(self, watcher: Watcher) -> Outcome | Failure:
+        while True:
+            try:
+                kind, *content = pickle.load(self.child.stdout)
+            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+                self.kill()
+                return CRASHED
+            if kind == "beat":
+                watcher.beat(*content)
+            elif kind == "improved":
+                watcher.improved(*content)
+            else:
+                result, self.files, self.is_spent = content
+                return result
 
-    def _send(self, request: Trial | None) -> None:
+    def _send(self, request: Batch | None) -> None:
         with suppress(OSError, ValueError):  # it has ended, as the next read will show
             self.child.stdin.write(pickle.dumps(request))
             self.child.stdin.flush()
@@ -126,6 +137,9 @@ class _IdleProcesses:
         self.timers: dict[TrialProcess, threading.Timer] = {}  # the one that has waited longest comes first
 
     def keep(self, process: TrialProcess) -> None:
+        if process.is_spent:
+            process.end()
+            return
         timer = threading.Timer(IDLE_SECONDS, self._expire, [process])
         timer.daemon = True
         with self.lock:

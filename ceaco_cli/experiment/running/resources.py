@@ -76,7 +76,8 @@ def needed_memory(trial: Trial, free: int) -> int:
 def fitting_jobs(trials: Sequence[Trial], jobs: int) -> int:
     """How many of these trials can run at once. Refuses if not even one can."""
     memory = available_memory()
-    for trial in {trial.key: trial for trial in trials}.values():
+    alike = {(id(each.solver), each.instance.cities, reduction_bytes(each.instance)): each for each in trials}
+    for trial in alike.values():
         need = needed_memory(trial, memory)
         if need and (fitting := memory // need) < min(jobs, len(trials)):
             log.warning("memory allows only %d trial(s) of %s at a time", fitting, trial.instance.name)

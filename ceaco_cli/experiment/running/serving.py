@@ -1,6 +1,6 @@
 """What a `TrialProcess` does.
 
-Trials come down its stdin as pickles. Progress, new best tours and results go back up its stdout.
+Batches of trials come down its stdin as pickles. Progress, new best tours and results go back up its stdout.
 """
 
 import importlib
@@ -10,20 +10,26 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from typing import IO
 
+from ceaco_cli.algorithms.user_code.file_digests import changed_files
 from ceaco_cli.algorithms.user_code.file_log import file_log
 from ceaco_cli.algorithms.user_code.pools import send_functions_by_value
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.processor import claim_process
 from ceaco_cli.experiment.running.watchdog import descendants, kill_all
 
 BEAT_SECONDS = 0.1
+# Each trial is stored with all the files that its process has read. After so many more than in its first
+# trial, as with a heat map for each instance of a large set, a process makes way for a new one.
+FURTHER_FILES = 100
 
 
 def main(runs_user_code: bool) -> None:
-    """Run trials until None is sent in place of one, or the command ends."""
+    """Run trials until None is sent in place of a batch, or the command ends."""
     requests, replies = _take_pipes()
     claim_process()
     for module in ("colony", "improve"):  # or a function's first use of them would be on its clock
@@ -32,12 +38,22 @@ def main(runs_user_code: bool) -> None:
         send_functions_by_value()
         file_log.listen()
     reporter = _Reporter(replies)
+    most_files = 0
     try:
-        while trial := pickle.load(requests):
-            file_log.begin_trial()
-            result = trial.run(reporter)
-            sys.stderr.flush()
-            reporter.send("result", result, file_log.end_trial())
+        while batch := pickle.load(requests):
+            for trial in batch:
+                reporter.begin_trial(is_brief=len(batch) > 1)
+                file_log.begin_trial()
+                result = trial.run(reporter)
+                sys.stderr.flush()
+                files = file_log.end_trial()
+                if files and isinstance(result, Outcome):
+                    result = replace(result, files=files)
+                most_files = most_files or len(files) + FURTHER_FILES
+                is_spent = len(files) > most_files or bool(changed_files(files))
+                reporter.send("result", result, files, is_spent)
+                if is_spent:
+                    break
     except (EOFError, pickle.UnpicklingError):
         kill_all(descendants(os.getpid()))
         os._exit(0)
@@ -61,14 +77,30 @@ class _Reporter(Watcher):
         self.replies = replies
         self.lock = threading.Lock()
         self.next_beat = 0.0
+        self.is_holding_back = False
+        self.held_back: tuple[Cities, float] | None = None
+
+    def begin_trial(self, is_brief: bool) -> None:
+        """A trial that is expected to be brief sends nothing but its result, unless it lasts after all."""
+        self.is_holding_back = is_brief
+        self.held_back = None
+        if is_brief:
+            self.next_beat = time.monotonic() + BEAT_SECONDS
 
     def beat(self, share: float) -> None:
         if (now := time.monotonic()) >= self.next_beat:
             self.next_beat = now + BEAT_SECONDS
             self.send("beat", share)
+            if self.is_holding_back:
+                self.is_holding_back = False
+                if self.held_back:
+                    self.improved(*self.held_back)
 
     def improved(self, tour: Cities, length: float) -> None:
-        self.send("improved", tour, length)
+        if self.is_holding_back:
+            self.held_back = (tour, length)
+        else:
+            self.send("improved", tour, length)
 
     def send(self, *message: object) -> None:
         with self.lock, suppress(BrokenPipeError):

@@ -1,11 +1,10 @@
-"""What a Dask worker does with a trial: keep it within the worker's memory, and stop it when unwanted."""
+"""What a Dask worker does with a batch: keep it within the worker's memory, and stop it when unwanted."""
 
 import multiprocessing
-import pickle
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import psutil
@@ -13,60 +12,79 @@ import psutil
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError
+from ceaco_cli.experiment.running.batches import Batch
+from ceaco_cli.experiment.running.parcels import unpack
 from ceaco_cli.experiment.running.resources import GIB, available_memory, needed_memory
-from ceaco_cli.experiment.running.slot import CancellableWatcher, Slot
+from ceaco_cli.experiment.running.slot import Slot
 from ceaco_cli.experiment.trial import Failure, Trial
 from ceaco_cli.jit.sources import package_digest
 
 POLL_SECONDS = 0.2
 USABLE_SHARE = 0.9  # of a worker's memory limit: Dask kills it at 0.95
+HOLDING_SECONDS = 1  # a batch whose trials have taken so long returns, so that they can be stored
+
+Results = dict[int, Outcome | Failure]  # by position in the batch; the other trials have yet to run
 
 
-def run_on_worker(sender: str, pickled: bytes, command: str) -> Outcome | Failure:
+def run_on_worker(sender: str, pickled: bytes, large: dict[int, bytes], command: str) -> Results | Failure:
     """The task that Dask runs.
 
-    `sender` is the digest of the ceaco that pickled the trial, and `command` names its run.
+    `sender` is the digest of the ceaco that pickled the batch, and `command` names its run.
     """
     from distributed import get_worker
 
     if sender != package_digest():
         return Failure("the worker has another version of ceaco; install the same one everywhere")
     worker = get_worker()
-    trial = pickle.loads(pickled)
-    if (
-        _this_thread.command != command
-    ):  # its process may hold data that was read in a way which we cannot see
-        _this_thread.slot.close()
+    batch = unpack(pickled, large)
+    # After another command, the slot's process may hold data that was read in a way which we cannot see.
+    if _this_thread.command != command or _this_thread.slot.is_cancelled:
+        _this_thread.slot.cancel()
+        _this_thread.slot = Slot()
         _this_thread.command = command
     # Dask starts its workers as daemons, which may not have the child that a user's function runs in.
     multiprocessing.current_process().daemon = False
+    largest = max(batch, key=lambda trial: trial.solver.trial_bytes(trial.instance.cities))
     try:
-        with _memory.reserved(trial, worker.memory_manager.memory_limit):
-            return _supervise(trial, worker)
+        with _memory.reserved(largest, worker.memory_manager.memory_limit):
+            return _supervise(batch, worker)
     except InputError as error:
-        return Failure(f"on its worker, {error}")
+        return {batch.index(largest): Failure(f"on its worker, {error}")}
 
 
 class _PerThread(threading.local):
-    """Each of the worker's threads keeps its slot, and so its process, from trial to trial of a command."""
+    """Each of the worker's threads keeps its slot, and so its process, from batch to batch of a command."""
 
     def __init__(self) -> None:
         self.slot = Slot()
-        self.command = ""  # that its last trial came from
+        self.command = ""  # that its last batch came from
 
 
-def _supervise(trial: Trial, worker: Any) -> Outcome | Failure:
-    """Run a trial in a second thread and watch it, since Dask can neither stop it nor see its process."""
+def _supervise(batch: Batch, worker: Any) -> Results:
+    """Run a batch in a second thread and watch it, since Dask can neither stop it nor see its process."""
     slot = _this_thread.slot
-    cancelled = threading.Event()
+    results: Results = {}
     reason = None
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(slot.run, trial, CancellableWatcher(Watcher(), cancelled))
+        running = pool.submit(_run, batch, slot, results)
         while not wait([running], POLL_SECONDS).done:
             if reason := reason or _reason_to_stop(worker):
-                cancelled.set()
-                slot.close()
-    return Failure(reason) if reason else running.result()
+                slot.cancel()
+    if reason is None:
+        running.result()
+    elif len(results) < len(batch):
+        results[len(results)] = Failure(reason)
+    return results
+
+
+def _run(batch: Batch, slot: Slot, results: Results) -> None:
+    seconds = 0.0
+    with closing(slot.run(batch, lambda _: Watcher())) as finished:
+        for position, (_, result) in enumerate(finished):
+            results[position] = result
+            seconds += result.seconds if isinstance(result, Outcome) else 0
+            if seconds > HOLDING_SECONDS:
+                return
 
 
 def _reason_to_stop(worker: Any) -> str | None:

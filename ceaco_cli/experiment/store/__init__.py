@@ -3,9 +3,9 @@
 import io
 import json
 import zlib
-from dataclasses import asdict
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -38,17 +38,13 @@ class Store:
     def add_experiment(self, manifest: Manifest, layouts: dict[str, Layout]) -> None:
         self.database.write(
             {
-                "experiments": [(manifest.name, json.dumps(asdict(manifest)))],
+                "experiments": [(manifest.name, json.dumps(manifest, default=_fields_of))],
                 "layouts": [(key, _packed(layout)) for key, layout in layouts.items()],
             }
         )
 
-    def add_trial(self, trial: "Trial", outcome: Outcome) -> None:
-        fields = json.dumps(outcome.as_fields())
-        tour = outcome.tour.astype("<u4").tobytes()
-        provenance = trial.instance.name, json.dumps(trial.recipe), json.dumps(outcome.environment)
-        row = trial.key, trial.number, *provenance, fields, tour, _checksum(fields, tour)
-        self.database.write({"trials": [row]})
+    def add_trials(self, trials: Iterable[tuple["Trial", Outcome]]) -> None:
+        self.database.write({"trials": [_row(trial, outcome) for trial, outcome in trials]})
 
     def latest_experiment(self, name: str | None = None) -> Manifest | None:
         """The last one run, or the last of that name, be it on its own or as part of another."""
@@ -82,6 +78,18 @@ class Store:
                     raise ValueError("an instance's cities are missing")
                 found[key] = _unpacked(row[0])
         return found
+
+
+def _fields_of(record: Any) -> dict[str, Any]:
+    """Like `dataclasses.asdict`, but without copying every value."""
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}
+
+
+def _row(trial: "Trial", outcome: Outcome) -> tuple[Any, ...]:
+    fields = json.dumps(outcome.as_fields())
+    tour = outcome.tour.astype("<u4").tobytes()
+    provenance = trial.instance.name, json.dumps(trial.recipe), json.dumps(outcome.environment)
+    return trial.key, trial.number, *provenance, fields, tour, _checksum(fields, tour)
 
 
 def _packed(layout: Layout) -> bytes:
