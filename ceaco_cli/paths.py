@@ -20,7 +20,7 @@ TURN_SECONDS = 120  # how long to wait for a process that makes the same file
 def user_cache() -> Path:
     import platformdirs
 
-    return Path(os.environ.get("CEACO_CACHE") or platformdirs.user_cache_dir("ceaco"))
+    return Path(os.environ.get("CEACO_CACHE") or platformdirs.user_cache_dir("ceaco")).resolve()
 
 
 def writable_cache(name: str) -> Path:

@@ -1,6 +1,8 @@
 """What is assigned to a `Colony` takes effect or is refused, and trails can be blended."""
 
 import copy
+import queue
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -27,6 +29,8 @@ HEAT_MAP = np.random.default_rng(0).random((30, 30))
         "np.clip(colony.trails, 0, 1, out=colony.trails)",
         "colony.best_tour[:2] = [1, 0]",
         "np.random.shuffle(colony.best_tour)",
+        "rng = np.random.default_rng(); rng.shuffle(colony.best_tour)",
+        "(lambda numpy: numpy.put(colony.best_tour, 0, 1))(np)",
         "colony.heuristic[0, 1] = 0",
     ],
 )
@@ -35,6 +39,19 @@ def test_changing_a_copy_in_place_is_refused_with_the_remedy(statement):
     colony.build()
     with pytest.raises(InputError, match=r"does nothing; .*colony\."):
         exec(statement, {"colony": colony, "holder": [colony], "np": np})
+
+
+def test_a_function_is_not_refused_for_having_the_name_of_one_of_numpys():
+    colony = Colony(CITIES, 0)
+    colony.build()
+    queue.Queue().put(colony.best_tour)
+    tours = queue.Queue()
+    tours.put(colony.best_tour)
+    own = SimpleNamespace(shuffle=list, at=list, place=list)
+    assert own.shuffle(colony.best_tour) == own.at(colony.best_tour) == list(tours.get())
+    places = np.zeros(30)
+    places.put(colony.best_tour, np.arange(30))
+    assert list(places.argsort()) == own.place(colony.best_tour)
 
 
 def test_a_copy_in_a_variable_is_free_to_change_and_stays_a_copy():

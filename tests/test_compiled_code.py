@@ -112,6 +112,39 @@ def test_a_process_waits_only_for_the_code_that_it_needs(product):
     assert finish(waiting)[0].strip() == NONE_COMPILED
 
 
+INTERRUPTED = """
+import fcntl, pathlib
+from numba.core import event
+from ceaco_cli.jit import files
+from ceaco_cli.other import plus_one
+
+def is_locked():
+    (lock,) = pathlib.Path("cache").rglob("*.lock")
+    with lock.open() as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return True
+    return False
+
+def interrupt(*_):
+    del plus_one._compiler.compile
+    raise KeyboardInterrupt
+
+plus_one._compiler.compile = interrupt
+try:
+    plus_one(5)
+except KeyboardInterrupt:
+    print(is_locked())
+files.write_whole = lambda *_: print(is_locked())
+print(plus_one(5), is_locked())
+"""
+
+
+def test_the_turn_to_compile_ends_with_ctrl_c_and_otherwise_lasts_until_the_code_is_saved(product):
+    assert call(INTERRUPTED).split() == ["False", "True", "6", "False"]
+
+
 @pytest.mark.parametrize("error", ["ENOSYS", "ENOLCK"])
 def test_code_is_kept_where_locks_are_unsupported(product, without_locks, error):
     patient = f"from ceaco_cli import paths; paths.TURN_SECONDS = 9999{CALL_BOTH}"

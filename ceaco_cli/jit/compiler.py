@@ -32,9 +32,16 @@ def compile_cached(function: Callable[..., Any], **options: Any) -> Any:
     if hasattr(numbas_cache, "_cache_file"):
         name = f"{function.__name__}-{function.__code__.co_firstlineno}"
         numbas_cache._cache_file = _files[dispatcher] = CodeFiles(folder, name)
+        dispatcher.compile = partial(_compile, dispatcher.compile, _files[dispatcher])
     if hasattr(numbas_cache, "_load_overload"):
         numbas_cache.load_overload = partial(_load_quickly, numbas_cache._load_overload)
     return dispatcher
+
+
+def _compile(compile_signature: Callable[[Any], Any], files: CodeFiles, signature: Any) -> Any:
+    """Give up the turn to compile however it ends, or the call after an error or Ctrl-C would wait for it."""
+    with files.turn:
+        return compile_signature(signature)
 
 
 def _load_quickly(load: Callable[[Any, Any], Any], signature: Any, target: Any) -> Any:
@@ -114,8 +121,6 @@ class _Compilations(event.Listener):
 
     def on_end(self, compilation: Any) -> None:
         self.under_way.pop().close()
-        if compilation.is_failed and (files := _files.get(compilation.data["dispatcher"])):
-            files.turn.close()
 
 
 event.register("numba:compile", _Compilations())
