@@ -13,6 +13,7 @@ import pytest
 from helpers import cli, logged, runs, write
 
 import ceaco_cli.api
+from ceaco_cli.algorithms.user_code.command_lines import possible_paths
 from ceaco_cli.algorithms.user_code.fingerprint import Fingerprint
 
 RECTANGLE = [[0, 0], [0, 3], [4, 3], [4, 0]]
@@ -54,7 +55,35 @@ def save_checkpoint(tour):
     np.save(f"epoch{[TOURS[14], TOURS[18], TOURS[16]].index(tour)}.npy", tour)
 
 
+def save_program(tour):
+    write("bin/my-solver", f"#!/bin/sh\necho {' '.join(map(str, tour))}")
+    Path("bin/my-solver").chmod(0o755)
+
+
+def save_text(tour):
+    write("my data.txt", " ".join(map(str, tour)))
+
+
+def save_in_folder(tour):
+    shutil.rmtree("tours[1]", ignore_errors=True)
+    write(f"tours[1]/{''.join(map(str, tour))}", "")
+
+
+def running(command):
+    """The code of a function that takes its tour from the output of this list or shell command."""
+    call = f"subprocess.check_output({command!r}, shell={isinstance(command, str)})"
+    return f"def f(*_): return list(map(int, {call}.split()))"
+
+
 WAYS = {
+    "program on PATH, in a shell": (save_program, running("true && timeout 60 my-solver")),
+    "file after =": (save_text, running(["dd", "if=my data.txt", "status=none"])),
+    "walked folder": (save_in_folder, "def f(*_): return list(map(int, next(os.walk('tours[1]'))[2][0]))"),
+    "folder listed on import": (
+        save_in_folder,
+        "import pathlib\nTOUR = next(pathlib.Path('tours[1]').iterdir()).name\n"
+        "def f(*_): return list(map(int, TOUR))",
+    ),
     "latest checkpoint": (
         save_checkpoint,
         "import glob\ndef f(*_): return np.load(max(glob.glob('epoch*')))",
@@ -89,16 +118,56 @@ WAYS = {
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_a_change_to_what_a_trial_read_is_seen(way):
+def test_a_change_to_what_a_trial_read_is_seen(way, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path("bin").resolve()), prepend=os.pathsep)
     save, code = WAYS[way]
     save(TOURS[14])
     assert solve(code) == (14, False)
     save(TOURS[14])
+    write("unrelated.txt", "")
     assert solve(code) == (14, True)
     save(TOURS[18])
     assert solve(code) == (18, False)
     save(TOURS[16])
     assert solve(code, results=None) == (16, False)
+
+
+@pytest.mark.parametrize(
+    ("argument", "path"),
+    [
+        ("--config=d.txt", "d.txt"),
+        ("solver 'my data.txt'", "my data.txt"),
+        ('solver --config="my data.txt" -v', "my data.txt"),
+        (r"solver my\ data.txt", "my data.txt"),
+        ("""sh -c "solver 'my data.txt'" """, "my data.txt"),
+        ("solver<d.txt|sort", "d.txt"),
+        ("-cd.txt", "d.txt"),
+        ("--inputs=c.txt,d.txt", "d.txt"),
+        ("solver ~/d.txt", str(Path.home() / "d.txt")),
+    ],
+)
+def test_a_file_is_found_in_a_command_line(argument, path):
+    assert path in possible_paths([argument])
+
+
+def test_another_program_of_the_same_name_earlier_on_path_is_seen(monkeypatch):
+    for length in (14, 18):
+        save_program(TOURS[length])
+        monkeypatch.setenv("PATH", str(Path("bin").rename(f"bin{length}").resolve()), prepend=os.pathsep)
+        assert solve(running(["my-solver"])) == (length, False)
+
+
+def test_our_compiled_code_is_not_the_users_file_under_a_relative_cache(monkeypatch):
+    monkeypatch.setenv("CEACO_CACHE", "./cache")
+    code = """
+from ceaco_cli.jit import kernel
+def f(*_):
+    kernel(lambda: 0)()
+    return range(4)
+"""
+    assert solve(code) == (14, False)
+    shutil.rmtree("cache")
+    assert solve(code) == (14, True)
 
 
 def test_a_helper_that_an_import_hook_finds_is_seen(monkeypatch):

@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import os
+import shutil
 import stat
 import time
 from collections.abc import Mapping
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 ABSENT = "absent"  # in place of a digest: the trial looked for the file in vain
 CHANGED = "changed"  # in place of a digest: the file changed while it was in use, so no content matches
+ON_PATH = "$PATH/"  # before a program's name, in place of a folder: whichever file PATH leads to
 SETTLING_SECONDS = 2  # for so long, a file system's coarse clock may give a further change the same time
 
 FileDigests = dict[str, str]  # by path
@@ -29,7 +31,7 @@ class FileState(NamedTuple):
 def state_of(path: str) -> FileState | None:
     """None unless it is a regular file."""
     try:
-        status = Path(path).stat()
+        status = Path(_located(path)).stat()
     except (OSError, ValueError):
         return None
     if not stat.S_ISREG(status.st_mode):
@@ -39,11 +41,16 @@ def state_of(path: str) -> FileState | None:
 
 def digest_of(path: str) -> str:
     """Of a file's content, or of the names that a glob matches. An unchanged file is read only once."""
+    path = _located(path)
     state = state_of(path)
     if state is None:
         return _digest_of_matches(path) if "*" in path or "?" in path else ABSENT
     is_settled = time.time() - state.status_changed_ns / 1e9 > SETTLING_SECONDS
     return _remembered_digest(path, state) if is_settled else _read_digest(path)
+
+
+def _located(path: str) -> str:
+    return (path.startswith(ON_PATH) and shutil.which(path.removeprefix(ON_PATH))) or path
 
 
 def _digest_of_matches(pattern: str) -> str:
@@ -76,6 +83,6 @@ def from_current_folder(files: Mapping[str, str]) -> FileDigests:
 
 def _relative(path: str) -> str:
     try:
-        return os.path.relpath(path)
+        return path if path.startswith(ON_PATH) else os.path.relpath(path)
     except ValueError:  # on another drive
         return path

@@ -1,20 +1,31 @@
 """Which of the user's files the trials of this process have read, as Python's audit hooks tell.
 
-That covers modules however they were imported, data files, shared libraries, globs, and the files named on
-the command line of an outside program. It cannot cover what C code or another process opens by itself.
+That covers modules however they were imported, data files, shared libraries, globs, listed folders, and
+outside programs with the files on their command line. It cannot cover what C code or another process opens by
+itself.
 """
 
+import glob
 import os
+import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-from ceaco_cli.algorithms.user_code.file_digests import CHANGED, FileDigests, FileState, digest_of, state_of
+from ceaco_cli.algorithms.user_code.command_lines import possible_paths
+from ceaco_cli.algorithms.user_code.file_digests import (
+    CHANGED,
+    ON_PATH,
+    FileDigests,
+    FileState,
+    digest_of,
+    state_of,
+)
 from ceaco_cli.algorithms.user_code.sources import Sources, is_library
 from ceaco_cli.paths import CATALOGUE, writable_cache
 
@@ -22,6 +33,10 @@ _SYSTEM_FOLDERS = (
     *("/bin/", "/etc/", "/lib/", "/lib64/", "/proc/", "/sbin/", "/sys/"),
     *(f"/usr/{local}{name}/" for local in ("", "local/") for name in ("bin", "lib", "lib64", "share")),
 )
+_SYSTEM_PROGRAMS = ("/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/")  # one in /usr/local may be the user's build
+# These list folders for their own ends: to find modules, to match a pattern, or to remove a folder.
+_LISTING_MODULES = {"_frozen_importlib_external", "importlib", "pkgutil", "pkg_resources", "glob", "shutil"}
+_PATHLIB_GLOBS = {"glob", "rglob"}
 _COMPILED_ENDINGS = (".pyc", ".nbi", ".nbc")  # Python's and numba's caches
 _CACHED_BYTECODE = f".{sys.implementation.cache_tag}.pyc"
 
@@ -32,6 +47,7 @@ class FileLog:
     def __init__(self) -> None:
         self._digests: FileDigests = {}
         self._foreign: tuple[str, ...] = ()
+        self._first_search_path = os.get_exec_path()
         self._handlers: dict[str, Callable[..., None]] = {
             "open": self._on_open,
             "import": self._on_import,
@@ -40,9 +56,12 @@ class FileLog:
             "glob.glob/2": self._on_glob,
             "pathlib.Path.glob": lambda folder, pattern: self._on_glob(pattern, False, folder),
             "pathlib.Path.rglob": lambda folder, pattern: self._on_glob(pattern, True, folder / "**"),
+            "os.listdir": self._on_listing,
+            "os.scandir": self._on_listing,
             "os.rename": self._on_rename,
             "os.fork": self._on_fork,
             "os.system": self._on_shell,
+            "os.posix_spawn": lambda program, arguments, env: self._on_program(program, arguments, None, env),
             "subprocess.Popen": self._on_program,
         }
         self.begin_trial()
@@ -139,6 +158,10 @@ class FileLog:
         """Which files there are counts too, as when a function loads the latest of its checkpoints."""
         self._note(Path(os.fsdecode(folder or "."), os.fsdecode(pattern)))
 
+    def _on_listing(self, folder: Any) -> None:
+        if not isinstance(folder, int) and not _is_a_librarys_listing():
+            self._note(Path(glob.escape(os.fsdecode(folder or ".")), "*"))
+
     def _on_rename(self, old_name: Any, new_name: Any, *_: Any) -> None:
         if path := self._own_path(new_name):
             self._written.add(path)
@@ -147,23 +170,52 @@ class FileLog:
         self._has_started_programs = True
 
     def _on_shell(self, command: Any) -> None:
-        self._on_program(None, [command], None)
+        self._on_program(None, [command], None, None)
 
-    def _on_program(self, executable: Any, arguments: Any, folder: Any, *_: Any) -> None:
+    def _on_program(
+        self, executable: Any, arguments: Any, folder: Any, env: Mapping[str, str] | None
+    ) -> None:
         self._has_started_programs = True
-        texts = list(map(os.fsdecode, arguments if isinstance(arguments, list | tuple) else [arguments]))
-        for word in {*texts, *(word for text in texts for word in text.split())}:
-            path = str(Path(os.fsdecode(folder or "."), word))
+        words = [executable or "", *(arguments if isinstance(arguments, list | tuple) else [arguments])]
+        for name in possible_paths(map(os.fsdecode, words)):
+            path = str(Path(os.fsdecode(folder or "."), name))
             if state_of(path):
                 self._note(path, may_write=True)
+            if os.sep not in name:  # any word may name a program, as after `timeout 5` or `&&`
+                self._note_on_path(name, os.get_exec_path(env))
+
+    def _note_on_path(self, name: str, search_path: list[str]) -> None:
+        found = shutil.which(name, path=os.pathsep.join(search_path))
+        if not found or found.startswith(_SYSTEM_PROGRAMS) or Path(found).samefile(sys.executable):
+            return
+        # Where the function has a PATH of its own, a later command could not follow it.
+        path = ON_PATH + name if search_path == self._first_search_path else str(Path(found).absolute())
+        self._read.setdefault(path, state_of(path))
+
+
+def _callers() -> Iterator[tuple[str, str]]:
+    """The module and the function of each library call between the audit hook and the user's code."""
+    frame: Any = sys._getframe()
+    while frame and (is_library(frame.f_code.co_filename) or frame.f_code.co_filename.startswith("<frozen")):
+        if frame.f_globals is not globals():
+            yield frame.f_globals.get("__name__", ""), frame.f_code.co_name
+        frame = frame.f_back
 
 
 def _is_for_a_traceback() -> bool:
     """Whether the file is being opened only to quote its lines, as tracebacks, warnings and numba do."""
-    frame: Any = sys._getframe()
-    while frame and frame.f_globals is globals():
-        frame = frame.f_back
-    return frame is not None and frame.f_globals.get("__name__") == "tokenize"
+    module, _ = next(_callers(), ("", ""))
+    return module == "tokenize"
+
+
+def _is_a_librarys_listing() -> bool:
+    for module, function in _callers():
+        package = module.partition(".")[0]
+        if package in _LISTING_MODULES or (package == "pathlib" and function in _PATHLIB_GLOBS):
+            return True
+        if function == "<module>":  # what lies beyond only imports the code that lists
+            break
+    return False
 
 
 file_log = FileLog()
