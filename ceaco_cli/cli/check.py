@@ -48,6 +48,8 @@ def check(source: str, tour: Path | None, style: str, **options: Any) -> None:
     else:
         click.echo("\n\n".join(map(_as_text, records)))
     faults = [fault for each in instances for fault in _faults(each, order, bounds.get(each.digest))]
+    for instance, record in zip(instances, records, strict=True):
+        faults += _below_optimum(instance, record["length"])
     for fault in faults:
         log.error("%s", fault)
     if faults:
@@ -106,6 +108,20 @@ def _as_text(record: dict[str, Any]) -> str:
     if record["gap_pct"] is not None:
         lines["gap"] = f"{format_number(record['gap_pct'])} %"
     return "\n".join(f"{name:<11}{value}" for name, value in lines.items())
+
+
+def _below_optimum(instance: "Instance", length: float | None) -> list[str]:
+    """A fault if the optimum is TSPLIB's. The user's own may be only the best known, so that is a warning."""
+    from ceaco_cli.experiment.planning.instances import instance_facts
+    from ceaco_cli.report.data.summary import is_shorter
+
+    if length is None or instance.optimum is None or not is_shorter(length, instance.optimum):
+        return []
+    message = f"{instance.name}: length {length} is below the optimum {instance.optimum}"
+    if instance_facts(instance).catalogue_name:
+        return [message]
+    log.warning("%s", message)
+    return []
 
 
 def _faults(instance: "Instance", order: "Cities | None", bound: float | None) -> list[str]:
