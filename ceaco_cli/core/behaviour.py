@@ -14,7 +14,7 @@ VERSIONS = {
     "local_search": 1,
     "focused": 3,
     "functions": 2,  # `Colony`, `improve`, and how a function is seeded
-    "stopping": 2,  # how a user's function is brought to an end
+    "stopping": 3,  # how a user's function is brought to an end
     "classics": 1,
     "eas": 2,  # a classic that has changed on its own
     "bwas": 2,

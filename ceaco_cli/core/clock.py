@@ -1,6 +1,7 @@
 """The clock that keeps a trial to its limits, and the watcher that hears how it is getting on."""
 
 import math
+import threading
 from collections.abc import Iterator
 from time import perf_counter
 from typing import Protocol
@@ -47,6 +48,14 @@ class OutOfTime(BaseException):
 
     It may unwind a user's function, whose `except Exception` must not catch it.
     """
+
+    def __new__(cls) -> "OutOfTime":
+        is_in_thread_pool = type(threading.current_thread()).__module__ == "multiprocessing.dummy"
+        return super().__new__(_OutOfTimeInPool if is_in_thread_pool else cls)
+
+
+class _OutOfTimeInPool(OutOfTime, Exception):
+    """The `ThreadPool` of `multiprocessing` passes on an Exception, and hangs on anything else."""
 
 
 class Clock:

@@ -1,5 +1,6 @@
 """A trial's account of its effort, and how a user's code finds the trial that it runs in."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -71,6 +72,22 @@ class Meter:
                 return
 
 
+class _ForkedMeter(Meter):
+    """The meter of a process that a trial has forked. It tells the trial's progress, but enforces nothing.
+
+    Only the trial's own process can end it. A pool would hang on a worker that tried, or lose its work.
+    """
+
+    def __init__(self, trial_meter: Meter) -> None:
+        super().__init__()
+        self._trial_meter = trial_meter
+
+    def progress(self, limits: Limits) -> tuple[int, int, float]:
+        iterations, tours, seconds = self._trial_meter.progress(limits)
+        is_the_trials_budget = seconds > 0
+        return iterations, tours + (self.tours or 0) * is_the_trials_budget, seconds
+
+
 _own: ContextVar[Meter | None] = ContextVar("meter", default=None)
 _running = [Meter()]  # the first serves code that runs outside any trial
 
@@ -89,6 +106,15 @@ def metered(meter: Meter) -> Iterator[None]:
 def current_meter() -> Meter:
     """The meter of this thread's trial. A thread that a user's code has started gets the latest trial's."""
     return _own.get() or _running[-1]
+
+
+def _leave_the_trial() -> None:
+    _running.append(_ForkedMeter(current_meter()))
+    _own.set(None)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_leave_the_trial)
 
 
 def enclosing_meter() -> Meter:

@@ -5,20 +5,27 @@ Those import their reader or writer when they are called, so that compiled code 
 
 import os
 from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
+from ceaco_cli.problem.model.metrics import Space
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import as_table
+
+_READ_ONLY = ("coordinates", "weights")
 
 
 @dataclass(frozen=True, eq=False)
 class Instance(Problem):
     """A travelling salesman problem. Get one from `load`, `from_coordinates` or `from_matrix`.
 
-    Every method takes cities as indices, 0 to n − 1, in the order of the input.
+    Every method takes cities as indices, 0 to n − 1, in the order of the input. `coordinates` and
+    `weights` are read-only. For other distances, change a copy and make a new instance from it.
 
     Attributes:
         name: What reports call it.
@@ -38,6 +45,29 @@ class Instance(Problem):
             and its `end` as indices or None, and its `fixed_edges` as pairs of indices.
         initial_tour: The tour that a trial is given to start from, as indices, or None.
     """
+
+    def __post_init__(self) -> None:
+        # Digests, neighbours and colonies are derived from the arrays once, and would miss an edit.
+        for name in _READ_ONLY:
+            if (array := getattr(self, name)) is not None:
+                view = _writable(array)
+                view.flags.writeable = False
+                object.__setattr__(self, name, view)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without `space`, which would be a second copy of the weights."""
+        return {name: value for name, value in vars(self).items() if name != "space"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @cached_property
+    def space(self) -> Space:
+        """The distances in the form that compiled code takes."""
+        space = super().space
+        # numba would compile each kernel once more for a read-only array.
+        return space._replace(values=_writable(space.values))
 
     @classmethod
     def from_array(cls, array: ArrayLike) -> "Instance":
@@ -83,6 +113,16 @@ class Instance(Problem):
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
         return scale
+
+
+def _writable(array: Reals) -> Reals:
+    """A writable view of the array or, where its memory cannot be written, of a copy."""
+    view = array.view()
+    try:
+        view.flags.writeable = True
+    except ValueError:
+        return array.copy().view()
+    return view
 
 
 def as_instance(problem: Problem) -> Instance:

@@ -8,6 +8,7 @@ sees whatever else a trial turns out to use.
 import ast
 import hashlib
 import importlib
+import re
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
@@ -22,6 +23,7 @@ from typing import Any, NamedTuple
 from ceaco_cli.errors import InputError
 
 _INSTALLED = {"site-packages", "dist-packages"}
+_READ_ONLY_ADVICE = ". An instance's weights and coordinates are read-only, so work on a .copy()"
 _PICKLED_CODE = "<dynamic-code>"  # what a recent cloudpickle puts in place of a file's name
 
 
@@ -103,7 +105,8 @@ def describe(error: BaseException) -> str:
     """An exception in one line, with the last place in the user's own code that it passed."""
     places = [place for frame in traceback.extract_tb(error.__traceback__) if (place := _own_place(frame))]
     place = f" ({places[-1]})" if places else ""
-    return f"{type(error).__name__}: {error}{place}"
+    advice = _READ_ONLY_ADVICE if re.search("is read-only|readonly array", str(error)) else ""
+    return f"{type(error).__name__}: {error}{place}{advice}"
 
 
 def _own_place(frame: traceback.FrameSummary) -> str | None:

@@ -32,8 +32,8 @@ def starting_point(instance: Instance, clock: Clock) -> Start:
     if instance.weights is None:
         return Start(instance, _greedy(instance, clock), suits_crossover=True)
     if instance.directed:
-        return _directed_start(instance, instance.weights, clock)
-    return _symmetric_start(instance, instance.weights, clock)
+        return _directed_start(instance, instance.space.values, clock)
+    return _symmetric_start(instance, instance.space.values, clock)
 
 
 def load_directed_kernels() -> None:

@@ -15,12 +15,12 @@ from typing import IO
 
 from ceaco_cli.algorithms.user_code.file_digests import changed_files
 from ceaco_cli.algorithms.user_code.file_log import file_log
-from ceaco_cli.algorithms.user_code.pools import send_functions_by_value
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.processor import claim_process
 from ceaco_cli.experiment.running.watchdog import descendants, kill_all
+from ceaco_cli.pools import send_functions_by_value
 
 BEAT_SECONDS = 0.1
 # Each trial is stored with all the files that its process has read. After so many more than in its first

@@ -1,4 +1,7 @@
-"""Letting a user's algorithm hand its own functions to a pool of `multiprocessing`."""
+"""Letting a user's algorithm hand its own functions to a pool of `multiprocessing`.
+
+The workers import this file on the trial's clock, so it stands apart from the packages and their imports.
+"""
 
 import pickle
 import sys
@@ -23,4 +26,10 @@ def _by_value(pickler: pickle.Pickler, value: Any) -> Any:
     found: Any = sys.modules.get(value.__module__)
     for name in value.__qualname__.split("."):
         found = getattr(found, name, None)
-    return NotImplemented if found is value else (pickle.loads, (cloudpickle.dumps(value),))
+    return NotImplemented if found is value else (_receive, (cloudpickle.dumps(value),))
+
+
+def _receive(pickled: bytes) -> Any:
+    """A worker that was spawned must send by value too, or it could not return an object of such a class."""
+    send_functions_by_value()
+    return pickle.loads(pickled)
