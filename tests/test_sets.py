@@ -1,13 +1,17 @@
 """Sets of instances: folders, globs, arrays of three axes, and files with one instance a line."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from helpers import write
 from reading import DISTANCES, notices
+from scipy.io import loadmat, savemat
 
 from ceaco_cli import InputError, load
 from ceaco_cli.problem.loading import load_all
 
+RIVALS = Path(__file__).with_name("rivals")
 TRIANGLE = "0 0\n3 0\n0 4"
 TSPLIB = "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 40"
 LINES = "0 0 1 1 0 1 1 0 output 1 3 2 4 1\n0 0 2 0 2 3 0 3 output 1 2 3 4 1 \n"
@@ -83,3 +87,53 @@ def test_lines_without_tours_are_a_set_on_request():
 def test_a_damaged_line_is_named(last_line, message):
     with pytest.raises(InputError, match=message):
         load_all(write("tsp4.txt", LINES + last_line))
+
+
+def refusal(source, **options):
+    with pytest.raises(InputError) as error:
+        load_all(source, **options)
+    return str(error.value)
+
+
+def test_flattened_matrices_are_read_on_request():
+    file = RIVALS / "matrix-lines.txt"
+    assert "--read-as matrix-set" in refusal(file)
+    members = load_all(file, read_as="matrix-set")
+    assert [(member.cities, member.directed) for member in members] == [(6, True)] * 3
+    legs = [0.25124, 0.34316, 0.19112, 0.05777, 0.32342, 0.74049]  # of the tour 1 6 2 4 5 3
+    assert members[0].reference_length == pytest.approx(sum(legs))
+
+
+@pytest.mark.parametrize("count", [1, 2, 5])
+@pytest.mark.parametrize("save", [np.savetxt, np.save])
+@pytest.mark.parametrize("read_as", [None, "set"])
+def test_a_flattened_matrix_is_never_read_as_points(count, save, read_as):
+    matrices = np.random.default_rng(0).random((count, 50, 50)) * (1 - np.eye(50))
+    save("set.npy", matrices.reshape(count, -1))
+    message = refusal("set.npy", read_as=read_as)
+    assert "--read-as matrix-set" in message and "--read-as set" not in message
+    assert np.array_equal([each.matrix() for each in load_all("set.npy", read_as="matrix-set")], matrices)
+
+
+def test_advice_for_lines_of_points_works():
+    message = refusal(RIVALS / "point-lines.txt")
+    assert "--read-as set" in message and "--columns" not in message
+    assert [member.cities for member in load_all(RIVALS / "point-lines.txt", read_as="set")] == [5] * 6
+
+
+def test_no_advice_is_given_that_would_fail():
+    assert "--" not in refusal(RIVALS / "named-lines.txt")
+    assert "--read-as" not in refusal(write("odd.txt", "1 2 3 4 5 6 9\n" * 3))
+    assert "pandas' header" in refusal(write("frame.csv", "0,1,2,3,4,5\n0,0,3,0,0,4"), read_as="set")
+
+
+def test_matlab_stacks_along_the_last_axis():
+    pages = np.moveaxis(loadmat(RIVALS / "stacked.mat")["D"], -1, 0)
+    assert np.array_equal([member.matrix() for member in load_all(RIVALS / "stacked.mat")], pages)
+    points = np.random.default_rng(0).random((5, 10, 2))
+    for saved in (np.moveaxis(points, 0, -1), points.T, points):  # the last as NumPy users save it
+        savemat("set.mat", {"C": saved})
+        assert np.array_equal([member.coordinates for member in load_all("set.mat")], points)
+    savemat("set.mat", {"C": points[:, :5]})
+    assert "--read-as matrix or --read-as xy" in refusal("set.mat")
+    assert np.array_equal([each.coordinates for each in load_all("set.mat", read_as="xy")], points[:, :5])

@@ -72,8 +72,7 @@ def test_matrices_and_pairs_from_pandas():
         instance = load("book.xlsx")
         assert (instance.matrix().tolist(), instance.names) == (DISTANCES, NAMES)
     pairs.to_excel("book.xlsx")  # with merged cells
-    with pytest.raises(InputError, match="sheet 'Sheet1': line 3"):
-        load("book.xlsx")
+    assert load("book.xlsx").matrix().tolist() == DISTANCES
 
 
 def test_a_sheet_that_declares_too_few_rows_is_read_whole():
@@ -173,3 +172,17 @@ def test_the_line_that_converts_a_pickle_works():
         [sys.executable, *shlex.split(str(refusal.value).partition("with: python")[2])], check=True
     )
     assert load("cities.npy").coordinates.tolist() == POINTS
+
+
+def test_a_merged_cell_holds_its_value_in_each_of_its_rows():
+    instance = load(Path(__file__).with_name("rivals") / "merged-cells.xlsx")
+    assert instance.cities == 6
+    assert instance.matrix()[2].tolist() == [56, 107, 0, 111, 26, 87]
+
+
+def test_a_sheet_that_excel_never_shows_is_no_candidate():
+    book = openpyxl.load_workbook(workbook(cities=POINTS, solver=[[1, 2], [3, 4], [9, 9]]))
+    book["solver"].sheet_state = "veryHidden"
+    book.save("book.xlsx")
+    assert load("book.xlsx").coordinates.tolist() == POINTS
+    assert load("book.xlsx", entry="solver").cities == 3

@@ -21,7 +21,7 @@ from ceaco_cli.problem.reading.formats import read_file
 from ceaco_cli.problem.reading.formats.frame import is_frame, read_frame
 from ceaco_cli.problem.reading.formats.nested import read_nested
 from ceaco_cli.problem.reading.formats.tsplib import parse_instance
-from ceaco_cli.problem.reading.kinds import COORDINATE_KINDS, KINDS, MATRIX_KINDS, PAIR_KINDS
+from ceaco_cli.problem.reading.kinds import COORDINATE_KINDS, KINDS, MATRIX_KINDS, PAIR_KINDS, SET_KINDS
 from ceaco_cli.problem.reading.routes import with_route
 from ceaco_cli.problem.reading.source import File, Reading
 from ceaco_cli.problem.reading.text.decoding import read_bytes
@@ -51,7 +51,7 @@ def load(
         optimum: The length of the shortest tour. By default the catalogue's, if it has these distances.
         base: The folder in which a relative path starts.
         read_as: What a table or an array holds, in place of a guess: `"xy"`, `"latlon"`, `"lonlat"`,
-            `"matrix"`, `"directed-matrix"`, `"pairs"`, `"directed-pairs"` or `"set"`.
+            `"matrix"`, `"directed-matrix"`, `"pairs"`, `"directed-pairs"`, `"set"` or `"matrix-set"`.
         columns: The columns that hold the coordinates, or from, to and distance: their titles, or their
             numbers from 1. A list, or one string with commas.
         entry: The sheet, JSON entry, MATLAB variable or array to read. `"a.b"` is the entry b within a.
@@ -139,7 +139,7 @@ def _column_names(columns: str | Sequence[str | int] | None, read_as: str | None
         return ()
     given = columns.split(",") if isinstance(columns, str) else columns
     names = tuple(unicodedata.normalize("NFC", str(name).strip()) for name in given)
-    if read_as in (*MATRIX_KINDS, "set") and set(names) != {"from", "to", "distance"}:
+    if read_as in (*MATRIX_KINDS, *SET_KINDS) and set(names) != {"from", "to", "distance"}:
         raise InputError(f"--columns chooses coordinates or pairs, which does not fit --read-as {read_as}")
     counts = (3, 4) if read_as in PAIR_KINDS else (1, 2, 3) if read_as in COORDINATE_KINDS else (1, 2, 3, 4)
     if len(names) not in counts or "" in names or len(set(names)) < len(names):

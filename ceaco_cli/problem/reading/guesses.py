@@ -77,6 +77,12 @@ def matrix_instance(weights: Reals, reading: Reading, ids: Ids = None, names: Na
     return Problem.from_weights(weights, reading.name, ids, names)
 
 
+def has_no_diagonal(squares: Reals) -> bool:
+    """Whether a square array, or each in a stack, has only zeros and infinities on its diagonal."""
+    diagonal = squares.diagonal(axis1=-2, axis2=-1)
+    return bool(((diagonal == 0) | np.isposinf(diagonal)).all())
+
+
 def mirror_triangle(weights: Reals, reading: Reading, otherwise: str) -> None:
     """If one triangle holds nothing but padding, fill it from the other."""
     if len(weights) > 1 and not any(_may_be_padding(np.diagonal(weights, offset)) for offset in (1, -1)):

@@ -3,5 +3,6 @@
 COORDINATE_KINDS = ("xy", "latlon", "lonlat")
 MATRIX_KINDS = ("matrix", "directed-matrix")
 PAIR_KINDS = ("pairs", "directed-pairs")
+SET_KINDS = ("set", "matrix-set")
 GLOBE_AXES = {"latlon": ("latitude", "longitude"), "lonlat": ("longitude", "latitude")}
-KINDS = (*COORDINATE_KINDS, *MATRIX_KINDS, *PAIR_KINDS, "set")
+KINDS = (*COORDINATE_KINDS, *MATRIX_KINDS, *PAIR_KINDS, *SET_KINDS)

@@ -27,6 +27,7 @@ class Reading:
     entry: str | None = None  # what --entry gives, until a reader takes it
     entry_path: str = ""  # the entries that enclose what is being read, each with a dot after it
     empty_cell: str = "NaN"  # how the input spells a distance that is not there
+    from_matlab: bool = False  # where a set is stacked along the last axis
     _said: set[str] = field(default_factory=set)
 
     def called(self, default: str) -> "Reading":
@@ -77,6 +78,10 @@ class File:
     @property
     def head(self) -> str:
         return head_of(self.text)
+
+
+class TooWide(InputError):
+    """A table has too many numbers in a row for a city. Each row may be an instance."""
 
 
 def ambiguous(doubt: str, options: Iterable[str]) -> InputError:

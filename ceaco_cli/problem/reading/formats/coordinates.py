@@ -23,7 +23,7 @@ from ceaco_cli.problem.reading.headers import (
     words_of,
 )
 from ceaco_cli.problem.reading.kinds import GLOBE_AXES
-from ceaco_cli.problem.reading.source import Reading, ambiguous, columns_option
+from ceaco_cli.problem.reading.source import Reading, TooWide, ambiguous, columns_option
 from ceaco_cli.problem.reading.text.numbers import Line, is_number, numeric_columns, parse_ids, split_point
 from ceaco_cli.problem.reading.text.table import (
     TextTable,
@@ -123,7 +123,8 @@ def _by_points(rows: list[Line], reading: Reading) -> CityRows | None:
         return CityRows(header, data, points)
     options = [columns_option(header, [c]) + _degrees_option(column_of(data, c), reading) for c in points]
     options += [columns_option(header, pair) for pair in combinations(numbers[:3], 2)]
-    raise ambiguous("several columns could hold the coordinates", options)
+    doubt = ambiguous("several columns could hold the coordinates", options)
+    raise TooWide(str(doubt)) if not header and len(points) > 1 else doubt
 
 
 def _degrees_option(cells: list[str], reading: Reading) -> str:
@@ -241,16 +242,20 @@ def _first_column_is_x(data: list[Line], columns: list[int], table: TextTable, r
 
 def _too_wide(header: list[str], data: list[Line]) -> InputError:
     """Such a table has further columns, or is a matrix that is damaged or has a row too many."""
-    usual, count = Counter(len(fields) for _, fields in data).most_common(1)[0]
+    widths = Counter(len(fields) for _, fields in data)
+    usual, count = widths.most_common(1)[0]
     for number, fields in data:
         if len(fields) != usual and 2 * count > len(data):
-            return InputError(f"line {number}: {len(fields)} fields, where most rows have {usual}")
-    columns = sorted({column for _, fields in data[:100] for column in numeric_columns(fields)})
-    titles = f" ({', '.join(header[c] for c in columns[:12] if c < len(header))})" if header else ""
-    return InputError(
-        f"{len(columns)} columns hold numbers, in {len(data)} rows{titles}: too many for coordinates, and "
-        "neither a list of pairs nor a square matrix. Say which to read, by title or by number, as in "
-        f"{columns_option(header, columns[-2:])}; or give --read-as set if each row is an instance"
+            return TooWide(f"line {number}: {len(fields)} fields, where most rows have {usual}")
+    filled = Counter(column for _, fields in data[:100] for column in numeric_columns(fields))
+    titles = f" ({', '.join(header[c] for c in sorted(filled)[:12] if c < len(header))})" if header else ""
+    fault = "too many for coordinates, and neither a list of pairs nor a square matrix"
+    full = sorted(column for column, rows in filled.items() if rows == len(data[:100]))
+    if len(full) < 2 or (len(widths) > 1 and not header):
+        return TooWide(f"the {len(data)} rows have {min(widths)} to {max(widths)} fields: {fault}")
+    return TooWide(
+        f"{len(filled)} columns hold numbers, in {len(data)} rows{titles}: {fault}. "
+        f"Say which to read, by title or by number, as in {columns_option(header, full[-2:])}"
     )
 
 

@@ -1,49 +1,141 @@
-"""One instance a line, as in the neural TSP literature: x y x y …, then `output` and a tour."""
+"""One instance a line, as in the neural TSP literature: x y x y … or a matrix, then `output` and a tour."""
 
+import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities
+from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.model.limits import check_instance_count
 from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem.reading.guesses import has_no_diagonal, matrix_instance
+from ceaco_cli.problem.reading.kinds import SET_KINDS
 from ceaco_cli.problem.reading.source import File, Reading
-from ceaco_cli.problem.reading.text.numbers import parse_numbers
+from ceaco_cli.problem.reading.text.numbers import parse_distances, parse_numbers
 
 _SIGNATURE = re.compile(r"^[-+\d.][-+\d.eE,\t ]*[\d.][,\t ]+output\b", re.MULTILINE)
+_WRITTEN_AS_POINTS = re.compile(r"\s*([^\s,]+,[^\s,]+\s+){2,}[^\s,]+,[^\s,]+\s*")
+_MATRICES = "each line holds a flattened matrix of distances, and not points; give --read-as matrix-set"
+
+
+class _Line(NamedTuple):
+    number: int
+    values: Reals
+    visits: list[float] | None  # the tour after `output`
 
 
 def read(file: File, reading: Reading) -> list[Problem] | None:
-    if reading.kind != "set" and not _SIGNATURE.search(file.head):
+    if reading.kind not in SET_KINDS and not _SIGNATURE.search(file.head):
         return None
     if reading.columns:
         raise InputError("this file has one instance a line, so --columns does not apply to it")
-    if not reading.allows(("set", "xy")):
-        raise InputError(f"this file has one instance a line, which does not fit --read-as {reading.kind}")
-    lines = [
-        (number, line)
-        for number, line in enumerate(file.text.split("\n"), 1)
-        if line.strip() and not line.startswith("#")
-    ]
-    check_instance_count(len(lines))
-    members = [_instance(number, line, reading.name) for number, line in lines]
-    has_tour = [member.reference_tour is not None for member in members]
+    if not reading.allows((*SET_KINDS, "xy")):
+        raise InputError(
+            f"this file has one instance a line, which does not fit --read-as {reading.kind}; "
+            "give --read-as set for points, or --read-as matrix-set for distances"
+        )
+    are_matrices = reading.kind == "matrix-set"
+    lines = _lines(file.text, are_matrices)
+    if not are_matrices and all(map(_holds_matrix, lines)):
+        raise InputError(_MATRICES)
+    members = [_instance(line, reading) for line in lines]
+    has_tour = [line.visits is not None for line in lines]
     if any(has_tour) and not all(has_tour):
-        raise InputError(f"line {lines[has_tour.index(False)][0]}: `output` is missing; is the file cut off?")
+        raise InputError(
+            f"line {lines[has_tour.index(False)].number}: `output` is missing; is the file cut off?"
+        )
     return reading.numbered(members)
 
 
-def _instance(number: int, line: str, name: str) -> Problem:
-    points, has_tour, tour = line.replace(",", " ").partition("output")
-    values = parse_numbers([(number, points.split())])
-    visits = parse_numbers([(number, tour.split())]).tolist()
-    with located(f"line {number}"):
-        if len(values) % 2:
-            raise InputError(f"{len(values)} numbers are not pairs of x and y")
-        instance = Problem.from_coordinates(values.reshape(-1, 2), name)
-        return replace(instance, reference_tour=_order(visits, instance.cities)) if has_tour else instance
+def as_matrices(rows: Reals) -> Reals:
+    """A square matrix from each row, or from the only one."""
+    cities = math.isqrt(rows.shape[-1])
+    if cities**2 != rows.shape[-1] or not cities:
+        raise InputError(f"{rows.shape[-1]} numbers are not a square matrix")
+    return rows.reshape(-1, cities, cities)
+
+
+def refuse_matrices(rows: Iterable[Reals]) -> None:
+    """Refuse to read rows as x y x y … if each is plainly a matrix."""
+    if all(map(_is_matrix, rows)):
+        raise InputError(_MATRICES)
+
+
+def advice(rows: Iterable[Reals]) -> str:
+    """What a refusal adds if each of these rows could be an instance."""
+    rows = list(rows)
+    if all(map(_is_matrix, rows)):
+        return "; give --read-as matrix-set if each row is an instance"
+    if all(len(row) % 2 == 0 for row in rows):
+        return "; give --read-as set if each row is an instance"
+    return ""
+
+
+def with_advice(error: InputError, file: File) -> InputError:
+    """The refusal of a text as a table, with the option that reads it as a set if one does."""
+    try:
+        lines = _lines(file.head, are_matrices=True)
+    except InputError:
+        return error
+    if all(map(_holds_matrix, lines)):
+        return InputError(_MATRICES)
+    if all(_WRITTEN_AS_POINTS.fullmatch(text) for _, text in _numbered(file.head)):
+        return InputError("each line lists several points; if each is an instance, give --read-as set")
+    return InputError(f"{error}{advice(line.values for line in lines)}")
+
+
+def _numbered(text: str) -> list[tuple[int, str]]:
+    lines = enumerate(text.split("\n"), 1)
+    return [(number, line) for number, line in lines if line.strip() and not line.startswith("#")]
+
+
+def _lines(text: str, are_matrices: bool) -> list[_Line]:
+    numbered = _numbered(text)
+    if not numbered:
+        raise InputError("there are only comments")
+    check_instance_count(len(numbered))
+    lines = []
+    for number, line in numbered:
+        numbers, has_tour, tour = line.replace(",", " ").partition("output")
+        fields = [(number, numbers.split())]
+        values = parse_distances(fields)[0] if are_matrices else parse_numbers(fields)
+        visits = parse_numbers([(number, tour.split())]).tolist() if has_tour else None
+        lines.append(_Line(number, values, visits))
+    first = lines[0]
+    if len(lines) > 1 and first.visits is None and np.array_equal(first.values, range(len(first.values))):
+        raise InputError(f"line {first.number} only numbers the columns, as pandas' header does; remove it")
+    return lines
+
+
+def _holds_matrix(line: _Line) -> bool:
+    """A tour says how many cities there are. Only for two is that as many numbers as their points have."""
+    cities = len(set(line.visits or ()))
+    return cities**2 == len(line.values) > 4 if cities else _is_matrix(line.values)
+
+
+def _is_matrix(values: Reals) -> bool:
+    """Whether the numbers make a square with zeros all down its diagonal, and few elsewhere."""
+    cities = math.isqrt(len(values))
+    if cities < 3 or cities**2 != len(values):
+        return False
+    return has_no_diagonal(as_matrices(values)) and int(np.sum(values == 0)) < 2 * cities
+
+
+def _instance(line: _Line, reading: Reading) -> Problem:
+    with located(f"line {line.number}"):
+        if reading.kind == "matrix-set":
+            instance = matrix_instance(as_matrices(line.values)[0], reading)
+        elif len(line.values) % 2:
+            raise InputError(f"{len(line.values)} numbers are not pairs of x and y")
+        else:
+            instance = Problem.from_coordinates(line.values.reshape(-1, 2), reading.name)
+        if line.visits is None:
+            return instance
+        return replace(instance, reference_tour=_order(line.visits, instance.cities))
 
 
 def _order(visits: list[float], cities: int) -> Cities:

@@ -43,6 +43,7 @@ def read(file: File, reading: Reading) -> list[Problem] | None:
                 f"{objects}; export a table with writetable(T, 'FILE.csv'), or name an array with --entry"
             )
     arrays = {name: _plain(value) for name, value in variables.items() if not name.startswith("__")}
+    reading.from_matlab = True
     return read_nested(arrays, reading)
 
 

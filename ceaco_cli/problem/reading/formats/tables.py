@@ -7,12 +7,18 @@ from itertools import dropwhile
 
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats import chosen, coordinates, matrix, pairs
+from ceaco_cli.problem.reading.formats import chosen, coordinates, lines, matrix, pairs
 from ceaco_cli.problem.reading.guesses import CITIES_IN_COLUMNS
 from ceaco_cli.problem.reading.headers import names_axes, roles_of
 from ceaco_cli.problem.reading.kinds import COORDINATE_KINDS, MATRIX_KINDS, PAIR_KINDS
-from ceaco_cli.problem.reading.source import File, Reading
-from ceaco_cli.problem.reading.text.numbers import Line, is_counting, numeric_columns
+from ceaco_cli.problem.reading.source import File, Reading, TooWide
+from ceaco_cli.problem.reading.text.numbers import (
+    Line,
+    is_counting,
+    is_number,
+    numeric_columns,
+    parse_numbers,
+)
 from ceaco_cli.problem.reading.text.table import TextTable, column_of, without_comments
 
 # Each returns None for a table of another kind. Coordinates ask the least of a table, so they come last.
@@ -20,7 +26,10 @@ _READERS = {MATRIX_KINDS: matrix.read, PAIR_KINDS: pairs.read, COORDINATE_KINDS:
 
 
 def read(file: File, reading: Reading) -> list[Problem] | None:
-    instance = read_table(TextTable(file.text), reading)
+    try:
+        instance = read_table(TextTable(file.text), reading)
+    except TooWide as error:
+        raise lines.with_advice(error, file) from None
     return None if instance is None else [instance]
 
 
@@ -58,6 +67,8 @@ def _has_cities_in_columns(table: TextTable, reading: Reading) -> bool:
         rows = rows[1:]
     if reading.columns or len(rows) != 2 or any(len(numeric_columns(fields)) < 5 for _, fields in rows):
         return False
+    if reading.kind is None and all(is_number(field) for _, fields in rows for field in fields):
+        lines.refuse_matrices(parse_numbers(rows, table.comma_locale).reshape(2, -1))
     reading.called("coordinates").say(CITIES_IN_COLUMNS)
     return True
 

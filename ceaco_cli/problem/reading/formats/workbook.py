@@ -2,9 +2,10 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -17,23 +18,42 @@ from ceaco_cli.problem.reading.text.decoding import as_text
 from ceaco_cli.problem.reading.text.table import TextTable
 
 _FEWEST_NUMBERS = 3  # in a sheet that holds more than notes
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
 
 def read(file: File, reading: Reading) -> list[Problem] | None:
-    if not file.content.startswith(b"PK\x03\x04") or b"xl/workbook.xml" not in file.content:
+    if not is_workbook(file):
         return None
+    title, table = read_sheet(file, reading.take_entry())
+    with located(f"sheet {title!r}"):
+        problem = read_table(table, reading)
+        if problem is None:
+            raise InputError("found no coordinates, distances or pairs")
+    return [problem]
+
+
+def is_workbook(file: File) -> bool:
+    return file.content.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in file.content
+
+
+def read_sheet(
+    file: File, entry: str | None, option: Callable[[str], str] = entry_option
+) -> tuple[str, TextTable]:
+    """The title and the table of the sheet called `entry`, or else of the only one that holds numbers.
+
+    `option` spells how a user names a sheet, for the advice if there are several.
+    """
     with _damage_named():
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         with closing(_open(file, formulas=True)) as workbook:
-            sheet = _choose(workbook, reading)
+            sheet = _choose(workbook, entry, option)
             rows = _rows(sheet)
+            merged = _merged_ranges(sheet)
         _calculate(rows, file, sheet.title)
     with located(f"sheet {sheet.title!r}"):
-        problem = read_table(_as_table(rows), reading)
-        if problem is None:
-            raise InputError("found no coordinates, distances or pairs")
-    return [problem]
+        _fill_merged(rows, merged)
+        return sheet.title, _as_table(rows)
 
 
 @contextmanager
@@ -58,15 +78,17 @@ def _open(file: File, formulas: bool) -> Any:
     return workbook
 
 
-def _choose(workbook: Any, reading: Reading) -> Any:
+def _choose(workbook: Any, entry: str | None, option: Callable[[str], str]) -> Any:
     sheets = {sheet.title: sheet for sheet in workbook.worksheets}
-    if (entry := reading.take_entry()) is not None:
+    if entry is not None:
         return sheets[entry_named(entry, sheets, "sheet")]
+    # Add-ins keep their settings in sheets that no menu of Excel shows.
+    sheets = {title: sheet for title, sheet in sheets.items() if sheet.sheet_state != "veryHidden"}
     if len(sheets) == 1:
-        return workbook.worksheets[0]
+        return next(iter(sheets.values()))
     tables = [title for title, sheet in sheets.items() if _holds_numbers(sheet)]
     if len(tables) > 1:
-        raise ambiguous(f"{len(tables)} sheets hold numbers", map(entry_option, tables))
+        raise ambiguous(f"{len(tables)} sheets hold numbers", map(option, tables))
     if not tables:
         raise InputError(f"no sheet holds a table of numbers (found: {', '.join(sheets)})")
     return sheets[tables[0]]
@@ -98,6 +120,33 @@ def _rows(sheet: Any) -> list[list[str]]:
             row.pop()
         rows.append(row)
     return rows
+
+
+def _merged_ranges(sheet: Any) -> list[tuple[int, int, int]]:
+    """The column, the first row and the last row of each merged cell, counted from 0."""
+    from openpyxl.utils.cell import range_boundaries  # type: ignore[import-untyped, unused-ignore]
+
+    # openpyxl lists them only if it loads the whole workbook, which takes many times the memory.
+    with sheet._get_source() as source:
+        addresses = _MERGED.findall(source.read())
+    bounds = (range_boundaries(address.decode()) for address in addresses)
+    return [(left - 1, top - 1, bottom - 1) for left, top, _, bottom in bounds]
+
+
+def _fill_merged(rows: list[list[str]], merged: list[tuple[int, int, int]]) -> None:
+    """Give each row of a merged cell its value, which the file has in the first alone.
+
+    A row that has nothing else stays empty, since it only makes the row above it taller.
+    """
+    size = 0
+    for column, top, bottom in merged:
+        value = "".join(rows[top][column : column + 1]) if top < len(rows) else ""
+        below = rows[top + 1 : bottom + 1]
+        size += len(below) * (column + len(value) + 1)
+        limits.check_unpacked_size(size)
+        for row in filter(any, below if value else []):
+            row += [""] * (column + 1 - len(row))
+            row[column] = value
 
 
 def _calculate(rows: list[list[str]], file: File, title: str) -> None:
