@@ -155,7 +155,7 @@ def test_a_misspelt_instance_is_pointed_out():
     assert "no result on kroA100, and its row for 'korA100' fits no instance" in str(said)
     with logged() as said:
         read("instance,mean\neil51,105\nkroB100,103", instances=("kroA100", "eil51"))
-    assert not said
+    assert said == ["theirs.csv has no result on kroA100"]
 
 
 def test_trials_are_tested_as_trials_on_the_instances_that_they_have():

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from ceaco_cli.algorithms import ALGORITHMS
@@ -23,6 +23,7 @@ from ceaco_cli.experiment.definition.checks import (
 from ceaco_cli.experiment.definition.claims import check_claim
 from ceaco_cli.experiment.definition.figures import check_figure
 from ceaco_cli.experiment.definition.settings import InstanceEntry
+from ceaco_cli.experiment.imported.table import COLUMNS
 from ceaco_cli.problem.loading import DISTANCES
 from ceaco_cli.problem.reading.kinds import KINDS
 
@@ -50,8 +51,10 @@ def _path(key: str, value: Any) -> str:
 
 def _variant(key: str, value: Any) -> dict[str, Any]:
     entries: dict[str, Any] = table_of(_VARIANT)(key, value)
-    if "imported" in entries and (extra := entries.keys() - {"imported", "name"}):
+    if "imported" in entries and (extra := entries.keys() - {*_IMPORT, "name"}):
         raise InputError(f"{key}: {min(extra)} cannot stand beside imported, since that variant is not run")
+    if "imported" not in entries and (extra := entries.keys() & _IMPORT.keys()):
+        raise InputError(f"{key}: {min(extra)} is for a variant that is imported")
     return entries
 
 
@@ -87,6 +90,14 @@ def _columns(key: str, value: Any) -> str | list[str]:
     return value if isinstance(value, str) else list_of(_label)(key, value)
 
 
+def _where(key: str, value: Any) -> dict[str, Any]:
+    entries = any_table(key, value)
+    for title, cell in entries.items():
+        if not isinstance(cell, str | Real):
+            raise InputError(f"{key}: {title} must be a number or some text in quotes, not {cell!r}")
+    return entries
+
+
 def _format_version(key: str, value: Any) -> int:
     if value != FORMAT_VERSION:
         raise InputError(f"{key} is {value!r}, and this ceaco reads version {FORMAT_VERSION}; upgrade ceaco")
@@ -113,13 +124,19 @@ _VARIANT_SETTINGS = {
     "warm_up": flag,
     "max_mean_error_pct": Domain(float, 0, 10**6).check,
 }
+_IMPORT = {
+    "imported": _path,
+    "columns": table_of(dict.fromkeys(COLUMNS, _label) | {"ignored": list_of(_label)}),
+    "where": _where,
+    "entry": _label,
+}
 _VARIANT = {
     "name": some_text,
     "algorithm": _algorithm,
     "params": each_value(check_parameter),
     "callable": _function,
     "options": any_table,
-    "imported": _path,
+    **_IMPORT,
     "tuned": flag,
     **_VARIANT_SETTINGS,
 }

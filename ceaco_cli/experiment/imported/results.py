@@ -15,6 +15,8 @@ class ImportedResult:
     trials: int | None = None
     lengths: list[float] = field(default_factory=list)  # of the single trials, if it lists them
     seconds: list[float | None] = field(default_factory=list)  # one for each of `lengths`
+    # By column, the worth of the last digit that was written: 0.01 for 200.44. Stores of format 3 lack it.
+    precision: dict[str, float] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)

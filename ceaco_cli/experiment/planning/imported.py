@@ -6,8 +6,10 @@ from pathlib import Path
 from ceaco_cli.errors import InputError, located, log
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import Definition
-from ceaco_cli.experiment.imported.reading import ResultsFile, matching_name
+from ceaco_cli.experiment.imported.reading import matching_name, read_results
 from ceaco_cli.experiment.imported.results import ImportedVariant
+from ceaco_cli.experiment.imported.selection import Selection, misspellings
+from ceaco_cli.experiment.imported.table import ImportOptions, ResultsTable
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem.finding import catalogue
 from ceaco_cli.problem.model.values import printable
@@ -43,31 +45,53 @@ def import_variants(
             raise InputError(f"two variants are called {name!r}; give each its own name")
         names.add(name)
         with located(path):
-            variants.append(_import(name, path, instances))
+            variants.append(_import(name, path, _options(entry), instances))
     return variants
 
 
-def _import(name: str, path: Path, instances: list[InstanceFacts]) -> ImportedVariant:
-    file = ResultsFile(path)
-    matches = _matches(file.instances, instances)
-    results = file.results(name, matches)
+def _options(entry: Entries) -> ImportOptions:
+    columns = dict(entry.get("columns", {}))
+    ignored = tuple(columns.pop("ignored", ()))
+    return ImportOptions(columns, ignored, entry.get("where", {}), entry.get("entry"))
+
+
+def _import(name: str, path: Path, options: ImportOptions, instances: list[InstanceFacts]) -> ImportedVariant:
+    table = ResultsTable(path, options)
+    selection = Selection(table, name, options.where)
+    row_counts = Counter(filter(None, (table.cell(row, "instance") for row in selection.rows)))
+    matches = _matches(list(row_counts), instances)
+    results = read_results(table, selection.rows, matches)
     if not results:
         raise InputError(
             f"it has no result on an instance of this experiment, such as {instances[0].name}; "
-            f"it names {', '.join(file.instances[:5]) or 'none'}"
+            f"it names {', '.join(list(row_counts)[:5]) or 'none'}"
         )
+    for doubt in selection.doubts:
+        log.warning("%s: %s", path.name, doubt)
     missing = [instance.name for instance in instances if instance.name not in results]
-    strange = [
-        each for each in file.instances if each not in matches and not catalogue.by_name(matching_name(each))
-    ]
-    if missing and strange:  # a misspelt name, or a set that is numbered from 0
-        log.warning(
-            "%s has no result on %s, and its row for %r fits no instance. Check that the names agree",
-            path.name,
-            missing[0],
-            strange[0],
-        )
+    _warn_of_names(path.name, row_counts, matches, missing)
     return ImportedVariant(name, printable(path.name), results)
+
+
+def _warn_of_names(file: str, row_counts: Counter[str], matches: dict[str, str], missing: list[str]) -> None:
+    """Say which instances the file lacks, and point out a misspelt name or a set that is numbered from 0."""
+    strange = [
+        each for each in row_counts if each not in matches and not catalogue.by_name(matching_name(each))
+    ]
+    if missing:
+        lacking = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if len(missing) > 5 else "")
+        stray = (
+            f", and its row for {strange[0]!r} fits no instance. Check that the names agree"
+            if strange
+            else ""
+        )
+        log.warning("%s has no result on %s%s", file, lacking, stray)
+    elif min(row_counts[each] for each in matches) > 1:  # a single row cannot have lost a trial
+        counts = {each: row_counts[each] for each in (*matches, *strange)}
+        for name, meant in misspellings(counts, matches):
+            log.warning(
+                "%s: the row for %r is left out. Check that it is not meant for %s", file, name, meant
+            )
 
 
 def _matches(names_in_file: list[str], instances: list[InstanceFacts]) -> dict[str, str]:

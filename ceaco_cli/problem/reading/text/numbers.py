@@ -59,6 +59,13 @@ def whole_number(field: str) -> int | None:
     return int(value) if abs(value) <= MAX_MAGNITUDE and value % 1 == 0 else None
 
 
+def last_place(field: str, value: float) -> float:
+    """The worth of the last digit of a number that was read from this field: 0.01 for 200.40 or 200,40."""
+    mantissa, *_ = re.split("[eEdD]", field)
+    digits = int(re.sub(r"\D", "", mantissa))
+    return 10.0 ** round(math.log10(abs(value)) - math.log10(digits)) if value else 0.0
+
+
 def is_counting(fields: list[str]) -> bool:
     """Whether these are 0, 1, 2 … or 1, 2, 3 …"""
     return any(all(whole_number(f) == i for i, f in enumerate(fields, first)) for first in (0, 1))

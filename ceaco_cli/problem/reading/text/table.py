@@ -84,6 +84,7 @@ def rows_under(rows: list[Line], position: int) -> tuple[list[str], list[Line]]:
 
 def _rows(text: str, delimiter: str, padding: dict[int, int]) -> Iterator[Line]:
     lines = (text.replace("\t", " ") if delimiter == " " else text).splitlines(keepends=True)
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a cell may hold a whole tour
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
