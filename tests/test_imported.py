@@ -15,7 +15,7 @@ from made_up import LAYOUTS, column, experiment, texts, trial
 from pytest import approx
 from scipy import stats
 
-from ceaco_cli import InputError, Instance, Report
+from ceaco_cli import InputError, Instance, Report, run
 from ceaco_cli.experiment.imported.results import ImportedResult
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.planning.plan import plan_definition
@@ -25,6 +25,7 @@ from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.spread import spread_table
 from ceaco_cli.report.tables.wide import wide_table
 
+RIVALS = Path(__file__).with_name("rivals")
 SQUARE = Instance.from_coordinates([[0, 0], [25, 0], [25, 25], [0, 25]])
 OURS = [101, 102, 103, 104, 105, 107]
 THEIRS = [104, 106, 108, 109, 110, 112, 113, 115]
@@ -306,3 +307,39 @@ def test_table_7s_rivals_are_imported_like_any_others_but_stay_out_of_the_csv():
     assert column(table, "mean") == ["6535.0", "6558.9", "6571.2", "6551.0"]
     assert "Table 7 of Feng, You and Liu 2024" in table.caveat
     assert [row["variant"] for row in csv.DictReader(io.StringIO(report.render("csv")))] == ["CEACO"]
+
+
+def duel(instance, file, **more):
+    """The file as a rival of algorithms that find the optimum of a small instance in every trial."""
+    variants = [{"name": "Rival", "imported": file}]
+    claims = [{"text": "t", "variant": "CEACO", "beats": "Rival"}, {"text": "u", "variant": "Rival"}]
+    definition = {"instances": [RIVALS / instance], "algorithms": ["ceaco"], "variants": variants}
+    return run(definition | {"claims": claims} | more, trials=8, iterations=10, jobs=1)
+
+
+OPTIMUM = 200.43762694  # of orchard.csv, by brute force
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        (RIVALS / "printed-digits.csv").read_text(),
+        "instance;length\n" + "orchard;200,4\n" * 8,
+        "instance,length\n" + "orchard,2.0044E+02\n" * 8,
+        "instance,length\n" + f"orchard,{float(np.float32(OPTIMUM) + np.float32(2e-5))!r}\n" * 8,
+        "instance,best,mean,std,trials\norchard,200.4376,200.44,0,30\n",
+    ],
+)
+def test_lengths_that_agree_as_far_as_they_are_written_are_ties(content):
+    report = duel("orchard.csv", write("theirs.csv", content))
+    assert report.summary["mean"][0] == approx(OPTIMUM, abs=1e-6)
+    assert report.verdicts.difference.tolist() == [0, 0]
+    assert report.verdicts.p.tolist() == [1, 1]
+    assert report.summary["mean"][1] != report.summary["mean"][0]  # it is still printed as it was quoted
+
+
+@pytest.mark.parametrize("length", ["200.45", "200.440"])
+def test_a_length_that_differs_in_a_written_digit_is_no_tie(length):
+    report = duel("orchard.csv", write("theirs.csv", "instance,length\n" + f"orchard,{length}\n" * 8))
+    assert report.verdicts.p[0] < 0.001
+    assert report.verdicts.difference[0] == approx((float(length) / OPTIMUM - 1) * 100, rel=1e-3)

@@ -8,7 +8,7 @@ from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
 from ceaco_cli.experiment.store import Outcomes
 from ceaco_cli.report.data import published
-from ceaco_cli.report.data.imported import ImportedRun
+from ceaco_cli.report.data.imported import ImportedRun, as_compared, as_quoted, has_other_metric
 from ceaco_cli.report.data.summary import Run, Section, TrialSummary, error_pct, is_shorter
 
 # The share by which a length that was printed with few digits may be below the optimum.
@@ -30,8 +30,7 @@ def summarise(manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes
         ]
         for outside in manifest.imported:
             if measured and instance.name in outside.results:
-                is_whole = isinstance(measured[0].best, int)
-                imported[instance.name, outside.name] = _imported_run(instance, outside, is_whole)
+                imported[instance.name, outside.name] = _imported_run(instance, outside, measured)
     return Section(manifest, layouts, runs, imported)
 
 
@@ -93,13 +92,15 @@ def _trial(number: int, outcome: Outcome, overran: bool) -> TrialSummary:
     )
 
 
-def _imported_run(instance: InstanceFacts, variant: ImportedVariant, is_whole: bool) -> ImportedRun:
+def _imported_run(instance: InstanceFacts, variant: ImportedVariant, measured: list[Run]) -> ImportedRun:
     result = variant.results[instance.name]
-
-    def typed(length: float) -> float:
-        return int(length) if is_whole and length % 1 == 0 else length
-
-    shortest = result.mean if result.best is None else result.best
+    is_whole = isinstance(measured[0].best, int)
+    known = [length for length in (instance.optimum, instance.reference_length) if length is not None]
+    ours = [length for run in measured for length in run.lengths]
+    best, worst, mean, lengths = as_compared(
+        result, instance.cities, is_whole, ours + known, [run.mean for run in measured]
+    )
+    shortest = mean if best is None else best
     floor = instance.bound if instance.optimum is None else instance.optimum
     return ImportedRun(
         instance=instance.name,
@@ -107,21 +108,23 @@ def _imported_run(instance: InstanceFacts, variant: ImportedVariant, is_whole: b
         optimum=instance.optimum,
         variant=variant.name,
         source=variant.source,
-        best=None if result.best is None else typed(result.best),
-        worst=None if result.worst is None else typed(result.worst),
-        mean=result.mean,
+        best=best,
+        worst=worst,
+        mean=mean,
         standard_deviation=result.std,
-        error_pct=_error(result.best, instance.optimum),
-        mean_error_pct=_error(result.mean, instance.optimum),
+        error_pct=_error(best, instance.optimum),
+        mean_error_pct=_error(mean, instance.optimum),
         bound=instance.bound,
-        gap_pct=_gap(result.best, instance.bound),
-        mean_gap_pct=_gap(result.mean, instance.bound),
+        gap_pct=_gap(best, instance.bound),
+        mean_gap_pct=_gap(mean, instance.bound),
         reference_length=instance.reference_length,
-        reference_gap_pct=_gap(result.best, instance.reference_length),
-        mean_reference_gap_pct=_gap(result.mean, instance.reference_length),
+        reference_gap_pct=_gap(best, instance.reference_length),
+        mean_reference_gap_pct=_gap(mean, instance.reference_length),
         trial_count=result.trials,
-        lengths=list(map(typed, result.lengths)),
+        lengths=lengths,
         seconds=result.seconds,
         below_optimum=floor is not None and shortest < floor * (1 if is_whole else 1 - PRINTED_LENGTH),
         is_whole=is_whole,
+        quoted=as_quoted(result, is_whole),
+        has_other_metric=has_other_metric(result, is_whole),
     )

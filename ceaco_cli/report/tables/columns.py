@@ -7,8 +7,8 @@ from operator import attrgetter
 from statistics import fmean
 from typing import Any
 
-from ceaco_cli.report.data.imported import ImportedRun
-from ceaco_cli.report.data.summary import TRIAL_FIELDS, Result, is_shorter, trial_count
+from ceaco_cli.report.data.imported import ImportedRun, Lengths
+from ceaco_cli.report.data.summary import TRIAL_FIELDS, Result, Run, is_shorter, trial_count
 from ceaco_cli.report.tables.table import LENGTH, Column
 from ceaco_cli.report.text import format_length, format_number
 
@@ -26,6 +26,11 @@ def like_mean(run: Result, value: float | None) -> float | None:
     """`value`, to be written as finely as the run's mean."""
     is_whole = run.is_whole if isinstance(run, ImportedRun) else isinstance(run.best, int)
     return Fraction(value) if value is not None and is_whole else value
+
+
+def _printed(run: Result) -> Run | Lengths:
+    """An imported length is printed as its source has it, even if it counts as a tie with ours."""
+    return run.quoted if isinstance(run, ImportedRun) else run
 
 
 def write_mean(value: float) -> str:
@@ -75,9 +80,9 @@ OPTIMUM = attribute("optimum", write=format_length, unit=LENGTH)
 BOUND = attribute("bound", write=_write_bound, unit=LENGTH, optional=True)
 ALGORITHM = attribute("algorithm", numeric=False)
 VARIANT = attribute("variant", "algorithm", numeric=False)
-BEST = attribute("best", write=format_length, unit=LENGTH)
-WORST = attribute("worst", write=format_length, unit=LENGTH)
-MEAN = Column("mean", "mean", lambda run: like_mean(run, run.mean), write_mean, LENGTH)
+BEST = Column("best", "best", lambda run: _printed(run).best, format_length, LENGTH)
+WORST = Column("worst", "worst", lambda run: _printed(run).worst, format_length, LENGTH)
+MEAN = Column("mean", "mean", lambda run: like_mean(run, _printed(run).mean), write_mean, LENGTH)
 ERROR = attribute("error_pct", "error", write=format_number, unit="%")
 MEAN_ERROR = attribute("mean_error_pct", "mean error", write=format_number, unit="%")
 GAP = _gap("gap_pct", "gap")
@@ -103,7 +108,7 @@ AT_OPTIMUM = Column(
 )
 MEAN_SECONDS = Column("mean_seconds", "time\na trial", _mean_seconds, format_number, "s")
 TRIALS = Column("trials", "trials", trial_count)
-OVERRUNS = attribute("overruns")
+OVERRUNS = Column("overruns", "overruns", lambda run: run.overruns if isinstance(run, Run) else None)
 PUBLISHED_BEST = _published("best", BEST)
 PUBLISHED_WORST = _published("worst", WORST, spare=2)
 PUBLISHED_MEAN = replace(_published("mean", MEAN), write=lambda mean: format_length(mean, 1))

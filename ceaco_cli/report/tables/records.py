@@ -92,7 +92,7 @@ def _trials(section: Section, run: Result, origin: Record) -> list[Record]:
         unknown: Record = dict.fromkeys(["seed", *TRIAL_FIELDS])
         trials = [
             unknown | {"trial": number, "length": length, "seconds": seconds}
-            for number, (length, seconds) in enumerate(zip(run.lengths, run.seconds, strict=True))
+            for number, (length, seconds) in enumerate(zip(run.quoted.lengths, run.seconds, strict=True))
         ]
         cpu_times = [None] * len(trials)
     identity = record(_IDENTITY, run)
