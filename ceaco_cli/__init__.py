@@ -16,7 +16,9 @@ if TYPE_CHECKING:
         count_tours,
         improve,
         load,
+        paper_rule,
         record,
+        roulette,
         run,
         solve,
     )
@@ -34,7 +36,9 @@ __all__ = [
     "count_tours",
     "improve",
     "load",
+    "paper_rule",
     "record",
+    "roulette",
     "run",
     "solve",
 ]
@@ -50,7 +54,9 @@ _HOMES = {
     "count_tours": "core.building_blocks.accounting",
     "improve": "core.building_blocks.improve",
     "load": "problem.loading",
+    "paper_rule": "core.transition.equations",
     "record": "core.building_blocks.accounting",
+    "roulette": "core.transition.equations",
 }
 
 

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ceaco_cli.algorithms import find_algorithm
+from ceaco_cli.algorithms import GUIDES, find_algorithm, listed_algorithms
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.building_blocks.accounting import count_tours, record
 from ceaco_cli.core.building_blocks.colony import Colony
@@ -15,6 +15,7 @@ from ceaco_cli.core.building_blocks.improve import improve
 from ceaco_cli.core.colony.base import blend_trails
 from ceaco_cli.core.competition import Competition
 from ceaco_cli.core.meter import Meter, enclosing_meter
+from ceaco_cli.core.transition.equations import paper_rule, roulette
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.checks import any_table
 from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, names_function
@@ -40,7 +41,9 @@ __all__ = [
     "count_tours",
     "improve",
     "load",
+    "paper_rule",
     "record",
+    "roulette",
     "run",
     "solve",
 ]
@@ -94,9 +97,11 @@ def solve(
         scheduler: The address of a Dask scheduler, to run the trials on its cluster.
         results: A folder in which to store trials, and from which to reuse them. By default none is stored.
         fresh: Whether to recompute the trials that are stored.
-        **params: Parameters, such as `beta=3`, and the options of a function or a subclass. Also
-            `initial_tour`, unless the algorithm has an option of that name: a tour's file, or a list of
-            ids or names. No trial ends worse than that tour.
+        **params: Parameters, such as `beta=3`, and the options of your code. Also three keywords, unless
+            the algorithm has an option of that name. `initial_tour` is a tour's file, or a list of ids or
+            names; no trial ends worse than that tour. `heuristic` is a function of `(instance)` that
+            returns η as an n × n matrix, and `transition` a function of `(ant, cities, weights)` that
+            chooses an ant's next city. Either may be named as `"module:name"`.
 
     Returns:
         The trials, with the best tour as `tour` (in the instance's ids) and as `order` (indices from 0).
@@ -112,7 +117,8 @@ def solve(
     if "initial_tour" in params and not _has_option(algorithm, "initial_tour"):
         tour = params.pop("initial_tour")
         entry |= {} if tour is None else {"initial_tour": tour}
-    definition = {"name": "solve", "instances": [entry], "algorithms": [algorithm]}
+    guides = {key: params.pop(key) for key in GUIDES if key in params and not _has_option(algorithm, key)}
+    definition = {"name": "solve", "instances": [entry], **listed_algorithms([algorithm], guides)}
     overrides = {
         "trials": trials,
         "iterations": iterations,
@@ -164,6 +170,7 @@ def run(
         experiment: A bundled experiment's name, the path of a TOML file, or a dict with the keys of such a
             file. In a dict, an instance may be whatever `load` takes or a set of instances, and an entry
             of `algorithms` or a variant's `callable` may be a function or a subclass of `Competition`.
+            A variant's `heuristic` and `transition` may be functions too.
         jobs: The cores to use. By default all.
         scheduler: The address of a Dask scheduler, to run the trials on its cluster.
         results: A folder in which to store trials, and from which to reuse them. By default none is stored.

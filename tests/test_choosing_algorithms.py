@@ -135,7 +135,7 @@ def test_a_sweep_varies_a_functions_options():
 
 @pytest.mark.parametrize("key", PARAMETERS)
 def test_every_parameter_has_a_default_sweep_within_its_range(key):
-    values = sweep_definition(["a.csv"], [key], [], [])["sweep"][key]
+    values = sweep_definition(["a.csv"], [key], [], {"algorithms": ["ceaco"]})["sweep"][key]
     domain = PARAMETERS[key]
     assert len(values) > 1
     assert [domain.check(key, value) for value in values] == values

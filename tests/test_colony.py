@@ -7,7 +7,7 @@ import pytest
 from helpers import brute_force, edges_of, length_of, random_instance
 from scipy import special, stats
 
-from ceaco_cli import InputError, Instance
+from ceaco_cli import InputError, Instance, paper_rule
 from ceaco_cli.core.building_blocks import exact_trails
 from ceaco_cli.core.building_blocks.colony import Colony
 from ceaco_cli.core.building_blocks.improve import improve
@@ -31,7 +31,11 @@ class Twins:
         self.distances = instance.matrix() + np.diag(np.full(cities, np.inf))
         self.ranks = np.argsort(np.argsort(self.distances, axis=1, kind="stable"), axis=1)
         self.eta = options.get("heuristic", 1 / self.distances)
-        self.candidates = options.get("candidates") or cities
+        self.candidates = options.get("candidates", cities)
+        if np.ndim(self.candidates):
+            self.ranks[:] = cities
+            np.put_along_axis(self.ranks, self.candidates, 0, axis=1)
+            self.candidates = 1
         self.tau0 = 0.003
         self.colony = Colony(instance, seed, trail=self.tau0, **{"ants": 4} | options)
         self.tau = np.full((cities, cities), self.tau0)
@@ -149,8 +153,16 @@ HEURISTIC = np.random.default_rng(5).random((CITIES, CITIES)) ** 3
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"directed": True}, {"candidates": 6}, {"heuristic": HEURISTIC}, {"heuristic": HEURISTIC.round(1)}],
-    ids=["plain", "directed", "candidates", "heuristic", "heuristic with zeros"],
+    [
+        {},
+        {"directed": True},
+        {"candidates": 6},
+        {"heuristic": HEURISTIC},
+        {"heuristic": HEURISTIC.round(1)},
+        {"transition": paper_rule, "heuristic": HEURISTIC.round(1)},
+        {"transition": paper_rule, "candidates": (np.arange(CITIES)[:, None] + [3, 1, 30, 7]) % CITIES},
+    ],
+    ids=["plain", "directed", "candidates", "heuristic", "heuristic with zeros", "rule", "rule and lists"],
 )
 def test_draws_and_trails_after_random_operations(options):
     steps = []
@@ -162,6 +174,7 @@ def test_draws_and_trails_after_random_operations(options):
 
 
 @pytest.mark.usefixtures("either_sampler")
+@pytest.mark.filterwarnings("ignore:.*leave out half")
 @pytest.mark.parametrize(
     ("cities", "options"),
     [

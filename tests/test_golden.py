@@ -70,10 +70,13 @@ def fingerprints(algorithm, preset, iterations, params):
         run = ceaco_cli.solve(
             instance, algorithm, 2, iterations=iterations, seed=7, stop_at_optimum=False, jobs=1, **options
         )
-        for outcome in run.outcomes:
-            digest = zlib.crc32(repr((outcome.tour.tolist(), outcome.improvements)).encode())
-            found.append(f"{outcome.length} {digest:08x}")
+        found += map(fingerprint, run.outcomes)
     return ", ".join(found)
+
+
+def fingerprint(outcome):
+    digest = zlib.crc32(repr((outcome.tour.tolist(), outcome.improvements)).encode())
+    return f"{outcome.length} {digest:08x}"
 
 
 @pytest.mark.parametrize("case", CASES, ids=name_of)
@@ -83,11 +86,27 @@ def test_results_change_only_with_their_behaviour_version(case):
         version = behaviour.of_families(["functions"])
     else:
         version = configure(algorithm, preset, params).behaviour()
-    golden, result = json.loads(GOLDEN.read_text()), fingerprints(*case)
+    assert_golden(name_of(case), version, fingerprints(*case))
+
+
+@pytest.mark.parametrize("algorithm", ["ceaco", "as"])
+def test_guided_results_change_only_with_their_behaviour_version(algorithm):
+    instance = ceaco_cli.load(INSTANCES[0])
+    plain = configure(algorithm, changes={"ants": 5, "candidates": 8})
+    with_heuristic = plain.guided("heuristic", lambda: 1 / (1 + instance.matrix() % 1000))
+    solver = with_heuristic.guided("transition", ceaco_cli.paper_rule)
+    version = f"{behaviour.of_families(['heuristic', 'transition'])}, {plain.behaviour()}"
+    assert_golden(
+        f"{algorithm} guided", version, fingerprint(solver.search(instance, ceaco_cli.Budget(10), 7))
+    )
+
+
+def assert_golden(name, version, result):
+    golden = json.loads(GOLDEN.read_text())
     if os.environ.get("CEACO_RECORD_GOLDEN"):
-        golden.setdefault(name_of(case), {}).setdefault(version, result)
+        golden.setdefault(name, {}).setdefault(version, result)
         GOLDEN.write_text(json.dumps(golden, indent=1) + "\n")
-    assert result == golden[name_of(case)].get(version), __doc__
+    assert result == golden[name].get(version), __doc__
 
 
 def test_a_raised_version_changes_the_keys_of_its_family_alone(monkeypatch):

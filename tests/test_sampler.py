@@ -5,22 +5,26 @@ import pytest
 from helpers import idle_clock, length_of, random_instance
 from scipy import stats
 
-from ceaco_cli import Instance
+from ceaco_cli import Instance, paper_rule
 from ceaco_cli.core.colony.store import TrailStore, blend
+from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.whole_tours.colony import WholeTourMulticolony
 
 CITIES = 60  # enough for all three tiers
+HEAT_MAP = np.random.default_rng(3).random((CITIES, CITIES)) ** 4
 
 
-def make_world(directed=False, clustered=False, **changes):
+def make_world(directed=False, clustered=False, heat_map=False, by_rule=False, **changes):
     instance = random_instance(CITIES, directed=directed)
     if clustered:
         instance = Instance.from_coordinates(
             instance.coordinates + 9000 * (np.arange(CITIES) % 4 == 0)[:, None]
         )
     params = Parameters(**{"acs_colonies": 1, "mmas_colonies": 1, "ants": 8} | changes)
-    return instance, params, WholeTourMulticolony(instance, params, np.random.SeedSequence(1), idle_clock())
+    guidance = Guidance(HEAT_MAP.copy if heat_map else None, paper_rule if by_rule else None)
+    seed = np.random.SeedSequence(1)
+    return instance, params, WholeTourMulticolony(instance, params, seed, idle_clock(), guidance=guidance)
 
 
 def trail_matrix(colony):
@@ -42,7 +46,9 @@ class PlainColony:
     def __init__(self, instance, params, colony, nearest_neighbour_length):
         self.distances, self.directed, self.params = instance.matrix(), instance.directed, params
         np.fill_diagonal(self.distances, np.inf)
-        self.ranks = np.argsort(np.argsort(self.distances, axis=1, kind="stable"), axis=1)
+        self.costs = self.distances if colony.builder.heuristic is None else 1 / HEAT_MAP
+        np.fill_diagonal(self.costs, np.inf)
+        self.ranks = np.argsort(np.argsort(self.costs, axis=1, kind="stable"), axis=1)
         self.is_acs, self.tau0 = colony.rule.updates_locally, 1 / (CITIES * nearest_neighbour_length)
         self.tau, self.iteration = trail_matrix(colony), int(colony.builder.ants.progress["iteration"][0])
         self.best_tour, self.best_length = colony.best_tour.copy(), colony.best_length
@@ -53,7 +59,7 @@ class PlainColony:
         near = free & (self.ranks[city] < (self.params.candidates or CITIES))
         eligible, q0 = (near, q0) if near.any() else (free, 1)
         logs = self.params.alpha * np.log(self.tau[city, eligible])
-        logs -= self.params.beta * np.log(self.distances[city, eligible])
+        logs -= self.params.beta * np.log(self.costs[city, eligible])
         greatest = logs > logs.max() - 1e-5
         result = np.zeros(CITIES)
         weights = np.exp(logs - logs.max())
@@ -140,6 +146,10 @@ SETTINGS = [
     {"clustered": True},
     {"clustered": True, "beta": 60},
     {"clustered": True, "beta": 60, "candidates": 20},
+    {"heat_map": True, "beta": 1, "candidates": 5},
+    {"by_rule": True, "alpha": 2.5, "beta": 2},
+    {"by_rule": True, "directed": True, "beta": 1, "candidates": 5},
+    {"by_rule": True, "clustered": True, "beta": 60, "candidates": 20},
 ]
 
 

@@ -11,6 +11,16 @@ from ceaco_cli.core.parameters import PAPER_ALGORITHMS
 from ceaco_cli.errors import InputError
 
 ALGORITHMS: dict[str, Algorithm] = {**{name: PaperAlgorithm(name) for name in PAPER_ALGORITHMS}, **CLASSICS}
+# The keys by which a variant replaces a part of the ants' choice, each with its function's arguments.
+GUIDES = {"heuristic": ("instance",), "transition": ("ant", "cities", "weights")}
+
+
+def listed_algorithms(algorithms: list[Any], guides: Mapping[str, Any]) -> dict[str, Any]:
+    """The key of an experiment that runs these algorithms, each with any of `GUIDES` that is given."""
+    given = {part: guides[part] for part in GUIDES if guides.get(part) is not None}
+    if not given:
+        return {"algorithms": algorithms}
+    return {"variants": [{"algorithm": each, **given} for each in dict.fromkeys(algorithms)]}
 
 
 def algorithm_of(entry: Mapping[str, Any], folder: Path) -> Algorithm:
@@ -21,8 +31,23 @@ def algorithm_of(entry: Mapping[str, Any], folder: Path) -> Algorithm:
         algorithm = find_algorithm(entry["callable"], folder, as_callable=True)
     else:
         algorithm = find_algorithm(entry.get("algorithm", "ceaco"), folder)
+    for part in GUIDES:
+        if part in entry:
+            algorithm = _guided(algorithm, part, entry[part], folder)
     algorithm.check_entry(entry)
     return algorithm
+
+
+def _guided(algorithm: Algorithm, part: str, given: Any, folder: Path) -> Algorithm:
+    from ceaco_cli.algorithms.user_code.code import read_code
+    from ceaco_cli.algorithms.user_code.guided import GuidedAlgorithm
+
+    if not algorithm.takes_parameters:
+        raise InputError(
+            f"a {part} goes with a built-in algorithm or a Competition, and not with {algorithm.name}. "
+            f"A function gives it to its own Colony, as {part}="
+        )
+    return GuidedAlgorithm(algorithm, part, read_code(given, folder, GUIDES[part]))
 
 
 def find_algorithm(given: Any, folder: Path = Path(), as_callable: bool = False) -> Algorithm:

@@ -9,10 +9,16 @@ from ceaco_cli.problem.instance import Instance
 
 
 def ant_system(
-    instance: Instance, seed: Any, budget: Budget, ants: int, rho: float, **walk: Any
+    instance: Instance,
+    seed: Any,
+    budget: Budget,
+    ants: int,
+    rho: float,
+    initial_trail: float | None = None,
+    **walk: Any,
 ) -> Iterator[Any]:
     colony = Colony(instance, seed, ants=ants, **walk)
-    initial = ants / colony.nearest_neighbour_length
+    initial = initial_trail or ants / colony.nearest_neighbour_length
     colony.clamp(initial, initial)
     while True:
         tours, lengths = colony.build()

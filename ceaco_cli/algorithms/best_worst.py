@@ -25,11 +25,12 @@ def best_worst(
     rho: float,
     mutation_rate: float,
     mutation_power: float,
+    initial_trail: float | None = None,
     **walk: Any,
 ) -> Iterator[Any]:
     random = np.random.default_rng(seed)
     colony = Colony(instance, random, **walk)
-    initial = 1 / (instance.cities * colony.nearest_neighbour_length)
+    initial = initial_trail or 1 / (instance.cities * colony.nearest_neighbour_length)
     colony.clamp(initial, initial)
     began = perf_counter()
     restarted = 0.0  # the share of the budget that was spent by then

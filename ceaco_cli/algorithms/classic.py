@@ -1,15 +1,18 @@
 """The classic algorithms, which are functions on the public `Colony`, and their literature's defaults."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
-from typing import Any
+from typing import Any, Self
 
 from ceaco_cli.algorithms.algorithm import Algorithm, Choices
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.guidance import UNGUIDED, Guidance
+from ceaco_cli.core.meter import current_meter
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.errors import InputError
@@ -39,6 +42,8 @@ class Classic(Algorithm):
             )
         defaults = self.defaults(choices.params.get("local_search", "none"))
         settings = tuple((key, choices.params.get(key, value)) for key, value in defaults.items())
+        if "initial_trail" in choices.params:  # unset, it is in no key, as before it existed
+            settings += (("initial_trail", choices.params["initial_trail"]),)
         return ClassicSolver(self.name, settings)
 
 
@@ -56,6 +61,7 @@ CLASSICS = {classic.name: classic for classic in _CLASSICS}
 class ClassicSolver(Solver):
     name: str
     settings: tuple[tuple[str, Any], ...]
+    guidance: Guidance = UNGUIDED
 
     @property
     def holds_the_gil(self) -> bool:
@@ -71,7 +77,13 @@ class ClassicSolver(Solver):
 
     def departures(self) -> dict[str, Any]:
         defaults = CLASSICS[self.name].defaults()
-        return {key: value for key, value in self.in_effect().items() if value != defaults[key]}
+        return {key: value for key, value in self.in_effect().items() if value != defaults.get(key)}
+
+    def takes(self, key: str) -> bool:
+        return key == "initial_trail" or super().takes(key)
+
+    def guided(self, part: str, function: Callable[..., Any]) -> Self:
+        return replace(self, guidance=self.guidance._replace(**{part: function}))
 
     def behaviour(self) -> str:
         families = ["classics", "functions", *behaviour.extremes(self.in_effect())]
@@ -101,8 +113,22 @@ class ClassicSolver(Solver):
         ants = self.tours_per_iteration(instance.cities)
         options = {key: ants if value is None else value for key, value in self.settings}
         stream = rng.streams(instance.digest, {"algorithm": self.name} | self.departures(), seed)
-        call = partial(function, instance, stream, budget, **options)
+
+        def call() -> Any:
+            return function(instance, stream, budget, **options | self._guided_walk(instance))
+
         return run_function(call, instance, budget, watcher, last_resort=partial(spatial_order, instance))
+
+    def _guided_walk(self, instance: Instance) -> dict[str, Any]:
+        """The arguments by which a `Colony` gets the user's heuristic and transition rule."""
+        from ceaco_cli.core.whole_tours.appeal import most_appealing
+
+        heuristic = self.guidance.compute_heuristic(instance.cities)
+        walk: dict[str, Any] = {"heuristic": heuristic, "transition": self.guidance.transition}
+        count = dict(self.settings)["candidates"]
+        if heuristic is not None and count and instance.cities > 1:
+            walk["candidates"] = most_appealing(instance, heuristic, count, current_meter().clock)
+        return walk
 
     def tours_per_iteration(self, cities: int) -> int:
         return dict(self.settings)["ants"] or min(cities, int(PARAMETERS["ants"].high))

@@ -9,10 +9,17 @@ from ceaco_cli.problem.instance import Instance
 
 
 def elitist(
-    instance: Instance, seed: Any, budget: Budget, ants: int, rho: float, elitists: int, **walk: Any
+    instance: Instance,
+    seed: Any,
+    budget: Budget,
+    ants: int,
+    rho: float,
+    elitists: int,
+    initial_trail: float | None = None,
+    **walk: Any,
 ) -> Iterator[Any]:
     colony = Colony(instance, seed, ants=ants, **walk)
-    initial = (elitists + ants) / (rho * colony.nearest_neighbour_length)
+    initial = initial_trail or (elitists + ants) / (rho * colony.nearest_neighbour_length)
     colony.clamp(initial, initial)
     while True:
         tours, lengths = colony.build()

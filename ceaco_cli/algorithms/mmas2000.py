@@ -23,16 +23,16 @@ def mmas2000(
     budget: Budget,
     rho: float,
     p_best: float,
-    candidates: int,
     local_search: str,
+    initial_trail: float | None = None,
     **walk: Any,
 ) -> Iterator[Any]:
-    colony = Colony(instance, seed, candidates=candidates, local_search=local_search, **walk)
+    colony = Colony(instance, seed, local_search=local_search, **walk)
     n = instance.cities
-    ratio = limit_ratio(n, min(candidates or n, n), p_best) if local_search == "none" else 1 / (2 * n)
+    ratio = limit_ratio(n, min(colony.candidates or n, n), p_best) if local_search == "none" else 1 / (2 * n)
     schedule = PLAIN_SCHEDULE if local_search == "none" else SCHEDULE
     converged = 1.00001 * (1 if instance.directed else 2)
-    top = 1 / (rho * colony.nearest_neighbour_length)
+    top = initial_trail or 1 / (rho * colony.nearest_neighbour_length)
     colony.clamp(top, top)
     best_tour: Any = None  # of the whole run; the colony's own is the best since the last restart
     best_length = math.inf

@@ -1,13 +1,15 @@
 """CEACO and the paper's two baselines, which are parameter sets of one engine."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
 
 from ceaco_cli.algorithms.algorithm import Algorithm, Choices
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.guidance import UNGUIDED, Guidance
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import PAPER_ALGORITHMS, Parameters, configure
 from ceaco_cli.problem.instance import Instance
@@ -28,6 +30,7 @@ class PaperAlgorithm(Algorithm):
 class PaperSolver(Solver):
     name: str
     params: Parameters
+    guidance: Guidance = field(default=UNGUIDED, kw_only=True)
 
     @property
     def most_threads(self) -> int:
@@ -50,6 +53,9 @@ class PaperSolver(Solver):
     def takes(self, key: str) -> bool:
         return key in self.in_effect() and key not in PAPER_ALGORITHMS[self.name]
 
+    def guided(self, part: str, function: Callable[..., Any]) -> Self:
+        return replace(self, guidance=self.guidance._replace(**{part: function}))
+
     def behaviour(self) -> str:
         families = [self.params.construction, *behaviour.extremes(self.in_effect())]
         if self.params.alpha not in (0, 1):
@@ -68,7 +74,7 @@ class PaperSolver(Solver):
     ) -> Outcome:
         from ceaco_cli.core import engine
 
-        return engine.search(instance, self.params, budget, seed, watcher, threads)
+        return engine.search(instance, self.params, budget, seed, watcher, threads, guidance=self.guidance)
 
     def tours_per_iteration(self, cities: int) -> int:
         return self.params.tours_per_iteration

@@ -11,10 +11,16 @@ from ceaco_cli.problem.instance import Instance
 
 
 def rank_based(
-    instance: Instance, seed: Any, budget: Budget, rho: float, ranks: int, **walk: Any
+    instance: Instance,
+    seed: Any,
+    budget: Budget,
+    rho: float,
+    ranks: int,
+    initial_trail: float | None = None,
+    **walk: Any,
 ) -> Iterator[Any]:
     colony = Colony(instance, seed, **walk)
-    initial = 1 / (rho * colony.nearest_neighbour_length)
+    initial = initial_trail or 1 / (rho * colony.nearest_neighbour_length)
     colony.clamp(initial, initial)
     while True:
         tours, lengths = colony.build()

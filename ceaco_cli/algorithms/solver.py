@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher, most_iterations
@@ -42,6 +43,14 @@ class Solver(ABC):
     def takes(self, key: str) -> bool:
         """Whether setting this parameter or option has any effect."""
         return key in self.in_effect()
+
+    def guided(self, part: str, function: Callable[..., Any]) -> Self:
+        """A copy whose ants go by a function, which is their `heuristic` or their `transition`."""
+        raise NotImplementedError("only the solvers that take parameters have ants of ours")
+
+    def guides(self) -> dict[str, str]:
+        """The user's `heuristic` and `transition`, as far as it has them, each as module:function."""
+        return {}
 
     @property
     def isolation(self) -> str | None:

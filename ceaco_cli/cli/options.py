@@ -95,15 +95,21 @@ def trial_options(
         help="ceaco, acs, mmas, as, eas, ras, bwas, mmas2000, or your own module:function or module:Class. "
         "Repeatable.  [default: ceaco]",
     )
+    heuristic_option = click.option(
+        "--heuristic", metavar="FUNCTION", help="Your own module:function in place of η = 1/d."
+    )
+    transition_option = click.option(
+        "--transition", metavar="FUNCTION", help="Your own module:function to choose an ant's next city."
+    )
     algorithms = option_group(
         "Algorithms",
-        *([] if of_experiment else [algorithm_option]),
+        *([] if of_experiment else [algorithm_option, heuristic_option, transition_option]),
         option(
             "--set",
             "params",
             multiple=True,
             metavar="KEY=VALUE",
-            help="A parameter, such as gamma=0.5, or an option of your own algorithm. Repeatable.",
+            help="A parameter, such as gamma=0.5, or an option of your own code. Repeatable.",
         ),
         option(
             "--preset",
@@ -159,6 +165,13 @@ def instance_keys(options: dict[str, Any]) -> dict[str, Any]:
 def instance_entries(sources: Iterable[str], options: dict[str, Any]) -> list[dict[str, Any]]:
     """The instances of the command line, as an experiment file would list them."""
     return [{"file": source} | instance_keys(options) for source in sources]
+
+
+def contenders(algorithms: Iterable[str], options: dict[str, Any]) -> dict[str, Any]:
+    """The algorithms of the command line, as an experiment file would list them."""
+    from ceaco_cli.algorithms import listed_algorithms
+
+    return listed_algorithms(list(algorithms) or ["ceaco"], options)
 
 
 def overrides(options: dict[str, Any]) -> dict[str, Any]:

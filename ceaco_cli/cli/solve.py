@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import cloup
 
-from ceaco_cli.cli.options import FILE, examples, instance_entries, overrides, trial_options
+from ceaco_cli.cli.options import FILE, contenders, examples, instance_entries, overrides, trial_options
 from ceaco_cli.cli.output import figure_type, output_options
 from ceaco_cli.errors import InputError
 
@@ -48,7 +48,7 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], stats: bool, 
     plot = options["plot"]
     plot_type = plot and figure_type(plot)
     entries = instance_entries(instances, options)
-    definition = {"name": "solve", "instances": entries, "algorithms": list(algorithms or ["ceaco"])}
+    definition = {"name": "solve", "instances": entries, **contenders(algorithms, options)}
     plan = plan_definition(definition, overrides(options), cores(options))
     for name in ("tour", "route"):
         if options[name] and len(plan.instances) > 1:
@@ -63,7 +63,7 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], stats: bool, 
 
             yield plot, to_bytes(draw_solution(section), plot_type)
 
-    hint = None if algorithms else fast_hint(instances, plan.instances, options)
+    hint = None if algorithms or "variants" in definition else fast_hint(instances, plan.instances, options)
     execute(
         plan, options, stats, files, hint, on_interrupt=partial(keep_best_so_far, plan.instances, options)
     )

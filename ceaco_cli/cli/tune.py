@@ -11,7 +11,15 @@ from typing import Any
 import click
 import cloup
 
-from ceaco_cli.cli.options import FILE, choice, examples, instance_entries, overrides, trial_options
+from ceaco_cli.cli.options import (
+    FILE,
+    choice,
+    contenders,
+    examples,
+    instance_entries,
+    overrides,
+    trial_options,
+)
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.report.formats import FORMATS
 
@@ -80,7 +88,7 @@ def tune(
     if output.suffix.lower() != ".toml":
         raise InputError(f"{output}: tune writes an experiment file, whose name must end in .toml")
     entries = instance_entries(instances, options)
-    definition = {"name": "tune", "instances": entries, "algorithms": list(algorithms or ["ceaco"])}
+    definition = {"name": "tune", "instances": entries, **contenders(algorithms, options)}
     with _each_message_once(), resumable(options, lambda: "Tuning is unfinished"):
         tuner = Tuner(definition | {"trials": TRIALS}, overrides(options), ranges)
         protect_inputs(tuner.plan, options | {"output": output})

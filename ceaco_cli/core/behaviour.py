@@ -15,6 +15,8 @@ VERSIONS = {
     "focused": 3,
     "functions": 2,  # `Colony`, `improve`, and how a function is seeded
     "stopping": 3,  # how a user's function is brought to an end
+    "heuristic": 1,  # what a built-in algorithm makes of a user's
+    "transition": 1,  # the plain sampler, `roulette` and `paper_rule`
     "classics": 1,
     "eas": 2,  # a classic that has changed on its own
     "bwas": 2,

@@ -10,6 +10,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.store import TrailStore
+from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.threads import Mapper
 from ceaco_cli.core.parameters import Parameters
@@ -107,8 +108,9 @@ class Construction(ABC):
         seed: np.random.SeedSequence,
         clock: Clock,
         mapper: Mapper,
+        guidance: Guidance,
     ) -> Multicolony:
-        """Set a trial's colonies up. May raise OutOfTime."""
+        """Set a trial's colonies up. May raise OutOfTime. Only ants that build whole tours get guidance."""
 
     @abstractmethod
     def load_rare_kernels(self, directed: bool) -> None:

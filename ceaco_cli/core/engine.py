@@ -13,6 +13,7 @@ from ceaco_cli.core.clock import Clock, OutOfTime, Watcher, most_iterations
 from ceaco_cli.core.competition import Competition
 from ceaco_cli.core.construction import Batch, Construction, EngineColony, Multicolony
 from ceaco_cli.core.fast_preset.construction import FocusedAnts
+from ceaco_cli.core.guidance import UNGUIDED, Guidance
 from ceaco_cli.core.history import History
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.threads import thread_map
@@ -40,6 +41,7 @@ def search(
     watcher: Watcher | None = None,
     threads: int = 1,
     competition: type[Competition] = Competition,
+    guidance: Guidance = UNGUIDED,
 ) -> Outcome:
     """Run one trial, with its colonies on that many threads. There is a tour however short the time."""
     clock = Clock(budget, watcher, params.tours_per_iteration)
@@ -57,7 +59,7 @@ def search(
     last_resort = construction.tour_of_last_resort(instance, order) if budget.time_limit else order
     with thread_map(min(threads, params.colonies), clock.processor) as mapper, metered(meter):
         try:
-            multicolony = construction.multicolony(arranged, params, streams, clock, mapper)
+            multicolony = construction.multicolony(arranged, params, streams, clock, mapper, guidance)
             meetings = Meetings(competition, instance, params, multicolony, order, streams)
         except OutOfTime:
             tour = last_resort
@@ -91,6 +93,7 @@ class _Trial:
         return self.multicolony.best_length > self.target
 
     def run(self) -> None:
+        self._charge_other_tours()
         self._hand_out_initial_tour()
         self._note_best()
         with suppress(OutOfTime):
@@ -138,16 +141,20 @@ class _Trial:
             stretch = max(1, int(min(BATCH_SECONDS, clock.remaining / 2) / seconds_each))
 
     def _meet(self) -> None:
-        """Hold a meeting, and charge the trial for any tours that a user's step has made in it."""
         history = self.history
         self.meter.iteration = history.iteration
         self.meetings.hold(history.iteration, self.clock.spent(history.iteration))
+        self._charge_other_tours()
+        self._note_best()
+
+    def _charge_other_tours(self) -> None:
+        """Count the tours that a user's heuristic has made, or a user's step in a meeting."""
+        history = self.history
         if self.meter.tours:
             each = self.params.tours_per_iteration
             history.other_tours = self.meter.tours
             history.tours = history.iteration * each + history.other_tours
             self.clock.iterations = most_iterations(self.budget, each, history.other_tours)
-        self._note_best()
 
     def _note_best(self) -> None:
         length = self.multicolony.best_length

@@ -37,6 +37,11 @@ class Meter:
         self._cities_visited = 0
         self._tours_of_any_size = 0  # which a `Budget` of the user's own counts
 
+    @property
+    def share_spent(self) -> float:
+        """The share of a function's budget that is gone; 0 outside a function's trial."""
+        return 0.0
+
     def progress(self, limits: Limits) -> tuple[int, int, float]:
         """The iterations, tours and seconds that are gone, under the trial's own limits; otherwise 0."""
         return 0, 0, 0.0

@@ -111,8 +111,18 @@ PARAMETERS = {key: domain_of(Parameters, key) for key in ENGINE_KEYS} | {
     "mutation_rate": Domain(float, 0, 1, usual=(0.1, 0.3, 0.5)),
     "mutation_power": Domain(float, 0, 100, usual=(1, 2, 4)),
     "p_best": Domain(float, 1e-9, 1, usual=(0.005, 0.05, 0.5)),
+    "initial_trail": Domain(float, 1e-30, 1e30, usual=(1e-6, 1e-4, 0.01, 1)),
 }
-_NO_PARAMETERS = ("iterations", "trials", "seed", "time_limit", "max_tours", "preset")
+_NO_PARAMETERS = (
+    "iterations",
+    "trials",
+    "seed",
+    "time_limit",
+    "max_tours",
+    "preset",
+    "heuristic",
+    "transition",
+)
 # What each of the paper's algorithms fixes.
 PAPER_ALGORITHMS: dict[str, dict[str, Any]] = {
     "ceaco": {},

@@ -47,6 +47,9 @@ class VariantFacts:
     max_tours: int | None = None
     defaults: dict[str, Any] = field(default_factory=dict)  # a user's plain options that were not set
     tuned: bool = False
+    guides: dict[str, str] = field(
+        default_factory=dict
+    )  # a user's `heuristic` and `transition`, by these keys
 
     @property
     def budget(self) -> Budget:

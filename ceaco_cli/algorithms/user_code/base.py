@@ -53,7 +53,7 @@ class UserSolver(Solver):
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
     ) -> Outcome:
         sources = self.code.sources | self.options.pickled.sources
-        file_log.sources = sources
+        file_log.sources |= sources
         with importing(sources), redirect_stdout(sys.stderr):
             loaded = self._warmed(instance, budget, seed) if self.warm_up else self.code.load()
             with undoing_changes(loaded, _warm.clear):

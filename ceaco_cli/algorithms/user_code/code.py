@@ -6,7 +6,7 @@ import hashlib
 import importlib
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -26,7 +26,9 @@ from ceaco_cli.algorithms.user_code.sources import (
 from ceaco_cli.core.competition import Competition
 from ceaco_cli.errors import InputError, unknown
 
-ARGUMENTS = ("instance", "seed", "budget")
+ARGUMENTS = ("instance", "seed", "budget")  # of a function that is a whole algorithm
+
+_KEYWORDS = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,25 @@ class UserCode:
     signature: inspect.Signature | None = None  # of a function; a compiled one may have none
     attributes: dict[str, Any] | None = None  # of a subclass of `Competition`, and None for a function
     misspelt_steps: dict[str, str] | None = None  # such a subclass's idle methods, and the steps like them
+    arguments: tuple[str, ...] = ARGUMENTS  # with which a function is called
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The parameters that follow a function's arguments, each with its default or else None."""
+        if self.signature is None:
+            return {}
+        bound = self.signature.bind_partial(*self.arguments).arguments
+        return {
+            name: None if each.default is each.empty else each.default
+            for name, each in self.signature.parameters.items()
+            if name not in bound and each.kind in _KEYWORDS
+        }
+
+    def check_call(self, options: Mapping[str, Any]) -> None:
+        """Raises InputError if the function cannot be called with its arguments and these options."""
+        if self.signature:
+            with _explained(self.reference, self.arguments):
+                self.signature.bind(*self.arguments, **options)
 
     def load(self) -> Callable[..., Any]:
         """The function or class itself. Call this within `importing(sources)`."""
@@ -52,28 +73,34 @@ class UserCode:
         return getattr(module, self.name)
 
 
-def read_code(given: str | Callable[..., Any], folder: Path) -> UserCode:
+def read_code(
+    given: str | Callable[..., Any], folder: Path, arguments: tuple[str, ...] = ARGUMENTS
+) -> UserCode:
     """Take a function or class, or find it in `folder`, in the current folder or on Python's path."""
-    return _from_reference(given, folder) if isinstance(given, str) else _from_object(given)
+    return (
+        _from_reference(given, folder, arguments)
+        if isinstance(given, str)
+        else _from_object(given, arguments)
+    )
 
 
-def _from_reference(reference: str, folder: Path) -> UserCode:
+def _from_reference(reference: str, folder: Path, arguments: tuple[str, ...]) -> UserCode:
     place, _, name = reference.rpartition(":")
     module = _as_module(place)
     if is_path(place):
         folder = (folder / place).parent
         module = Path(place).stem
     if not _is_dotted_name(module) or not name.isidentifier():
-        raise InputError(f"callable must look like module:function, not {reference!r}")
-    with explained(reference):
+        raise InputError(f"a function's name must look like module:function, not {reference!r}")
+    with _explained(reference, arguments):
         sources = read_sources([module], folder)
         digest = _digest(module, name, texts(sources) or installed_code(module))
-        code = UserCode(reference, module, name, digest, sources)
+        code = UserCode(reference, module, name, digest, sources, arguments=arguments)
         with importing(sources), redirect_stdout(sys.stderr):  # stdout holds the results alone
             return _inspected(code, code.load())
 
 
-def _from_object(function: Callable[..., Any]) -> UserCode:
+def _from_object(function: Callable[..., Any], arguments: tuple[str, ...]) -> UserCode:
     inner: Any = function
     while isinstance(inner, functools.partial):
         inner = inner.func
@@ -87,8 +114,10 @@ def _from_object(function: Callable[..., Any]) -> UserCode:
             'inside the function, or name the function as text, "module:function", to have it imported there'
         ) from None
     digest = _digest(pickled.digest, installed_code(inner.__module__) if is_installed(inner) else [])
-    code = UserCode(reference, inner.__module__, inner.__name__, digest, pickled.sources, pickled)
-    with explained(reference):
+    code = UserCode(
+        reference, inner.__module__, inner.__name__, digest, pickled.sources, pickled, arguments=arguments
+    )
+    with _explained(reference, arguments):
         return _inspected(code, function)
 
 
@@ -112,7 +141,7 @@ def _digest(*parts: object) -> str:
 def _inspected(code: UserCode, loaded: Any) -> UserCode:
     if isinstance(loaded, type) and issubclass(loaded, Competition):
         return replace(code, attributes=_plain_attributes(loaded), misspelt_steps=_misspelt_steps(loaded))
-    return replace(code, signature=_signature(loaded))
+    return replace(code, signature=_signature(loaded, code.arguments))
 
 
 def _plain_attributes(competition: type) -> dict[str, Any]:
@@ -133,13 +162,13 @@ def _misspelt_steps(competition: type) -> dict[str, str]:
     return {name: step for name in idle for step in difflib.get_close_matches(name, steps, 1, cutoff=0.8)}
 
 
-def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
+def _signature(function: Callable[..., Any], arguments: tuple[str, ...]) -> inspect.Signature | None:
     """A signature that can be pickled: it has no annotations, and None for defaults that are not plain."""
     try:
         signature = inspect.signature(function)
     except ValueError:
         return None
-    signature.bind_partial(*ARGUMENTS)
+    signature.bind_partial(*arguments)
     plain = []
     for each in signature.parameters.values():
         is_plain = each.default is each.empty or type(each.default) in PLAIN_TYPES
@@ -148,11 +177,11 @@ def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
 
 
 @contextmanager
-def explained(reference: str) -> Iterator[None]:
+def _explained(reference: str, arguments: tuple[str, ...]) -> Iterator[None]:
     """Turn whatever a user's code raises into an InputError that names it."""
     try:
         yield
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot use {reference}(instance, seed, budget): {describe(error)}") from None
+        raise InputError(f"cannot use {reference}({', '.join(arguments)}): {describe(error)}") from None

@@ -73,7 +73,8 @@ class CompetitionSolver(UserSolver, PaperSolver):
         threads: int,
     ) -> Outcome:
         with _attributes_set(loaded, self.options.pickled.load()):
-            return engine.search(handed_over(instance), self.params, budget, seed, watcher, threads, loaded)
+            copy = handed_over(instance)
+            return engine.search(copy, self.params, budget, seed, watcher, threads, loaded, self.guidance)
 
     def _warm_up(self, loaded: Any, instance: Instance, budget: Budget, seed: int) -> None:
         self._run(loaded, instance, Budget(WARM_UP_ITERATIONS), seed, None, 1)

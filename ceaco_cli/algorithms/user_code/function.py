@@ -1,6 +1,5 @@
 """A user's function of an instance, a seed and a budget, as an algorithm."""
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +7,6 @@ from typing import Any
 
 from ceaco_cli.algorithms.algorithm import Choices
 from ceaco_cli.algorithms.user_code.base import WARM_UP_ITERATIONS, UserAlgorithm, UserSolver, handed_over
-from ceaco_cli.algorithms.user_code.code import ARGUMENTS, explained
 from ceaco_cli.algorithms.user_code.options import Options
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
@@ -19,8 +17,6 @@ from ceaco_cli.core.parameters import ENGINE_KEYS
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
-_KEYWORDS = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
-
 
 class UserFunction(UserAlgorithm):
     """Its options are the keywords that follow its three arguments."""
@@ -29,15 +25,7 @@ class UserFunction(UserAlgorithm):
 
     @property
     def options(self) -> Mapping[str, Any]:
-        signature = self.code.signature
-        if signature is None:
-            return {}
-        arguments = signature.bind_partial(*ARGUMENTS).arguments
-        return {
-            name: None if each.default is each.empty else each.default
-            for name, each in signature.parameters.items()
-            if name not in arguments and each.kind in _KEYWORDS
-        }
+        return self.code.keywords
 
     @property
     def takes_any_option(self) -> bool:
@@ -52,9 +40,7 @@ class UserFunction(UserAlgorithm):
             raise InputError(f"a callable takes options, and no {min(clash)}")
 
     def configure(self, choices: Choices) -> "FunctionSolver":
-        if self.code.signature:
-            with explained(self.name):
-                self.code.signature.bind(*ARGUMENTS, **choices.options)
+        self.code.check_call(choices.options)
         return FunctionSolver(self.code, Options.of(choices.options), choices.warm_up)
 
 

@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+import warnings
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 from weakref import WeakValueDictionary
@@ -9,7 +11,8 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ceaco_cli.arrays import Ints, Reals
+from ceaco_cli.arrays import Cities, Ints, Reals
+from ceaco_cli.core.building_blocks.candidates import as_candidate_lists, count_ill_served
 from ceaco_cli.core.building_blocks.exact_store import ExactStore
 from ceaco_cli.core.building_blocks.improve import warm_up_local_search
 from ceaco_cli.core.colony.base import BaseColony
@@ -20,6 +23,7 @@ from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.meter import Build, current_meter, off_the_clock
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.transition import sampler_for
 from ceaco_cli.core.whole_tours.builder import Setup, TourBuilder, new_polisher
 from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
 from ceaco_cli.core.whole_tours.levels import new_levels
@@ -46,12 +50,17 @@ class Colony(BaseColony):
         q0: The share of steps that take the heaviest edge instead of drawing one (Eq. 1).
         xi: The rate at which an ant moves each trail that it crosses towards `trail` (Eq. 4).
         candidates: If above 0, ants choose among that many nearest cities while any of them is unvisited.
+            An n × k array names each city's k candidates, in place of the nearest.
         local_search: `"2opt"`, `"oropt"`, `"3opt"` or `"lk"`, applied to every tour built; or `"none"`.
         trail: The initial trail, and τ0 of Eq. 4. By default 1 / `nearest_neighbour_length`.
-        heuristic: An n × n matrix in place of η = 1/d. Its diagonal is ignored.
+        heuristic: An n × n matrix in place of η = 1/d. Its diagonal is ignored. If the nearest cities
+            leave out half of the weight that other candidates would have, you get a warning.
+        transition: A function of `(ant, cities, weights)` in place of Eq. 1 and 2, such as `paper_rule`.
+            numba compiles it. Give it options with `functools.partial`.
 
     Raises:
-        InputError: If an argument is out of range or of the wrong shape, or the instance is too large.
+        InputError: If an argument is out of range or of the wrong shape, the instance is too large, or the
+            transition rule cannot be compiled.
     """
 
     _store: ExactStore
@@ -76,14 +85,17 @@ class Colony(BaseColony):
         beta: float = 4,
         q0: float = 0,
         xi: float = 0,
-        candidates: int = 0,
+        candidates: int | ArrayLike = 0,
         local_search: str = "none",
         trail: float | None = None,
         heuristic: ArrayLike | None = None,
+        transition: Callable[..., Any] | None = None,
     ) -> None:
         self._instance = as_instance(instance)
+        near = as_candidate_lists(candidates, instance.cities) if _are_lists(candidates) else None
+        count: Any = candidates if near is None else near.shape[1]
         params = Parameters(
-            ants=ants, alpha=alpha, beta=beta, q0=q0, xi=xi, candidates=candidates, local_search=local_search
+            ants=ants, alpha=alpha, beta=beta, q0=q0, xi=xi, candidates=count, local_search=local_search
         )
         eta = None if heuristic is None else as_matrix("heuristic", heuristic, instance.cities)
         tau0 = None if trail is None else _as_tau0(trail)
@@ -92,7 +104,7 @@ class Colony(BaseColony):
         state = _random_state(seed)
         if not isinstance(self, _WarmUpColony):
             warm_up_colony()
-        setup = _setup_for(instance, params, eta)
+        setup = _setup_for(instance, params, eta, near)
         tau0 = tau0 or 1 / setup.nearest_neighbour_length
         rule = Rule(params.alpha, params.beta, 0.0, tau0, tau0=tau0)
         levels = new_levels(setup.graph, with_originals=True)
@@ -100,12 +112,22 @@ class Colony(BaseColony):
         self._builder.change("q0", params.q0)
         self._builder.change("xi", params.xi)
         self._builder.follow(setup.nearest_neighbour_tour)
+        self._builder.sampler = sampler_for(transition, self._builder)
+        self._transition = transition
         self._store = ExactStore(self._builder)
         self._settings: dict[str, Any] = {"ants": params.ants, "candidates": params.candidates, "trail": tau0}
         self._change_setting("local_search", params.local_search)
         self._has_built = False
         self._best_tour: Ints | None = None
         self._best_length = math.inf
+        self._should_check_candidates = near is None and params.candidates > 0
+        self._check_candidates()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Only a warning, since a subclass may keep something of its own under this name.
+        if name == "transition" and callable(value) and value is not getattr(self, "_transition", value):
+            warnings.warn("no ant reads colony.transition; make a new Colony with transition=", stacklevel=2)
+        super().__setattr__(name, value)
 
     def build(self) -> tuple[Ints, Reals]:
         """Let each ant build a tour, one after another, each from a random city.
@@ -114,10 +136,15 @@ class Colony(BaseColony):
 
         Returns:
             New arrays: the tours (ants × n), after any local search, and their lengths.
+
+        Raises:
+            InputError: If a transition rule fails, or returns a position that is out of range.
         """
         meter = current_meter()
         meter.allow_tours()
         self._builder.resize(self._settings["ants"])
+        if self._builder.sampler:
+            self._builder.spent = meter.share_spent
         self._store.build_tours(meter.clock)
         self._builder.polish_tours(meter.clock)
         if self._builder.polisher:
@@ -167,6 +194,20 @@ class Colony(BaseColony):
             return
         eta = None if heuristic is None else as_matrix("heuristic", heuristic, self._instance.cities)
         self._renew_graph(eta)
+        self._check_candidates()
+
+    def _check_candidates(self) -> None:
+        """Warn, once, if the nearest cities are not those to which a heuristic draws the ants."""
+        if not self._should_check_candidates or self._builder.heuristic is None:
+            return
+        if ill_served := count_ill_served(self._builder.graph):
+            self._should_check_candidates = False
+            warnings.warn(
+                f"for {ill_served} of the cities, the {self._settings['candidates']} nearest leave out half "
+                "or more of the heuristic's weight. Give candidates=0, or an n × k array whose rows name the "
+                "cities of the largest η",
+                stacklevel=3,
+            )
 
     def _copy_of_best_tour(self) -> Ints | None:
         return None if self._best_tour is None else self._best_tour.copy()
@@ -231,11 +272,11 @@ def warm_up_colony() -> None:
         colony.clamp(0, 1)
 
 
-def _setup_for(instance: Instance, params: Parameters, heuristic: Reals | None) -> Setup:
+def _setup_for(instance: Instance, params: Parameters, heuristic: Reals | None, near: Cities | None) -> Setup:
     """Colonies that see the same edges share them, which saves memory and room in the processor's cache."""
     clock = current_meter().clock
-    if heuristic is not None:
-        return Setup(instance, params, clock, heuristic)
+    if heuristic is not None or near is not None:
+        return Setup(instance, params, clock, heuristic, near)
     # The digest is there because a function may change its copy of the instance between two colonies.
     numbers = instance.coordinates if instance.weights is None else instance.weights
     key = (
@@ -247,6 +288,10 @@ def _setup_for(instance: Instance, params: Parameters, heuristic: Reals | None) 
     setup = _setups.get(key) or Setup(instance, params, clock)
     _setups[key] = setup
     return setup
+
+
+def _are_lists(candidates: Any) -> bool:
+    return isinstance(candidates, list | tuple) or getattr(candidates, "ndim", 0) > 0
 
 
 def _as_tau0(trail: Any) -> float:

@@ -62,6 +62,10 @@ class FunctionMeter(Meter):
     def has_reached_target(self) -> bool:
         return self.history.best_length <= (self.budget.target or 0.0) * (1 + self.instance.tolerance)
 
+    @property
+    def share_spent(self) -> float:
+        return self.budget.spent(*self.progress(self.budget))
+
     def enforce_time_limit(self) -> None:
         """From now on a colony raises OutOfTime when the time is up."""
         self.clock.time_limit = self.budget.time_limit or math.inf

@@ -6,6 +6,7 @@ from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.construction import Construction, Multicolony
 from ceaco_cli.core.fast_preset import footprint
+from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.machinery.threads import Mapper
 from ceaco_cli.core.neighbours import spatial_order
 from ceaco_cli.core.parameters import Parameters
@@ -32,6 +33,7 @@ class FocusedAnts(Construction):
         seed: np.random.SeedSequence,
         clock: Clock,
         mapper: Mapper,
+        guidance: Guidance,
     ) -> Multicolony:
         from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
         from ceaco_cli.core.fast_preset.nearly_symmetric import (

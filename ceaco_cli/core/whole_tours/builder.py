@@ -87,7 +87,9 @@ class TourBuilder:
         everyone = self.ants
         count, cities = everyone.tours.shape
         is_dense = may_be_dense and dense.is_quicker(self.graph, self.rule, self.route, count)
-        size = max(1, STEPS_PER_CALL // cities)
+        # Without candidates, each step of another sampler weighs all the unvisited cities.
+        step_cost = 1 + cities // 20 if self.sampler and not self.graph.restricted else 1
+        size = max(1, STEPS_PER_CALL // (cities * step_cost))
         for first in range(0, count, size):
             clock.check()
             group = everyone

@@ -4,20 +4,22 @@ import math
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities, Reals
+from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.store import EVERYTHING
 from ceaco_cli.core.construction import Batch, EngineColony, Multicolony, one_by_one, spawn
 from ceaco_cli.core.diversity import MEASURES, UNMEASURED
+from ceaco_cli.core.guidance import UNGUIDED, Guidance
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.machinery.threads import Mapper, in_turn
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import colony_rule
 from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.transition import sampler_for
 from ceaco_cli.core.whole_tours import ants
 from ceaco_cli.core.whole_tours.appeal import most_appealing
-from ceaco_cli.core.whole_tours.builder import STEPS_PER_CALL, Sampler, Setup, TourBuilder, new_polisher
+from ceaco_cli.core.whole_tours.builder import STEPS_PER_CALL, Setup, TourBuilder, new_polisher
 from ceaco_cli.core.whole_tours.graph import NEAR_CITIES
 from ceaco_cli.core.whole_tours.levels import new_levels
 from ceaco_cli.core.whole_tours.store import LevelStore
@@ -36,13 +38,13 @@ class WholeTourMulticolony(Multicolony):
         seed: np.random.SeedSequence,
         clock: Clock,
         mapper: Mapper = in_turn,
-        heuristic: Reals | None = None,
-        sampler: Sampler | None = None,
+        guidance: Guidance = UNGUIDED,
     ):
         self.map = mapper
         self.params = params
         self.tolerance = instance.tolerance
-        self.sampler = sampler
+        self.transition = guidance.transition
+        heuristic = guidance.compute_heuristic(instance.cities)
         near = None
         if heuristic is not None:
             near = most_appealing(instance, heuristic, params.candidates or NEAR_CITIES, clock)
@@ -69,7 +71,7 @@ class WholeTourColony(EngineColony):
         self.clock = clock
         self.builder = TourBuilder(setup, rule, new_levels(setup.graph), params.ants, state)
         self.builder.polisher = multicolony.polisher and multicolony.polisher.fork()
-        self.builder.sampler = multicolony.sampler
+        self.builder.sampler = sampler_for(multicolony.transition, self.builder)
         self.store = LevelStore(self.builder, multicolony.map)
         self.best_tour = self.builder.ants.best_tour
         self.adopt(setup.nearest_neighbour_tour, math.inf)  # only as a first route

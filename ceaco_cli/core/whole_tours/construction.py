@@ -5,6 +5,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.construction import Construction, Multicolony
+from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.machinery.lanes import padded
 from ceaco_cli.core.machinery.threads import Mapper
 from ceaco_cli.core.neighbours import spatial_order
@@ -34,10 +35,11 @@ class WholeTours(Construction):
         seed: np.random.SeedSequence,
         clock: Clock,
         mapper: Mapper,
+        guidance: Guidance,
     ) -> Multicolony:
         from ceaco_cli.core.whole_tours.colony import WholeTourMulticolony
 
-        return WholeTourMulticolony(instance, params, seed, clock, mapper)
+        return WholeTourMulticolony(instance, params, seed, clock, mapper, guidance)
 
     def load_rare_kernels(self, directed: bool) -> None:
         """There are none: every trial uses the same kernels."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from ceaco_cli.algorithms import ALGORITHMS
+from ceaco_cli.algorithms import ALGORITHMS, GUIDES
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PRESETS, check_parameter
 from ceaco_cli.core.settings import Domain, domain_of
@@ -43,6 +43,14 @@ def _algorithm(key: str, value: Any) -> Any:
 
 def _function(key: str, value: Any) -> Any:
     return value if callable(value) else some_text(key, value)
+
+
+def _guide(key: str, value: Any) -> Any:
+    if not callable(value) and not isinstance(value, str):
+        raise InputError(
+            f'{key} must be a function, or its name as "module:function", not {type(value).__name__}'
+        )
+    return value
 
 
 def _path(key: str, value: Any) -> str:
@@ -135,6 +143,7 @@ _VARIANT = {
     "algorithm": _algorithm,
     "params": each_value(check_parameter),
     "callable": _function,
+    **dict.fromkeys(GUIDES, _guide),
     "options": any_table,
     **_IMPORT,
     "tuned": flag,

@@ -12,9 +12,11 @@ from ceaco_cli.paths import CONFIGS
 
 
 def sweep_definition(
-    instances: Sequence[Any], keys: Sequence[str], values: Sequence[str], algorithms: Sequence[str]
+    instances: Sequence[Any], keys: Sequence[str], values: Sequence[str], contenders: Definition
 ) -> Definition:
-    if not any(map(names_function, algorithms)):  # whose options may have any name, in any case
+    """`contenders` has the key `algorithms` or, if they have a heuristic or a transition rule, `variants`."""
+    # The options of a user's code may have any name, in any case.
+    if "algorithms" in contenders and not any(map(names_function, contenders["algorithms"])):
         keys = [key.lower() for key in keys]
         for key in keys:
             parameter_domain(key)
@@ -29,7 +31,7 @@ def sweep_definition(
         "name": "-".join(["sweep", *keys]),
         "title": f"Sweep of {' and '.join(keys)}",
         "instances": list(instances) or [entry.file for entry in read_definition(paper)["instances"]],
-        "algorithms": list(algorithms or ["ceaco"]),
+        **contenders,
         "sweep": dict(zip(keys, lists, strict=True)),
     }
 

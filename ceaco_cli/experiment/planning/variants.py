@@ -75,7 +75,8 @@ def read_contenders(definition: Definition, overrides: Definition, folder: Path)
             contenders.append(Contender(entry, definition, overrides, folder))
     if any(contender.algorithm.takes_parameters for contender in contenders):
         for contender in contenders:
-            contender.keys_of_rivals = set(PARAMETERS)
+            # `**keywords` took `initial_trail` before that was a parameter.
+            contender.keys_of_rivals = PARAMETERS.keys() - {"initial_trail"}
     return contenders
 
 
@@ -202,6 +203,7 @@ class Contender:
                 key: recorded(value) for key, value in options if key not in params and value is not None
             },
             max_mean_error_pct=settings.max_mean_error_pct,
+            guides=solver.guides(),
             # The files that `tune` wrote up to ceaco 0.3 tell it only by the name.
             tuned=self.entry.get("tuned", self.entry.get("name", "").endswith(" tuned")),
         )

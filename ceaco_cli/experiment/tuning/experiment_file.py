@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from ceaco_cli.algorithms import GUIDES
 from ceaco_cli.algorithms.user_code.code import is_path
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.definition.checks import Entries
@@ -28,7 +29,9 @@ def format_experiment(definition: Definition, folder: Path) -> str:
             lines.append(f"# {_COMMENTS[key]}")
         lines.append(_assignment(key, value))
     for variant in variants:
-        moved = variant | {"algorithm": _algorithm_from(folder, variant["algorithm"])}
+        moved = variant | {
+            key: _code_from(folder, variant[key]) for key in ("algorithm", *GUIDES) if key in variant
+        }
         lines += ["", "[[variants]]", *(_assignment(key, value) for key, value in moved.items())]
     return "\n".join(lines) + "\n"
 
@@ -47,7 +50,7 @@ def _source_from(folder: Path, source: str) -> str:
     return source if is_name else _path_from(folder, source)
 
 
-def _algorithm_from(folder: Path, reference: str) -> str:
+def _code_from(folder: Path, reference: str) -> str:
     place, _, name = reference.rpartition(":")
     return f"{_path_from(folder, place)}:{name}" if is_path(place) else reference
 

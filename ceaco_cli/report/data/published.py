@@ -24,6 +24,8 @@ def counterpart(instance: InstanceFacts, variant: VariantFacts, trials: int) -> 
     """What the paper printed, if the parameters, budget and number of trials are its own."""
     if variant.algorithm not in _ALGORITHMS or variant.budget != Budget() or trials != PAPER_TRIALS:
         return None
+    if variant.guides:
+        return None
     for table in (6, 5, 3):
         for row in _rows(table):
             if row["instance"] == instance.catalogue_name and _departures(row) == variant.departures:

@@ -1,0 +1,156 @@
+"""The plain sampler: at each step it gathers the cities that an ant may go to, and asks a transition rule."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ceaco_cli.arrays import Cities, Ints, Reals, unsigned
+from ceaco_cli.core.machinery import rng
+from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.transition.ant import Ant
+from ceaco_cli.core.whole_tours.appeal import to_appeal
+from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, near_start
+from ceaco_cli.core.whole_tours.levels import Levels, locally_updated, log_level
+from ceaco_cli.core.whole_tours.sampler import UNDERFLOW
+from ceaco_cli.jit import inline, routine
+
+STEP = np.dtype([("visited", np.int64), ("choices", np.int64), ("answer", np.int64)])
+
+
+class Scratch(NamedTuple):
+    step: Any  # one STEP, which tells where a rule has failed
+    tour: Ints
+    unvisited: Cities  # its first n − `visited` entries, in no order
+    places: Cities  # by city: where it stands in `unvisited`
+    cities: Ints  # that the ant may go to
+    weights: Reals
+    shown_cities: Ints  # a view of `cities` that a rule cannot change
+
+
+def new_scratch(n: int) -> Scratch:
+    cities = np.zeros(n, np.int64)
+    unvisited, places = np.zeros((2, n), np.uint32)
+    return Scratch(
+        np.zeros(1, STEP), np.zeros(n, np.int64), unvisited, places, cities, np.zeros(n), read_only(cities)
+    )
+
+
+def read_only(array: Any) -> Any:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def sampler_with(transition: Callable[..., int]) -> Callable[..., bool]:
+    """The sampler, with a compiled transition rule built in."""
+
+    @routine
+    def build_tours(
+        options: tuple[Any, ...],
+        graph: Graph,
+        rule: Rule,
+        levels: Levels,
+        ant: Ant,  # its tour is a view of all of `scratch.tour`
+        scratch: Scratch,
+        tours: Cities,
+        lengths: Reals,
+    ) -> bool:
+        """Returns False at an answer that is out of range."""
+        n = graph.cities
+        step = scratch.step[0]
+        for number in range(len(tours)):
+            for city in range(n):
+                scratch.unvisited[city] = scratch.places[city] = city
+            first = city = rng.below(ant.random.state, n)
+            length = 0.0
+            for visited in range(unsigned(1), n):
+                tours[number, visited - unsigned(1)] = scratch.tour[visited - unsigned(1)] = city
+                _strike_out(scratch, city, n - visited)
+                count, is_out_of_candidates = _gather(graph, rule, levels, scratch, city, n - visited)
+                step.visited = visited
+                now = Ant(ant.tour[:visited], is_out_of_candidates, *ant[2:])
+                step.choices = count
+                step.answer = transition(now, scratch.shown_cities[:count], scratch.weights[:count], *options)
+                if not 0 <= step.answer < step.choices:
+                    return False
+                previous = city
+                city = unsigned(scratch.cities[unsigned(step.answer)])
+                length += _cross(graph, rule, levels, previous, city)
+            tours[number, n - unsigned(1)] = city
+            lengths[number] = length + _cross(graph, rule, levels, city, first)
+        return True
+
+    return build_tours
+
+
+@inline
+def _strike_out(scratch: Scratch, city: int, left: int) -> None:
+    """Move a city to the place after the `left` unvisited ones."""
+    last = scratch.unvisited[left]
+    place = scratch.places[city]
+    scratch.unvisited[place] = last
+    scratch.places[last] = place
+    scratch.places[city] = left
+
+
+@inline
+def _gather(
+    graph: Graph, rule: Rule, levels: Levels, scratch: Scratch, city: int, left: int
+) -> tuple[int, bool]:
+    """Fill in the cities and their weights. Returns how many they are, and whether no candidate is left."""
+    floor = levels.scale[0].floor
+    count = unsigned(0)
+    if graph.restricted:
+        start = near_start(graph, city)
+        for edge in range(start, start + graph.near_count):
+            # Written always, and kept only if unvisited: a branch here could not be predicted.
+            scratch.cities[count] = graph.near[edge]
+            scratch.weights[count] = np.float64(max(levels.values[edge], floor)) * graph.appeal[edge]
+            count += unsigned(scratch.places[graph.near[edge]] < left)
+    is_out_of_candidates = graph.restricted and count == 0
+    if count == 0:
+        count = left
+        for place in range(left):
+            far = graph.edges[city, scratch.unvisited[place]]
+            scratch.cities[place] = scratch.unvisited[place]
+            scratch.weights[place] = np.float64(max(levels.values[far], floor)) * graph.appeal[far]
+    if graph.has_raised_appeals or scratch.weights[0] < UNDERFLOW:
+        _mend_tiny_weights(graph, rule, levels, scratch, city, count)
+    return count, is_out_of_candidates
+
+
+@inline
+def _mend_tiny_weights(
+    graph: Graph, rule: Rule, levels: Levels, scratch: Scratch, city: int, count: int
+) -> None:
+    """Work out again the weights that single precision cannot hold, as with a large β."""
+    weights = scratch.weights
+    least = graph.least_costs[city]
+    heaviest = 0.0
+    for place in range(count):
+        edge = graph.edges[city, scratch.cities[place]]
+        if graph.appeal[edge] == LEAST_APPEAL:
+            weights[place] *= to_appeal(least / max(graph.costs[edge], least), rule.beta) / LEAST_APPEAL
+        heaviest = max(heaviest, weights[place])
+    if heaviest >= UNDERFLOW:
+        return
+    highest = -math.inf
+    for place in range(count):
+        edge = graph.edges[city, scratch.cities[place]]
+        weights[place] = log_level(rule, levels, edge) - rule.beta * math.log(max(graph.costs[edge], least))
+        highest = max(highest, weights[place])
+    for place in range(count):
+        weights[place] = math.exp(weights[place] - highest)
+
+
+@inline
+def _cross(graph: Graph, rule: Rule, levels: Levels, start: int, end: int) -> float:
+    """Eq. 4 for an edge. Returns its distance."""
+    edge = graph.edges[start, end]
+    if rule.updates_locally:
+        scale = levels.scale[0]
+        level = locally_updated(rule, levels, scale.resting, max(levels.values[edge], scale.floor))
+        levels.values[edge] = levels.values[graph.twins[edge]] = level
+    return graph.distances[edge]
