@@ -105,7 +105,9 @@ def test_more_tours_for_the_same_iterations_are_pointed_out():
         {"one": {"A": with_more_ants, "B": HIGH}}, claims=[A_WINS, Claim("B wins", "B", ["A"])]
     )
     assert "A may build 3.0 times as many tours as B" in report.verdicts.evidence[0]
-    assert "times as many" not in report.verdicts.evidence[1]
+    assert "A may build 3.0 times" in report.verdicts.evidence[1]  # it is why B has lost
+    despite = report_of({"one": {"A": LOW, "B": [replace(t, tours_built=60) for t in HIGH]}}, claims=[A_WINS])
+    assert "times as many" not in words(despite.render())
     # A rival that stops at the optimum has built fewer tours, but was allowed as many.
     early = report_of({"one": {"A": LOW, "B": [trial(100)] * 6}}, claims=[A_WINS])
     assert "times as many" not in early.verdicts.evidence[0]

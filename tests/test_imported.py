@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import itertools
 import json
 import re
 from dataclasses import asdict, replace
@@ -159,13 +160,20 @@ def test_a_misspelt_instance_is_pointed_out():
     assert said == ["theirs.csv has no result on kroA100"]
 
 
+def exact_p(first, second):
+    """Of every split, the share whose rank sum is as far from the middle."""
+    ranks = stats.rankdata([*first, *second]) - (len(first) + len(second) + 1) / 2
+    sums = [abs(sum(split)) for split in itertools.combinations(ranks, len(first))]
+    return sum(each >= sums[0] for each in sums) / len(sums)
+
+
 def test_trials_are_tested_as_trials_on_the_instances_that_they_have():
     report = report_on(TRIALS, claims=[WE_WIN])
     (row,) = report.verdicts.itertuples()
     assert (row.verdict, row.rival, row.p) == (
         "Holds",
         "PSO",
-        approx(stats.mannwhitneyu(OURS, THEIRS).pvalue),
+        approx(exact_p(OURS, THEIRS)),
     )
     assert "its budget is not ours" in row.evidence and "1 of the 2 instances" in row.evidence
     assert report.trials[report.trials.imported].length.tolist() == THEIRS
@@ -197,9 +205,7 @@ def test_a_bare_mean_is_shown_and_never_tested(content):
     assert report.verdicts.verdict[0] == "Not judged"
     assert "has only a mean on one" in report.verdicts.evidence[0]
     assert column(results_table(section), "mean")[1] == "109.5"
-    assert not {"p", "rank"} & {
-        each.key for each in overall_table(section).columns + spread_table(section).columns
-    }
+    assert "p" not in {each.key for each in overall_table(section).columns + spread_table(section).columns}
     assert not any(cell.mark for row in wide_table(section).rows for cell in row)
 
 

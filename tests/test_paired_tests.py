@@ -79,7 +79,7 @@ def test_a_trial_is_not_paired_with_one_of_another_seed():
     manifest, outcomes = experiment({"one": {"A": SCATTERED, "B": SLIGHTLY_LONGER}}, functions=True)
     del outcomes["one/A", 9], outcomes["one/B", 0]
     (test,) = standings.tests_by_run(Report.of(manifest, LAYOUTS, outcomes).sections[0]).values()
-    assert test.p == approx(stats.mannwhitneyu(SCATTERED[:9], SLIGHTLY_LONGER[1:]).pvalue)
+    assert test.p == approx(stats.mannwhitneyu(SCATTERED[:9], SLIGHTLY_LONGER[1:], method="exact").pvalue)
 
 
 def test_variants_are_paired_just_where_their_real_trials_start_alike():

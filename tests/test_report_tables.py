@@ -38,11 +38,12 @@ TIMED = {"time_limit": 1}
 
 
 def test_equal_means_tie_in_friedman_ranks():
-    section = section_of({"one": {"A": [426, 427, 434], "B": [426, 428, 433], "C": [440] * 3}}, optimum=426)
+    results = {"A": [426, 427, 434], "B": [426, 428, 433], "C": [440] * 3}
+    section = section_of({"one": results, "two": results}, optimum=426)
     noisy = [final_errors(section, variant)[0].mean() for variant in "AB"]
     assert noisy[0] != noisy[1]
     assert standings.ranking(section).mean_ranks == {"A": 1.5, "B": 1.5, "C": 3}
-    assert [row[1].bold for row in overall_table(section).rows] == [True, True, False]
+    assert [row[2].bold for row in overall_table(section).rows] == [True, True, False]
 
 
 def test_the_wide_table_marks_and_counts():
@@ -232,7 +233,7 @@ def test_every_figure_in_a_table_has_its_unit():
     tables = [block for block in outline.blocks(report) if isinstance(block, Table)]
     tables.append(wide_table(report.sections[0]))
     bare = {each.key for table in tables for each in table.columns if each.numeric and not each.unit}
-    assert bare == {"iteration", "p", "effect", "rank"}
+    assert bare == {"iteration", "p", "effect", "rank", "score"}
 
 
 def test_history():

@@ -1,3 +1,6 @@
+import itertools
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -31,11 +34,11 @@ def test_rank_sum():
 
 
 def test_stratified_rank_sum():
-    # Each stratum: rank sum 6 against 10.5 expected, variance 5.25. So z = −9/√10.5.
+    # The most extreme of the 20 splits of each stratum, on either side.
     test = s.stratified_rank_sum(
         [sample(1, 2, 3), sample(101, 102, 103)], [sample(4, 5, 6), sample(104, 105, 106)]
     )
-    assert test == approx((0.00548, 1), abs=1e-5)
+    assert test == approx((2 / 20**2, 1))
     opposed = s.stratified_rank_sum([sample(1, 2), sample(7, 8)], [sample(3, 4), sample(5, 6)])
     assert opposed == approx((1, 0.5))
 
@@ -47,8 +50,8 @@ def test_holm():
 
 
 def test_friedman():
-    ranks, p = s.friedman(np.array([[1, 2, 3], [10, 20, 30], [0.1, 0.2, 0.3]]))
-    assert (ranks, p) == ([1, 2, 3], approx(np.exp(-3)))  # χ² = 6 on 2 degrees of freedom
+    ranks, p = s.friedman(np.array([[1, 2, 3], [10, 20, 30], [0.1, 0.2, 0.3]] * 4))
+    assert (ranks, p) == ([1, 2, 3], approx(np.exp(-12)))  # χ² = 24 on 2 degrees of freedom
     assert s.friedman(np.array([[1, 2], [2, 1]])) == ([1.5, 1.5], None)
 
 
@@ -57,7 +60,7 @@ def test_all_tied():
     tied = sample(0.1, 0.1, 0.1)
     assert s.estimate([tied]).margin == 0
     assert s.rank_sum(tied, tied) == s.stratified_rank_sum([tied, tied], [tied, tied]) == (1, 0.5)
-    assert s.friedman(np.ones((4, 3))) == ([2, 2, 2], 1)
+    assert s.friedman(np.ones((12, 3))) == ([2, 2, 2], None)
 
 
 @pytest.mark.filterwarnings("error")
@@ -106,12 +109,49 @@ def test_ranks_tell_apart_one_unit_in_a_billion():
 
 def test_friedman_with_ties():
     # Rank sums 3.5, 6 and 8.5 give χ² = 25/6. Two tied pairs divide that by 1 − 12/72, which makes 5.
-    ranks, p = s.friedman(np.array([[1, 1, 2], [1, 2, 3], [1, 2, 2]]))
-    assert (ranks, p) == (approx([3.5 / 3, 6 / 3, 8.5 / 3]), approx(np.exp(-2.5)))
+    # Four copies of these instances give four times as much.
+    ranks, p = s.friedman(np.array([[1, 1, 2], [1, 2, 3], [1, 2, 2]] * 4))
+    assert (ranks, p) == (approx([3.5 / 3, 6 / 3, 8.5 / 3]), approx(np.exp(-10)))
 
 
-def test_friedman_on_a_single_instance():
-    assert s.friedman(np.array([[3, 1, 3]])) == ([2.5, 1, 2.5], None)
+def test_friedman_gives_no_p_from_fewer_than_ten_instances_that_differ():
+    assert s.friedman(np.array([[1, 2, 3]] * 9 + [[1, 1, 1]] * 20))[1] is None
+    assert s.friedman(np.array([[1, 2, 3]] * 10))[1] == approx(np.exp(-10))
+
+
+def misses(count, trials):
+    return np.append(np.arange(1.0, count + 1), np.zeros(trials - count))
+
+
+def test_rank_sums_are_exact_where_most_trials_tie():
+    all_on_one_side = 2 * math.comb(30, 4) / math.comb(60, 4)
+    assert s.rank_sum(misses(0, 30), misses(4, 30)).p == approx(all_on_one_side) == approx(0.112, abs=5e-4)
+    assert s.rank_sum(misses(1, 3), misses(0, 30)).p == approx(3 / 33)
+    assert s.rank_sum(misses(0, 3000), misses(1, 3)).p == approx(3 / 3003)
+    assert s.stratified_rank_sum([misses(1, 3)] * 2, [misses(0, 30)] * 2).p == approx((3 / 33) ** 2)
+
+
+few_values = st.lists(st.integers(0, 3), min_size=1, max_size=4)
+
+
+@given(st.lists(st.tuples(few_values, few_values), min_size=1, max_size=2))
+def test_rank_sums_agree_with_counting_every_split(strata):
+    observed = 0
+    excesses = np.zeros(1)
+    for first, second in strata:
+        centred = stats.rankdata(first + second) / (len(first + second) + 1) - 0.5
+        observed += centred[: len(first)].sum()
+        sums = [sum(split) for split in itertools.combinations(centred, len(first))]
+        excesses = np.add.outer(excesses, sums).ravel()
+    test = s.stratified_rank_sum(*([sample(*each) for each in side] for side in zip(*strata, strict=True)))
+    assert test.p == approx(np.mean(np.abs(excesses) >= abs(observed) - 1e-9))
+
+
+@pytest.mark.parametrize("sizes", [(45, 45), (40, 400), (200, 150)])
+def test_many_trials_agree_with_scipy_whether_ranks_are_counted_rounded_or_approximated(sizes):
+    random = np.random.default_rng(0)
+    first, second = random.normal(0.3, 1, sizes[0]), random.normal(0, 1, sizes[1])
+    assert s.rank_sum(first, second).p == approx(stats.mannwhitneyu(first, second).pvalue, rel=0.05)
 
 
 def test_the_critical_difference_of_two_is_the_sign_tests():

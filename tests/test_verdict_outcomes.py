@@ -89,7 +89,7 @@ def test_the_interval_is_welchs_and_so_is_the_test_of_a_claim_with_a_size():
     welch = stats.ttest_ind(rival, own, equal_var=False)
     assert by_ranks.interval == by_means.interval == pytest.approx(tuple(welch.confidence_interval()))
     assert by_means.p == pytest.approx(welch.pvalue)
-    assert by_ranks.p == pytest.approx(stats.mannwhitneyu(own, rival).pvalue)
+    assert by_ranks.p == pytest.approx(stats.mannwhitneyu(own, rival, method="exact").pvalue)
 
 
 def test_a_hundredth_of_a_point_of_diversity_is_negligible():

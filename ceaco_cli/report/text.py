@@ -40,6 +40,11 @@ def format_number(value: float | None, decimals: int = 2) -> str:
     return ABSENT if value is None else f"{value:z.{decimals}f}"
 
 
+def format_ratio(ratio: float) -> str:
+    """Two digits, or all that stand before the point."""
+    return f"{ratio:,.0f}" if ratio >= 9.95 else f"{ratio:#.2g}"
+
+
 def format_effort(effort: float) -> str:
     """Three digits, with k for thousands, M for millions and G for billions."""
     if math.isinf(effort):

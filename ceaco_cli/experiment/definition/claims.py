@@ -54,6 +54,7 @@ class Claim:
     best_at_most: dict[str, float] = field(default_factory=dict)
     rises: bool = False
     headline: bool = False  # whether a report of many claims opens on it
+    across: str | None = None  # "instances", if they are the sample and not the trials
 
 
 def _one_or_each(check: Check) -> Check:
@@ -84,6 +85,7 @@ _CLAIM = {
     "best_at_most": _one_or_each(_LEVEL),
     "rises": flag,
     "headline": flag,
+    "across": one_of(["instances"]),
 }
 check_claim = table_of(_CLAIM, ("text",))
 
@@ -144,12 +146,15 @@ def _with_rivals(claim: Claim, given: Entries, variants: list[str]) -> Claim:
         raise InputError("there is no other variant to beat")
     if "rival_measure" in given and not {claim.measure, given["rival_measure"]} <= {"best", "mean", "worst"}:
         raise InputError("with rival_measure, both measures must be best, mean or worst")
+    if "across" in given and "each_instance" in given:
+        raise InputError("each_instance cannot stand beside across")
     return replace(
         claim,
         beats=rivals,
         claimed=_by_name("rival", given.get("claimed", {}), rivals),
         each_instance="each_instance" in given,
         rival_measure=given.get("rival_measure"),
+        across=given.get("across"),
     )
 
 

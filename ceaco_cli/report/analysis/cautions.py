@@ -8,7 +8,7 @@ import numpy as np
 
 from ceaco_cli.algorithms import ALGORITHMS
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.report.analysis import budgets, design, tuning
+from ceaco_cli.report.analysis import design, fairness, tuning
 from ceaco_cli.report.analysis.effort import ITERATIONS, curves_of
 from ceaco_cli.report.data.summary import Result, Run, Section, error_pct, is_shorter
 from ceaco_cli.report.text import BELOW_OPTIMUM, counted, listed
@@ -23,7 +23,8 @@ def for_table(section: Section) -> list[str]:
     has_rivals = len({variant.algorithm for variant in section.variants.values()}) > 1
     return [
         *_on_identical_trials(section, variants),
-        *(budgets.on_tours_built(section, variants) if len(variants) > 1 else []),
+        *(fairness.on_tour_limits(section, variants) if len(variants) > 1 else []),
+        *_on_advantages_of_winners(section),
         *(_on_weak_rivals(section, variants, section.instances) if has_rivals else []),
         *_on_cut_short(section, variants),
         *_on_fast_preset(section, variants),
@@ -33,15 +34,15 @@ def for_table(section: Section) -> list[str]:
     ]
 
 
-def for_verdict(section: Section, claim: Claim, names: list[str]) -> list[str]:
-    """`names` are all the variants that the claim involves."""
+def for_verdict(section: Section, claim: Claim, names: list[str], winners: Sequence[str]) -> list[str]:
+    """`names` are all the variants that the claim involves, and `winners` the rivals that did better."""
     instances = claim.instances or section.instances
     variants = [name for name in names if name in section.variants]
+    pairs = [(names[0], rival) for rival in claim.beats] + [(rival, names[0]) for rival in winners]
     return [
         *_on_identical_trials(section, variants),
-        *budgets.on_tours_built(section, variants),
-        *(budgets.on_head_start(section, claim.variant, claim.beats) if claim.variant else []),
-        *(budgets.on_local_search(section, claim.variant, claim.beats) if claim.variant else []),
+        *fairness.on_tour_limits(section, variants),
+        *fairness.on_advantages(section, pairs, instances),
         *_on_weak_rivals(section, claim.beats, instances),
         *_on_cut_short(section, variants),
         *_on_fast_preset(section, variants),
@@ -50,6 +51,23 @@ def for_verdict(section: Section, claim: Claim, names: list[str]) -> list[str]:
         *on_imported(section, names),
         *_on_lacking_instances(section, names, instances),
     ]
+
+
+def _on_advantages_of_winners(section: Section) -> list[str]:
+    """Of the reference and each other variant: what the one with the lower mean error had more of."""
+    if (
+        len(section.variants) < 2
+        or not section.compared_instances
+        or section.reference not in section.variants
+    ):
+        return []
+    errors = {name: section.mean_error(name) for name in section.variants}
+    pairs = [
+        (name, section.reference) if error < errors[section.reference] else (section.reference, name)
+        for name, error in errors.items()
+        if name != section.reference
+    ]
+    return fairness.on_advantages(section, pairs, section.compared_instances)
 
 
 def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:

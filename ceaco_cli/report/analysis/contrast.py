@@ -49,11 +49,13 @@ class Contrast:
     pairing: Pairing = Pairing.NONE
 
     @classmethod
-    def of(cls, section: Section, first: Side, second: Side) -> Self:
-        """Two variants on the first one's instances, paired as their trials are."""
+    def of(cls, section: Section, first: Side, second: Side, by_instance: bool = False) -> Self:
+        """Two variants on the first one's instances, paired `by_instance` or else as their trials are."""
         instances = list(first.samples)
         own = [first.samples[instance] for instance in instances]
         theirs = [second.samples[instance] for instance in instances]
+        if by_instance:
+            return cls(own, theirs, Pairing.INSTANCE)
         fewest_trials = min(map(len, own + theirs))
         if fewest_trials == 0:  # a bare mean, for which there is no test
             return cls(own, theirs)
@@ -73,10 +75,15 @@ class Contrast:
         return cls(own, theirs)
 
     @cached_property
+    def mean_differences(self) -> Reals:
+        """The first's mean less the second's on each instance."""
+        return statistics.gaps(statistics.means(self.first), statistics.means(self.second))
+
+    @cached_property
     def differences(self) -> list[Reals]:
         """The first less the second in each pair."""
         if self.pairing is Pairing.INSTANCE:
-            return [statistics.gaps(statistics.means(self.first), statistics.means(self.second))]
+            return [self.mean_differences]
         return list(map(statistics.gaps, _trials(self.first), _trials(self.second)))
 
     @property
@@ -99,6 +106,17 @@ class Contrast:
         if self.pairing is Pairing.NONE:
             return statistics.difference(statistics.estimate(self.first), statistics.estimate(self.second))
         return statistics.estimate(self.differences)
+
+    @property
+    def suits_t_test(self) -> bool:
+        """Student's and Welch's tests are too bold on skewed errors, if most tie or one side has fewer."""
+        if self._needs_welch:
+            return True  # there is no other
+        if self.pairing is not Pairing.NONE:
+            return not statistics.mostly_tie(self.differences)
+        pairs = list(zip(_trials(self.first), _trials(self.second), strict=True))
+        is_balanced = all(len(first) == len(second) for first, second in pairs)
+        return is_balanced and not statistics.mostly_tie([np.concatenate(pair) for pair in pairs])
 
     def test(self, comparisons: int) -> Test:
         """By ranks, where the trials are known. Its p is not yet corrected for the number of comparisons."""

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ceaco_cli.report.analysis import budgets, statistics
+from ceaco_cli.report.analysis import fairness, statistics
 from ceaco_cli.report.analysis.contrast import Contrast, Side, Test
 from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.data.summary import Result, Section, is_shorter
@@ -32,22 +32,21 @@ class Score(NamedTuple):
 
 
 def ranking(section: Section) -> Ranking:
-    """Needs an instance on which all variants ran. An imported one needs all those, and more than means."""
+    """Empty with a single instance. An imported variant needs all the instances on which the others ran."""
     instances = section.compared_instances
-    untested = {run.variant for run in section.imported.values() if run.is_bare_mean}
-    names = [
-        name for name in section.names if section.shared_instances(name) == instances and name not in untested
-    ]
+    if len(instances) < 2:
+        return Ranking({}, None)
+    names = [name for name in section.names if section.shared_instances(name) == instances]
     means = [statistics.means(list(errors_on(section, name, instances).values())) for name in names]
     mean_ranks, p = statistics.friedman(np.array(means).T)
-    is_fair = not budgets.why_incomparable(section, names)
+    is_fair = not fairness.why_incomparable(section, names)
     return Ranking(dict(zip(names, mean_ranks, strict=True)), p if is_fair else None)
 
 
 def comparable_variants(section: Section) -> list[str]:
-    """The variants that the budget of tours lets us test against the reference."""
+    """The variants that may be tested against the reference, since both kept to their limits."""
     others = (name for name in section.names if name != section.reference)
-    return [name for name in others if not budgets.why_incomparable(section, [name, section.reference])]
+    return [name for name in others if not fairness.why_incomparable(section, [name, section.reference])]
 
 
 def score(section: Section, variant: str, instances: Sequence[str]) -> Score:

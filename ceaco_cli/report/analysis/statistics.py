@@ -3,19 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
 from ceaco_cli.arrays import Reals
+from ceaco_cli.report.analysis.permutation import Stratum, rank_sum_p
 from ceaco_cli.report.data.summary import SAME_LENGTH
 
 SIGNIFICANCE = 0.05
 POWER = 0.8
 RANK_TEST_EFFICIENCY = 3 / math.pi  # against the t test, on normal data
-MOST_EXACT_PAIRS = 100  # beyond which the signed-rank test takes the normal approximation
+MOST_EXACT_PAIRS = 200  # beyond which the signed-rank test takes the normal approximation
+FEWEST_FRIEDMAN_INSTANCES = 10  # on which the variants differ; with fewer, its chi-squared is unreliable
 
 
 class Estimate(NamedTuple):
@@ -127,45 +129,29 @@ def ranks(values: Sequence[float] | Reals) -> Reals:
     return stats.rankdata(groups)
 
 
+def mostly_tie(samples: Sequence[Reals]) -> bool:
+    """Whether over half of all values are the commonest one of their sample."""
+    tied = sum(np.unique(ranks(sample), return_counts=True)[1].max() for sample in samples)
+    return bool(2 * tied > sum(map(len, samples)))
+
+
 def rank_sum(first: Reals, second: Reals) -> RankSum:
     """The two-sided Mann-Whitney test."""
-    pooled = ranks(np.concatenate([first, second]))
-    if np.ptp(pooled) == 0:
-        return RankSum(1.0, 0.5)
-    result = stats.mannwhitneyu(pooled[: len(first)], pooled[len(first) :])
-    p = _no_finer_than(float(result.pvalue), math.comb(len(pooled), len(first)))
-    return RankSum(p, 1 - float(result.statistic) / (len(first) * len(second)))
-
-
-def _no_finer_than(p: float, splits: int) -> float:
-    """A normal approximation can make a few trials seem rarer than the most extreme of their splits."""
-    return min(1.0, max(p, 2 / splits))
-
-
-def least_p(trials: int) -> float:
-    """The lowest p that `rank_sum` can give on two samples of this size, with ties or without."""
-    distinct = np.arange(trials, dtype=float)
-    tied = np.zeros(trials)
-    return min(rank_sum(distinct, distinct + trials).p, rank_sum(tied, tied + 1).p)
+    return stratified_rank_sum([first], [second])
 
 
 def stratified_rank_sum(firsts: Sequence[Reals], seconds: Sequence[Reals]) -> RankSum:
     """Van Elteren's test: trials are ranked within each instance, and the rank sums added up."""
-    if len(firsts) == 1:
-        return rank_sum(firsts[0], seconds[0])
-    excess = variance = scale = 0.0
-    splits = 1
-    for first, second in zip(firsts, seconds, strict=True):
-        m = len(first)
-        n = len(second)
-        pooled = ranks(np.concatenate([first, second]))
-        excess += (pooled[:m].sum() - m * (m + n + 1) / 2) / (m + n + 1)
-        variance += m * n * stats.tiecorrect(pooled) / (12 * (m + n + 1))
-        scale += m * n / (m + n + 1)
-        if np.ptp(pooled):
-            splits *= math.comb(m + n, m)
-    p = _no_finer_than(two_sided_p(excess, math.sqrt(variance)), splits)
-    return RankSum(p, float(0.5 - excess / scale))
+    pairs = list(zip(firsts, seconds, strict=True))
+    strata = [Stratum(ranks(np.concatenate([first, second])), len(first)) for first, second in pairs]
+    excess = sum(stratum.excess for stratum in strata)
+    scale = sum(len(first) * len(second) / (len(first) + len(second) + 1) for first, second in pairs)
+    return RankSum(rank_sum_p(strata), round(0.5 - excess / scale, 12))
+
+
+def least_p(trials: int, instances: int = 1) -> float:
+    """The lowest p that the rank-sum test can give with that many trials a side on each instance."""
+    return 2 * (1 / math.comb(2 * trials, trials)) ** instances
 
 
 def signed_rank(differences: Sequence[Reals]) -> SignedRank:
@@ -213,16 +199,9 @@ def settling_width(difference: Estimate, comparisons: int) -> float:
     return float(stats.t.isf(levels, difference.degrees_of_freedom).sum()) * (difference.standard_error or 0)
 
 
-@cache
 def fewest_samples(instances: int, comparisons: int) -> int:
     """With fewer a side, the rank test cannot reject even if each is better than all of the other side's."""
-    size = 2
-    while True:
-        better = [np.arange(size, dtype=float)] * instances
-        worse = [sample + size for sample in better]
-        if stratified_rank_sum(better, worse).p * comparisons < SIGNIFICANCE:
-            return size
-        size += 1
+    return next(size for size in count(2) if least_p(size, instances) * comparisons < SIGNIFICANCE)
 
 
 def fewest_pairs(instances: int, comparisons: int) -> int:
@@ -247,10 +226,9 @@ def friedman(means: Reals) -> tuple[list[float], float | None]:
     """Each variant's (column's) mean rank over the instances (rows), and p if the test applies."""
     by_instance = np.array([ranks(row) for row in means])
     mean_ranks = by_instance.mean(axis=0).tolist()
-    if len(means) < 2 or means.shape[1] < 3:
+    if np.count_nonzero(np.ptp(by_instance, axis=1)) < FEWEST_FRIEDMAN_INSTANCES or means.shape[1] < 3:
         return mean_ranks, None
-    p = float(stats.friedmanchisquare(*by_instance.T).pvalue) if np.ptp(by_instance) else 1.0
-    return mean_ranks, p
+    return mean_ranks, float(stats.friedmanchisquare(*by_instance.T).pvalue)
 
 
 def critical_difference(variants: int, instances: int) -> float:

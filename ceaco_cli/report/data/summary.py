@@ -277,9 +277,12 @@ class Section:
         return sum(run.overruns for run in self.of_variant(variant))
 
     def yardstick(self, instance: str) -> float:
-        """The optimum or, failing that, the shortest tour that was measured. Never a bound."""
-        runs = self.of_instance(instance)
-        return runs[0].optimum if runs[0].optimum is not None else min(run.best for run in runs)
+        """The optimum or, failing that, the shortest of the reference and the tours found. Never a bound."""
+        facts = self.instance_facts[instance]
+        if facts.optimum is not None:
+            return facts.optimum
+        shortest = min(run.best for run in self.of_instance(instance))
+        return shortest if facts.reference_length is None else min(shortest, facts.reference_length)
 
 
 def error_pct(length: Any, optimum: float) -> Any:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report.analysis import statistics
 from ceaco_cli.report.analysis.cautions import on_imported
+from ceaco_cli.report.analysis.fairness import why_incomparable
 from ceaco_cli.report.analysis.standings import ranking
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.figures.canvas import (
@@ -34,6 +35,8 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     count = len(mean_ranks)
     if instances < 2 or count < 2:
         raise NothingToDraw("it needs two variants and two instances")
+    if unfair := why_incomparable(section, list(mean_ranks)):
+        raise NothingToDraw(unfair.rstrip("."))
     order = sorted(mean_ranks, key=mean_ranks.__getitem__)
     ascending = [mean_ranks[variant] for variant in order]
     critical = statistics.critical_difference(count, instances)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ceaco_cli.report.analysis import budgets, cautions
+from ceaco_cli.report.analysis import cautions, fairness
 from ceaco_cli.report.data.imported import ImportedRun
 from ceaco_cli.report.data.summary import Result, Section, is_shorter, trial_count
 from ceaco_cli.report.tables import columns
@@ -90,9 +90,11 @@ def trials_note(section: Section, each: str) -> str:
 
 
 def yardstick_note(section: Section) -> str:
-    return (
-        "" if section.knows_optima else "Where no optimum is known, errors are above the shortest tour found."
-    )
+    if section.knows_optima:
+        return ""
+    has_references = any(each.reference_length is not None for each in section.manifest.instances)
+    shortest = "of the reference and the tours found" if has_references else "tour found"
+    return f"Where no optimum is known, errors are above the shortest {shortest}."
 
 
 def score_note(section: Section) -> str:
@@ -132,7 +134,7 @@ def further_caveat(section: Section) -> str:
     """What must be said again under any other table of its results."""
     return sentences(
         time_caveat(section),
-        budgets.why_incomparable(section, section.names),
+        fairness.why_tours_are_incomparable(section, section.names),
         *cautions.on_imported(section, section.names),
     )
 
@@ -140,11 +142,20 @@ def further_caveat(section: Section) -> str:
 def time_caveat(section: Section) -> str:
     """A trial's cores and time limit, unless it had one core and no limit; and what a dagger means."""
     limits = sorted({variant.time_limit for variant in section.manifest.variants if variant.time_limit})
-    cores = f"A trial had {counted(section.manifest.cores, 'core')}"
-    if not limits:
-        return f"{cores}." if section.manifest.cores > 1 else ""
     seconds = " or ".join(f"{limit:g}" for limit in limits)
-    terms = f"{cores} and a time limit of {seconds} s."
+    used = [f"{cores:.1f} for {name}" for name, cores in fairness.cores_used(section).items()]
+    given = [
+        *(
+            [counted(section.manifest.cores, "core")]
+            if not used and (limits or section.manifest.cores > 1)
+            else []
+        ),
+        *([f"a time limit of {seconds} s"] if limits else []),
+    ]
+    terms = sentences(
+        f"A trial had {listed(given)}." if given else "",
+        f"The cores that a trial kept busy were, on average, {listed(used)}." if used else "",
+    )
     overruns = sum(run.overruns for run in section.runs.values())
     dagger = f"{OVERRAN} {counted(overruns, 'trial')} overran the limit, so the comparison is not fair."
     return sentences(terms, dagger if overruns else "")

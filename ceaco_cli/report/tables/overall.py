@@ -5,7 +5,6 @@ from dataclasses import replace
 from statistics import fmean
 
 from ceaco_cli.report.analysis import standings, statistics
-from ceaco_cli.report.analysis.contrast import BY_INSTANCE
 from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.data.summary import Result, Section
 from ceaco_cli.report.tables import columns as c
@@ -30,7 +29,7 @@ def overall_table(section: Section, stands_alone: bool = False) -> Table:
     }
     ranks, friedman_p = standings.ranking(section)
     tests = standings.tests_by_variant(section)
-    is_scored = any(test.method == BY_INSTANCE for test in tests.values())
+    is_scored = count > 1 and bool(standings.comparable_variants(section))
     rank = Column("rank", "Friedman\nrank", ranks.get, format_number)
     columns = [
         marks.marked_variant(section, runs.__getitem__),

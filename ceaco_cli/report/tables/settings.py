@@ -6,6 +6,7 @@ from ceaco_cli.experiment.definition.figures import CURVES
 from ceaco_cli.experiment.definition.values import assignments
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.effort import SECONDS, wanted_unit
+from ceaco_cli.report.analysis.fairness import cores_used
 from ceaco_cli.report.data.summary import Run, Section
 from ceaco_cli.report.tables.table import Column, Table
 from ceaco_cli.report.text import counted, listed
@@ -41,7 +42,9 @@ def settings_table(section: Section) -> Table:
         _Setting("versions", _versions(runs)),
     ]
     if _time_counts(section):
-        rows.append(_Setting("processor", f"{_processors(runs)}; {counted(manifest.cores, 'core')} a trial"))
+        used = [f"{cores:.1f} cores a trial of {name}" for name, cores in cores_used(section).items()]
+        cores = ", ".join(used) or f"{counted(manifest.cores, 'core')} a trial"
+        rows.append(_Setting("processor", f"{_processors(runs)}; {cores}"))
     built_in = [variant for variant in manifest.variants if ":" not in variant.algorithm]
     has_derived = any(value is None for variant in built_in for value in variant.params.values())
     return Table.of("settings", "Settings", _COLUMNS, rows, note=_DERIVED if has_derived else "")

@@ -14,7 +14,7 @@ def best_setting_note(section: Section) -> str:
     beaten = [name for name, test in tests.items() if test.p < SIGNIFICANCE and test.first_is_lower]
     close = sorted((name for name in others if name not in beaten), key=section.mean_error)
     if not set(others) <= set(standings.comparable_variants(section)):
-        standing = "Its lead is not judged, because the settings may have built unequal numbers of tours."
+        standing = "Its lead is not judged, because not all settings are known to have kept to their budget."
     elif not close:
         standing = "Every other setting is detectably worse." if others else ""
     elif len(close) == len(others):

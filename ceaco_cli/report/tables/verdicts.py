@@ -8,7 +8,7 @@ from ceaco_cli.report.tables.columns import attribute
 from ceaco_cli.report.tables.marks import of_cells
 from ceaco_cli.report.tables.records import Record, record
 from ceaco_cli.report.tables.table import Cell, Column, Table
-from ceaco_cli.report.text import format_number, format_p, sentences
+from ceaco_cli.report.text import ABSENT, format_number, format_p, format_ratio, sentences
 from ceaco_cli.report.verdicts import Verdict
 from ceaco_cli.report.verdicts.comparison import PUBLISHED, UNDECIDED, Comparison
 
@@ -32,6 +32,13 @@ def _as_given(size: float) -> str:
     return f"{size:g}"
 
 
+def _ratios(comparison: Comparison) -> str | None:
+    ratios = comparison.tours_ratio, comparison.cpu_ratio
+    if ratios == (None, None):
+        return None
+    return " / ".join(ABSENT if ratio is None else format_ratio(ratio) for ratio in ratios)
+
+
 # Of a Verdict.
 EXPERIMENT = attribute("experiment", numeric=False)
 CLAIM = Column("claim", "claim", lambda verdict: verdict.claim.text, numeric=False, prose=True, width=34)
@@ -42,8 +49,8 @@ OF_A_VERDICT = [EXPERIMENT, CLAIM, VERDICT, EVIDENCE, MEASURE, attribute("trials
 
 # Of a Comparison.
 RIVAL = attribute("rival", "against", numeric=False)
-VARIANT_MEAN = attribute("variant_mean", "own", write=format_number, unit="%", spare=2)
-RIVAL_MEAN = attribute("rival_mean", "rival's", write=format_number, unit="%", spare=2)
+VARIANT_MEAN = attribute("variant_mean", "own", write=format_number, unit="%", spare=3)
+RIVAL_MEAN = attribute("rival_mean", "rival's", write=format_number, unit="%", spare=3)
 DIFFERENCE = attribute("difference", unit="points")
 LOW = Column("interval_low", "95 %\ninterval", lambda each: each.interval[0], unit="points")
 HIGH = replace(LOW, key="interval_high", value=lambda each: each.interval[1])
@@ -66,7 +73,7 @@ DETECTABLE = attribute(
     "detectable",
     "would\nshow",
     unit="points",
-    spare=3,
+    spare=4,
     note="Would show: the true difference that is found four times in five.",
 )
 TRIALS_NEEDED = attribute("trials_needed", "trials\nneeded")
@@ -86,17 +93,36 @@ OF_A_COMPARISON = [
     attribute("standing"),
     DETECTABLE,
 ]
-_OF_THE_DESIGN = [attribute("paired_by"), INSTANCES_NEEDED]  # later fields, which come last in every record
+SCORE = attribute(
+    "score",
+    "wins /\nties /\nlosses",
+    note="Wins, ties and losses count the instances on which the claim's own algorithm has the better, an "
+    "equal and the worse mean.",
+)
+EFFORT = Column(
+    "effort",
+    "ratio of\ntours /\nCPU time",
+    _ratios,
+    spare=2,
+    note="The ratios are the tours and the processor time of the claim's own algorithm, divided by its "
+    "rival's.",
+)
+# Later fields, which come last in every record.
+_OF_THE_DESIGN = [
+    attribute("paired_by"),
+    INSTANCES_NEEDED,
+    *map(attribute, ("wins", "ties", "losses", "tours_ratio", "cpu_ratio")),
+]
 KEYS = [column.key for column in OF_A_VERDICT + OF_A_COMPARISON + _OF_THE_DESIGN]
 
 _NOTE = (
     "The difference is in percentage points of the claim's measure, and positive where the claim's own "
-    "algorithm is ahead. p tests it against zero, at the level 0.05: by means if the claim gives a size, and "
-    "otherwise by ranks. p is corrected within the claim and the interval is not, so they can disagree."
+    "algorithm is ahead. p tests it against zero, at the level 0.05. p is corrected within the claim and the "
+    "interval is not, so they can disagree."
 )
 _PAIRING_NOTES = {
     "seed": "Trials that share a seed are compared in pairs.",
-    "instance": "In a large set, or with one distinct trial an instance, each instance gives one pair.",
+    "instance": "Where the instances are the sample, each gives one pair of means.",
 }
 _ABRIDGED = (
     "Of a claim on many single instances, only the comparisons that do not bear it out are listed, "
@@ -124,6 +150,8 @@ def verdicts_table(verdicts: list[Verdict], linked: bool) -> Table:
         of_cells(DIFFERENCE, lambda each: Cell(format_points(each.difference, each, "+"))),
         of_cells(LOW, lambda each: Cell(" to ".join(format_points(end, each) for end in each.interval))),
         of_cells(P, lambda each: replace(P.cell(each), bold=each.is_detected)),
+        SCORE,
+        EFFORT,
         MARGIN,
         CLAIMED,
         of_cells(DETECTABLE, _detectable),
@@ -169,7 +197,7 @@ def verdict_as_json(verdict: Verdict) -> Record:
     comparisons = [
         record([*OF_A_COMPARISON, TRIALS_NEEDED, *_OF_THE_DESIGN], each) for each in verdict.comparisons
     ]
-    return record(OF_A_VERDICT, verdict) | {"comparisons": comparisons}
+    return record(OF_A_VERDICT, verdict) | {"comparisons": comparisons, "cautions": verdict.cautions}
 
 
 def _pairing_notes(verdicts: list[Verdict]) -> list[str]:

@@ -18,13 +18,7 @@ SIGNS = {"better": "+", "same": "≈", "worse": "−"}
 
 def _tests(section: Section) -> dict[Result, Test]:
     """Those of the runs that get a mark. A set is judged as a whole, and unequal budgets are not judged."""
-    if section.is_set:
-        return {}
-    return {
-        run: test
-        for run, test in standings.tests_by_run(section).items()
-        if not run.overruns and not section.results[run.instance, section.reference].overruns
-    }
+    return {} if section.is_set else standings.tests_by_run(section)
 
 
 def _outcome(test: Test) -> str:
@@ -108,7 +102,6 @@ def _scores(section: Section) -> list[Cell]:
     scores = {
         variant: str(standings.score(section, variant, section.instances))
         for variant in standings.comparable_variants(section)
-        if not section.overruns(variant) and not section.overruns(section.reference)
     }
     return [Cell(scores.get(variant, ABSENT)) for variant in section.names]
 

@@ -11,7 +11,7 @@ from ceaco_cli.report.verdicts import comparison as standings
 from ceaco_cli.report.verdicts.comparison import AHEAD, BEHIND, CannotJudge, Comparison, NoSpread
 from ceaco_cli.report.verdicts.levels import against_even_odds, against_limits, against_published
 from ceaco_cli.report.verdicts.rivals import against_earlier_instances, against_rivals
-from ceaco_cli.report.verdicts.samples import check_trials, involved
+from ceaco_cli.report.verdicts.samples import check_trials, involved, on_yardstick
 
 HOLDS = "Holds"
 PARTLY = "Holds in part"
@@ -83,8 +83,15 @@ class Verdict:
 
 def judge(section: Section, claim: Claim) -> Verdict:
     verdict = _decide(section, claim)
-    said = cautions.for_verdict(section, claim, involved(section, claim))
-    return replace(verdict, cautions=[sentence for sentence in said if sentence not in verdict.reason])
+    winners = [each.rival for each in verdict.comparisons if claim.beats and each.difference < 0]
+    said = [
+        *(caution for each in verdict.comparisons for caution in each.cautions),
+        *(on_yardstick(section, claim) if verdict.comparisons else []),
+        *cautions.for_verdict(section, claim, involved(section, claim), winners),
+    ]
+    return replace(
+        verdict, cautions=[sentence for sentence in dict.fromkeys(said) if sentence not in verdict.reason]
+    )
 
 
 def _decide(section: Section, claim: Claim) -> Verdict:
@@ -150,4 +157,5 @@ def _aside(comparison: Comparison, ahead: str, behind: str) -> str:
         standings.UNDECIDED: undecided,
         standings.TOO_FEW: f"{needed} would tell",
     }
-    return f"({format_p(comparison.p, 'p')}, {remarks[comparison.standing]})"
+    score = f"; wins / ties / losses {comparison.score}" if comparison.score else ""
+    return f"({format_p(comparison.p, 'p')}, {remarks[comparison.standing]}{score})"

@@ -51,10 +51,22 @@ class Comparison:
     trials_needed: int | None = None  # if there are too few
     instances_needed: int | None = None  # in place of that, if the pairs are instances
     paired_by: str | None = None  # "seed" or "instance"
+    wins: int | None = None  # the instances on which the variant has the better mean
+    ties: int | None = None
+    losses: int | None = None
+    tours_ratio: float | None = None  # what the variant spent, divided by what the rival spent
+    cpu_ratio: float | None = None
+    cautions: tuple[str, ...] = ()
 
     @property
     def is_detected(self) -> bool:
         return self.p < SIGNIFICANCE
+
+    @property
+    def score(self) -> str | None:
+        """Wins, ties and losses as a table writes them. None unless there are several instances."""
+        counts = [self.wins or 0, self.ties or 0, self.losses or 0]
+        return " / ".join(map(str, counts)) if sum(counts) > 1 else None
 
 
 @dataclass(frozen=True)
@@ -73,6 +85,7 @@ class Finding:
     instance: str | None = None
     claimed: float | None = None
     paired_by: str | None = None
+    cautions: tuple[str, ...] = ()
 
 
 def weigh(findings: list[Finding], margin: float | None) -> list[Comparison]:
@@ -102,6 +115,7 @@ def _weigh(finding: Finding, margin: float | None, company: int) -> Comparison:
         trials_needed=needed * finding.trials_each if needed and not needs_instances else None,
         instances_needed=needed if needs_instances else None,
         paired_by=finding.paired_by,
+        cautions=finding.cautions,
     )
 
 

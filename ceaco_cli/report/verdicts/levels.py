@@ -29,6 +29,7 @@ from ceaco_cli.report.verdicts.comparison import (
     Finding,
     weigh,
 )
+from ceaco_cli.report.verdicts.footing import with_score
 from ceaco_cli.report.verdicts.samples import samples_of
 
 # For each measure that the paper's tables have: its column, and its value from that and the optimum.
@@ -48,6 +49,7 @@ def against_published(section: Section, claim: Claim) -> list[Comparison]:
     if claim.measure not in _PRINTED:
         raise CannotJudge(f"The paper's tables have no {MEASURES[claim.measure].label}.")
     findings = []
+    leads = []
     for variant in [claim.variant] if claim.variant else section.variants:
         if levels := _published_levels(section, claim, variant):
             by_instance = samples_of(section, claim, variant)
@@ -55,12 +57,15 @@ def against_published(section: Section, claim: Claim) -> list[Comparison]:
             findings.append(
                 beside_published(variant, samples, list(levels.values()), MEASURES[claim.measure])
             )
+            gaps = statistics.gaps(np.array(list(levels.values())), statistics.means(samples))
+            sign = 1 if MEASURES[claim.measure].lower_is_better else -1
+            leads.append(dict(zip(levels, (sign * gaps).tolist(), strict=True)))
     if not findings or section.manifest.trials < PAPER_TRIALS:
         raise CannotJudge("The settings are not the paper's.")
     # No number of our trials could narrow the paper's own spread.
     return [
         replace(each, standing=UNDECIDED, trials_needed=None) if each.standing == TOO_FEW else each
-        for each in weigh(findings, claim.margin)
+        for each in map(with_score, weigh(findings, claim.margin), leads)
     ]
 
 

@@ -1,0 +1,171 @@
+"""Whether variants kept to their limits and had equal means, and the sentences that say where not."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum
+
+from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE
+from ceaco_cli.report.analysis import spending
+from ceaco_cli.report.analysis.spending import Account, core_seconds, ratio
+from ceaco_cli.report.data.summary import Section
+from ceaco_cli.report.text import counted, format_ratio, listed, sentences
+
+NOTABLY_MORE = 1.25  # times the rival's tours or time
+# At equal tours, the same ants in Python and in numba differ in time too, but by less than this.
+FAR_MORE = 10
+FAR_MORE_SECONDS = 0.25
+_LOCAL_SEARCHES = ["2opt", "oropt", "3opt", "lk"]  # the weakest first
+
+
+class Advantage(Enum):
+    """A sentence on what one side had more of, and its remedy."""
+
+    TOURS = (
+        "{own} may build {ratio} times as many tours as {rivals}.",
+        "Give all the same max_tours to compare them at equal effort.",
+    )
+    TIME = (
+        "{own} had {ratio} times as much time as {rivals}, counting every core used.",
+        "Give all the same time_limit and cores to compare them at equal effort.",
+    )
+    UNCOUNTED_WORK = (
+        "{own} took {ratio} times as long as {rivals}, which a count of tours does not show.",
+        "Compare them by time as well.",
+    )
+    LOCAL_SEARCH = (
+        "{own} {has} local search, unlike {rivals}, and a budget of tours or iterations does not charge "
+        "for it.",
+        "Give all the same local search, or compare them by time.",
+    )
+    STRONGER_LOCAL_SEARCH = (
+        "{own} {has} a stronger local search than {rivals}, and a budget of tours or iterations does not "
+        "charge for it.",
+        "Give all the same local search, or compare them by time.",
+    )
+
+
+def advantages(own: Account, theirs: Account) -> dict[Advantage, float]:
+    """What the first had notably more of than the second, and how many times as much.
+
+    Effort is measured in tours if both count them and no time limit ends either. Otherwise it is time.
+    """
+    found: dict[Advantage, float] = {}
+    if not own.facts or not theirs.facts or not own.runs or not theirs.runs:
+        return found
+    if not own.is_timed and (local_search := _local_search_advantage(own, theirs)):
+        found[local_search] = 1
+    their_tours = theirs.available(spending.tours)
+    more_tours = ratio(own.available(spending.tours), their_tours)
+    own_time = _time_of(own)
+    their_time = _time_of(theirs)
+    more_time = ratio(own_time, their_time) or 1
+    if more_tours is None or own.is_timed or theirs.is_timed:
+        noise = OVERRUN_SECONDS if own.facts.budget == theirs.facts.budget else 0
+        if more_time > NOTABLY_MORE and own_time - their_time > noise:
+            found[Advantage.TIME] = more_time
+    elif more_tours > NOTABLY_MORE and own.most(spending.tours) > (their_tours or 0):  # and made use of them
+        found[Advantage.TOURS] = more_tours
+    elif not found and more_time > FAR_MORE and own_time - their_time > FAR_MORE_SECONDS:
+        found[Advantage.UNCOUNTED_WORK] = more_time
+    return found
+
+
+def _time_of(account: Account) -> float:
+    """Only under a time limit is it known how long a trial that reached the optimum could have gone on."""
+    return (account.available(core_seconds) if account.is_timed else account.spent(core_seconds)) or 0.0
+
+
+def _local_search_advantage(own: Account, theirs: Account) -> Advantage | None:
+    methods = own.local_search, theirs.local_search
+    if methods[0] is not None and methods[1] is None:
+        return Advantage.LOCAL_SEARCH
+    strengths = [_LOCAL_SEARCHES.index(method) for method in methods if method in _LOCAL_SEARCHES]
+    return Advantage.STRONGER_LOCAL_SEARCH if len(strengths) == 2 and strengths[0] > strengths[1] else None
+
+
+def on_advantages(section: Section, pairs: Iterable[tuple[str, str]], instances: Sequence[str]) -> list[str]:
+    """Sentences on what the first variant of each pair had more of than the second, and then the remedies."""
+    pairs = list(dict.fromkeys(pairs))
+    accounts = {
+        name: Account.of(section, name, instances) for name in {name for pair in pairs for name in pair}
+    }
+    ratios: dict[tuple[Advantage, str], dict[str, float]] = defaultdict(dict)  # by kind, variant and rival
+    for own, rival in pairs:
+        for advantage, times in advantages(accounts[own], accounts[rival]).items():
+            ratios[advantage, own][rival] = times
+    groups: dict[tuple[Advantage, str], dict[str, list[float]]] = defaultdict(dict)  # by kind and rivals
+    for (advantage, own), by_rival in ratios.items():
+        groups[advantage, listed(list(by_rival))][own] = list(by_rival.values())
+    findings = [_sentence(advantage, owners, rivals) for (advantage, rivals), owners in groups.items()]
+    remedies = dict.fromkeys(advantage.value[1] for advantage, _ in groups)
+    return [*findings, *remedies]
+
+
+def _sentence(advantage: Advantage, ratios: dict[str, list[float]], rivals: str) -> str:
+    every = [each for own in ratios.values() for each in own]
+    span = " to ".join(dict.fromkeys(map(format_ratio, (min(every), max(every)))))
+    has = "has" if len(ratios) == 1 else "have"
+    template: str = advantage.value[0]
+    return template.format(own=listed(list(ratios)), has=has, ratio=span, rivals=rivals)
+
+
+def why_incomparable(section: Section, names: Sequence[str]) -> str:
+    """Why no test of these variants would be fair: one of them did not keep to its limits. Else empty."""
+    late = [f"{counted(count, 'trial')} of {name}" for name in names if (count := section.overruns(name))]
+    return f"{listed(late)} overran the time limit." if late else why_tours_are_incomparable(section, names)
+
+
+def why_tours_are_incomparable(section: Section, names: Sequence[str]) -> str:
+    # ceaco stops a function that yields at the end of an iteration, but cannot stop one that only returns.
+    accounts = _under_a_budget_of_tours(section, names)
+    unstopped = {
+        name: account
+        for name, account in accounts.items()
+        if any(outcome.iterations_run is None for outcome in account.outcomes)
+    }
+    return sentences(*_on_uncounted(accounts), *_on_excess(unstopped))
+
+
+def on_tour_limits(section: Section, names: Sequence[str]) -> list[str]:
+    accounts = _under_a_budget_of_tours(section, names)
+    return [*_on_uncounted(accounts), *_on_excess(accounts)]
+
+
+def _under_a_budget_of_tours(section: Section, names: Sequence[str]) -> dict[str, Account]:
+    """The accounts of the measured ones among these variants, if any of them has a limit on tours."""
+    variants = [name for name in names if name in section.variants]
+    if not any(section.variants[name].max_tours for name in variants):
+        return {}
+    return {name: Account.of(section, name, section.instances) for name in variants}
+
+
+def _on_uncounted(accounts: dict[str, Account]) -> Iterator[str]:
+    uncounted = [name for name, each in accounts.items() if each.runs and each.spent(spending.tours) is None]
+    if uncounted:
+        yield (
+            f"The budget is in tours, but those of {listed(uncounted)} were not counted. Call "
+            "ceaco_cli.count_tours(n) for the tours that are made outside Colony.build, or give all a time "
+            "limit instead."
+        )
+
+
+def _on_excess(accounts: dict[str, Account]) -> Iterator[str]:
+    for name, account in accounts.items():
+        limit = account.facts and account.facts.max_tours
+        most = max((outcome.tours_built or 0 for outcome in account.outcomes), default=0)
+        if limit and most > (1 + OVERRUN_SHARE) * limit:
+            yield f"{name} built up to {most:,} tours, where the budget was {limit:,}."
+
+
+def cores_used(section: Section) -> dict[str, float]:
+    """How many cores each variant kept busy on average. Empty unless one took more than a trial was given."""
+    cores = {}
+    has_excess = False
+    for name in section.variants:
+        account = Account.of(section, name, section.instances)
+        cpu = account.spent(spending.cpu_seconds)
+        wall = account.spent(spending.wall_seconds)
+        if cpu is not None and wall:
+            cores[name] = cpu / wall
+            has_excess |= cpu > NOTABLY_MORE * section.manifest.cores * wall and cpu > OVERRUN_SECONDS
+    return cores if has_excess else {}

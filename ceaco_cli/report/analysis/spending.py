@@ -1,0 +1,86 @@
+"""One account of a variant's effort: what its trials spent, and what they were free to spend."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Self
+
+from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.experiment.manifest import VariantFacts
+from ceaco_cli.report.analysis.effort import SECONDS, budget_unit
+from ceaco_cli.report.data.summary import Run, Section, is_shorter
+
+Amount = Callable[[Outcome], float | None]
+
+
+def tours(outcome: Outcome) -> float | None:
+    return outcome.tours_built
+
+
+def wall_seconds(outcome: Outcome) -> float:
+    return outcome.seconds
+
+
+def cpu_seconds(outcome: Outcome) -> float | None:
+    return outcome.cpu_seconds
+
+
+def core_seconds(outcome: Outcome) -> float:
+    """The processor time, or the wall time if that is longer: a trial that waits still holds its core."""
+    return max(outcome.seconds, outcome.cpu_seconds or 0)
+
+
+@dataclass(frozen=True)
+class Account:
+    """A variant's trials on some instances. An imported variant has none, so its amounts are unknown."""
+
+    facts: VariantFacts | None
+    runs: list[Run]
+    is_timed: bool  # whether a time limit is what ends its trials
+
+    @classmethod
+    def of(cls, section: Section, variant: str, instances: Sequence[str]) -> Self:
+        runs = [section.runs[each, variant] for each in instances if (each, variant) in section.runs]
+        is_timed = bool(runs) and budget_unit(section, variant) is SECONDS
+        return cls(section.variants.get(variant), runs, is_timed)
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [outcome for run in self.runs for outcome in run.outcomes]
+
+    @property
+    def local_search(self) -> str | None:
+        """The method's name if a parameter gives it, an empty text for any other, and None for none."""
+        method = self.facts.params.get("local_search") if self.facts else None
+        if method not in (None, "none", False):
+            return str(method)
+        return "" if any(outcome.has_local_search for outcome in self.outcomes) else None
+
+    def spent(self, amount: Amount) -> float | None:
+        """The mean of a trial. None if some trial has not recorded it."""
+        amounts = list(map(amount, self.outcomes))
+        return fmean(each or 0 for each in amounts) if amounts and None not in amounts else None
+
+    def most(self, amount: Amount) -> float:
+        return max(amount(outcome) or 0 for outcome in self.outcomes)
+
+    def available(self, amount: Amount) -> float | None:
+        """What a trial would have spent on average, had the optimum ended none of them early."""
+        if self.spent(amount) is None:
+            return None
+        return fmean(
+            sum(amount(outcome) or 0 for outcome in run.outcomes)
+            / sum(self._share_of_budget(run, outcome) for outcome in run.outcomes)
+            for run in self.runs
+        )
+
+    def _share_of_budget(self, run: Run, outcome: Outcome) -> float:
+        """How much of its budget a trial had used when the optimum ended it; 1 for any other trial."""
+        if self.facts is None or run.optimum is None or is_shorter(run.optimum, outcome.length):
+            return 1.0
+        iterations = outcome.iterations_run or 0
+        return self.facts.budget.spent(iterations, outcome.tours_built or iterations, outcome.seconds) or 1.0
+
+
+def ratio(own: float | None, theirs: float | None) -> float | None:
+    return own / theirs if own is not None and theirs else None
