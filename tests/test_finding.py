@@ -36,6 +36,7 @@ def mirror(monkeypatch, tmp_path):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.setattr(catalogue, "entries", lambda: (ENTRY,))
+    monkeypatch.setattr(catalogue, "_index", catalogue._index.__wrapped__)
     monkeypatch.setattr(download, "STALL_SECONDS", 1)
     monkeypatch.setenv("CEACO_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")

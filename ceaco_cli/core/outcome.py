@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
-from ceaco_cli.arrays import Cities
+from ceaco_cli.arrays import Cities, rotated
 
 
 class Step(NamedTuple):
@@ -68,4 +66,4 @@ class Outcome:
 
 
 def from_first_city(tour: Cities) -> Cities:
-    return np.roll(tour, -int(tour.argmin()))
+    return rotated(tour, int(tour.argmin()))

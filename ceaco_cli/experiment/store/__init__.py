@@ -4,6 +4,7 @@ import io
 import json
 import zlib
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -59,12 +60,13 @@ class Store:
     def outcomes(self, manifest: Manifest) -> Outcomes:
         statement = "SELECT trial, outcome, tour, checksum, versions FROM trials WHERE key = ? AND trial < ?"
         found: Outcomes = {}
+        environment = cache(json.loads)  # trials share one
         with self.database.reading() as query:
             for key, count in manifest.trial_counts().items():
                 for number, fields, tour, checksum, versions in query(statement, key, count):
                     if checksum != _checksum(fields, tour):
                         raise ValueError("a trial does not match its checksum")
-                    stored = json.loads(fields) | {"environment": json.loads(versions)}
+                    stored = json.loads(fields) | {"environment": environment(versions)}
                     outcome = Outcome.from_fields(np.frombuffer(tour, "<u4"), stored)
                     found.setdefault((key, number), outcome)
         return found
@@ -93,14 +95,20 @@ def _row(trial: "Trial", outcome: Outcome) -> tuple[Any, ...]:
 
 
 def _packed(layout: Layout) -> bytes:
-    arrays = io.BytesIO()
-    np.savez(arrays, **{name: array for name, array in vars(layout).items() if array is not None})
-    return arrays.getvalue()
+    """The numbers of axes and of cities, the ids, and the coordinates if there are any."""
+    coordinates = np.empty((0, 0)) if layout.coordinates is None else layout.coordinates
+    sizes = np.array([coordinates.shape[1], len(layout.ids)], "<i8").tobytes()
+    return sizes + layout.ids.astype("<i8").tobytes() + coordinates.astype("<f8").tobytes()
 
 
 def _unpacked(packed: bytes) -> Layout:
-    with np.load(io.BytesIO(packed)) as arrays:
-        return Layout(arrays["ids"], arrays.get("coordinates"))
+    if packed.startswith(b"PK"):  # before format 4: an .npz file, which takes fifty times as long to read
+        with np.load(io.BytesIO(packed)) as arrays:
+            return Layout(arrays["ids"], arrays.get("coordinates"))
+    numbers = np.frombuffer(packed, "<i8")
+    axes, cities = numbers[:2].tolist()
+    coordinates = numbers[2 + cities :].view("<f8").reshape(cities, axes)
+    return Layout(numbers[2 : 2 + cities], coordinates if axes else None)
 
 
 def _checksum(fields: str, tour: bytes) -> int:

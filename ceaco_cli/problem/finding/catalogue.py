@@ -33,8 +33,14 @@ def entries() -> tuple[Entry, ...]:
 
 
 def by_name(name: str) -> Entry | None:
-    return next((entry for entry in entries() if entry.name.lower() == name.lower()), None)
+    return _index("name").get(name.lower())
 
 
 def by_digest(digest: str) -> Entry | None:
-    return next((entry for entry in entries() if entry.digest == digest), None)
+    return _index("digest").get(digest)
+
+
+@cache
+def _index(field: str) -> dict[str, Entry]:
+    """The first entry for each value of a field, in lower case."""
+    return {getattr(entry, field).lower(): entry for entry in reversed(entries())}
