@@ -13,6 +13,7 @@ import click
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
+from scipy.stats import rankdata
 
 import ceaco_cli
 from benchmarks.common import show
@@ -29,6 +30,7 @@ from ceaco_cli.report.verdicts.rivals import beside_rival
 Population = list[Reals]  # a variant's errors on each instance
 MOST_TRIALS = 2000
 CORRELATION = 0.8
+SOLVED_SHARE = 0.85  # of the trials, in the designs with heavy ties
 
 
 @dataclass
@@ -40,6 +42,8 @@ class Simulation:
     trials: int
     margin: float
     random: np.random.Generator
+    rival_share: float = 1  # the rival's trials, as a share of `trials`
+    across: str | None = None
 
     def finds_what_is_not_there(self) -> bool:
         return self._compare(self.own, 0).is_detected
@@ -94,7 +98,7 @@ class Simulation:
         return [self.random.choice(errors, trials) for errors in population]
 
     def _contrast(self, rival: Population, trials: int) -> Contrast:
-        return Contrast(self._draw(self.own, trials), self._draw(rival, trials))
+        return Contrast(self._draw(self.own, trials), self._draw(rival, round(trials * self.rival_share)))
 
     def _compare(
         self,
@@ -105,7 +109,9 @@ class Simulation:
         trials: int | None = None,
     ) -> Comparison:
         contrast = self._contrast([errors + handicap for errors in rival], trials or self.trials)
-        claim = Claim("", "own", margin=margin, claimed={"rival": claimed} if claimed else {})
+        claim = Claim(
+            "", "own", margin=margin, claimed={"rival": claimed} if claimed else {}, across=self.across
+        )
         finding = replace(beside_rival(claim, "rival", contrast, True, 1), claimed=claimed)
         return weigh([finding], margin)[0]
 
@@ -120,13 +126,16 @@ class PairedBySeed(Simulation):
         return Contrast(_at_quantiles(self.own, own_luck), _at_quantiles(rival, their_luck), Pairing.SEED)
 
 
+@dataclass
 class PairedByInstance(Simulation):
-    """`trials` counts instances, which are drawn from the real ones. Each gets one trial of each variant."""
+    """`trials` counts instances, which are drawn from the real ones."""
+
+    trials_each: int = 1
 
     def _contrast(self, rival: Population, trials: int) -> Contrast:
         drawn = self.random.integers(len(self.own), size=trials)
-        own = self._draw([self.own[index] for index in drawn], 1)
-        theirs = self._draw([rival[index] for index in drawn], 1)
+        own = self._draw([self.own[index] for index in drawn], self.trials_each)
+        theirs = self._draw([rival[index] for index in drawn], round(self.trials_each * self.rival_share))
         return Contrast(own, theirs, Pairing.INSTANCE)
 
 
@@ -134,6 +143,13 @@ def _at_quantiles(population: Population, normal_scores: Reals) -> list[Reals]:
     return [
         np.quantile(errors, shares, method="inverted_cdf")
         for errors, shares in zip(population, ndtr(normal_scores), strict=True)
+    ]
+
+
+def _mostly_solved(population: Population) -> Population:
+    """The same errors, but with the lowest of them set to 0, as on an easy instance."""
+    return [
+        np.where(rankdata(errors, "ordinal") > SOLVED_SHARE * len(errors), errors, 0) for errors in population
     ]
 
 
@@ -188,9 +204,32 @@ def main(file: Path, experiments: int, margin: float) -> None:
         "by seed, last instance, 15 trials": PairedBySeed(own[-1:], other[-1:], 15, margin, random),
         f"by seed, {everywhere}, 15 trials": PairedBySeed(own, other, 15, margin, random),
         "by instance, 64 instances, 1 trial": PairedByInstance(own, other, 64, margin, random),
+        "across 15 instances, 15 trials": PairedByInstance(
+            own, other, 15, margin, random, 1, "instances", 15
+        ),
+    }
+    random = np.random.default_rng(0)
+    easy, other_easy = _mostly_solved(own), _mostly_solved(other)
+    tied = {
+        "last instance, 30 trials": Simulation(easy[-1:], other_easy[-1:], 30, margin, random),
+        f"{everywhere}, 15 trials": Simulation(easy, other_easy, 15, margin, random),
+        "by seed, last instance, 30 trials": PairedBySeed(easy[-1:], other_easy[-1:], 30, margin, random),
+        "across 15 instances, 15 trials": PairedByInstance(
+            easy, other_easy, 15, margin, random, 1, "instances", 15
+        ),
+    }
+    unequal = {
+        "last instance": Simulation(own[-1:], other[-1:], 30, margin, random, 0.1),
+        everywhere: Simulation(own, other, 30, margin, random, 0.1),
+        "last instance, heavy ties": Simulation(easy[-1:], other_easy[-1:], 30, margin, random, 0.1),
+        f"{everywhere}, heavy ties": Simulation(easy, other_easy, 30, margin, random, 0.1),
+        "across 15 instances": PairedByInstance(own, other, 15, margin, random, 0.1, "instances", 30),
+        "across 15, heavy ties": PairedByInstance(easy, other_easy, 15, margin, random, 0.1, "instances", 30),
     }
     _show_rates("Independent trials", independent, RIVAL_EVENTS | LEVEL_EVENTS | PLANNING_EVENTS, experiments)
     _show_rates("Paired trials", paired, RIVAL_EVENTS | PLANNING_EVENTS, experiments)
+    _show_rates("Heavy ties", tied, RIVAL_EVENTS | LEVEL_EVENTS, experiments)
+    _show_rates("30 trials against 3", unequal, RIVAL_EVENTS, experiments)
 
 
 def _show_rates(title: str, simulations: Mapping[str, Simulation], events: Events, experiments: int) -> None:

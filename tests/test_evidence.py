@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from helpers import cli, write
 from made_up import LAYOUTS, experiment, report_of, returned, trial
@@ -12,9 +13,11 @@ from scipy import stats
 import ceaco_cli
 from ceaco_cli import InputError
 from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.report.analysis.contrast import Contrast
 from ceaco_cli.report.public import Report
 from ceaco_cli.report.tables.overall import overall_table
 from ceaco_cli.report.tables.spread import spread_table
+from ceaco_cli.report.verdicts.levels import beside_limit
 
 A_WINS = Claim("A wins", "A", ["B"])
 ACROSS = replace(A_WINS, across="instances")
@@ -187,6 +190,20 @@ def test_a_margin_is_no_way_round_the_exact_test():
     row = report_of(results, claims=[replace(A_WINS, margin=0.001)]).verdicts.iloc[0]
     assert row.interval_low > 0  # so Welch's test alone would find a difference
     assert row.p == approx(0.112, abs=5e-4)
+
+
+def test_three_lucky_trials_are_taken_to_have_the_spread_of_their_rivals_thirty():
+    many = np.array([0.0] * 20 + [1.0] * 10)
+    assert Contrast([np.zeros(3)], [many]).difference.standard_error == approx(
+        many.std(ddof=1) * (1 / 3 + 1 / 30) ** 0.5
+    )
+
+
+def test_a_single_miss_does_not_show_that_misses_are_rare():
+    # A mean of 0.15 needs 15 % of misses, and 30 trials then have at most one in 5 % of all runs.
+    finding = beside_limit("A", np.array([0.0] * 29 + [1.0]), 0.15)
+    assert finding.lead.standard_error == approx((0.15 * 0.85 / 30) ** 0.5)
+    assert finding.p == approx(2 * stats.binom.cdf(1, 30, 0.15), abs=0.02)
 
 
 def test_one_instance_gets_no_friedman_rank():

@@ -20,6 +20,8 @@ BY_SEED = "signed-rank tests of trials that share a seed"
 AGAINST_CONSTANT = "signed-rank tests of trials against a constant length"
 BY_INSTANCE = "signed-rank tests of the instances' means"
 
+LOPSIDED = 2  # times as many trials on one side
+
 
 class Pairing(Enum):
     NONE = auto()  # independent trials
@@ -103,20 +105,30 @@ class Contrast:
     @property
     def difference(self) -> Estimate:
         """The first's mean less the second's."""
-        if self.pairing is Pairing.NONE:
-            return statistics.difference(statistics.estimate(self.first), statistics.estimate(self.second))
-        return statistics.estimate(self.differences)
+        if self.pairing is not Pairing.NONE:
+            return statistics.estimate(self.differences)
+        first, second = self.first, self.second
+        if self.is_lopsided:
+            first, second = list(map(_widened, first, second)), list(map(_widened, second, first))
+        return statistics.difference(statistics.estimate(first), statistics.estimate(second))
 
     @property
-    def suits_t_test(self) -> bool:
-        """Student's and Welch's tests are too bold on skewed errors, if most tie or one side has fewer."""
+    def is_lopsided(self) -> bool:
+        """Whether one side has far fewer trials. Errors are skewed, so those few tend to look too good."""
+        if self.pairing is Pairing.CONSTANT or _has_moments([*self.first, *self.second]):
+            return False
+        counts = [sum(map(len, side)) for side in (self.first, self.second)]
+        return max(counts) > LOPSIDED * min(counts)
+
+    @property
+    def mostly_ties(self) -> bool:
+        """Whether most trials end alike, as at the optimum. Student's and Welch's tests are then too bold."""
         if self._needs_welch:
-            return True  # there is no other
+            return False
         if self.pairing is not Pairing.NONE:
-            return not statistics.mostly_tie(self.differences)
-        pairs = list(zip(_trials(self.first), _trials(self.second), strict=True))
-        is_balanced = all(len(first) == len(second) for first, second in pairs)
-        return is_balanced and not statistics.mostly_tie([np.concatenate(pair) for pair in pairs])
+            return statistics.mostly_tie(self.differences)
+        pairs = zip(_trials(self.first), _trials(self.second), strict=True)
+        return statistics.mostly_tie([np.concatenate(pair) for pair in pairs])
 
     def test(self, comparisons: int) -> Test:
         """By ranks, where the trials are known. Its p is not yet corrected for the number of comparisons."""
@@ -142,6 +154,14 @@ class Contrast:
         if self.pairing is Pairing.SEED:
             return self.size >= statistics.fewest_pairs(len(self.first), comparisons)
         return self.pairing is not Pairing.NONE
+
+
+def _widened(sample: Sample, other: Sample) -> Sample:
+    """A sample that is the smaller of two is taken to have at least the other's spread."""
+    own, theirs = _trials([sample, other])
+    if not 1 < len(own) < len(theirs):
+        return sample
+    return Moments(float(own.mean()), float(max(own.std(ddof=1), theirs.std(ddof=1))), len(own))
 
 
 def _has_moments(samples: Sequence[Sample]) -> bool:

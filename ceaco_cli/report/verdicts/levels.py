@@ -117,8 +117,21 @@ def beside_limit(variant: str, sample: Reals, limit: float) -> Finding:
     """Student's test. Without spread there is only the sign test, to which each trial is a coin toss."""
     ours = statistics.estimate([sample])
     lead = ours._replace(mean=limit - ours.mean)
+    if lead.standard_error and lead.mean > 0 and statistics.mostly_tie([sample]):
+        lead = lead._replace(standard_error=max(lead.standard_error, _error_at_limit(sample, limit)))
     p = lead.p if lead.standard_error else max(lead.p, 2 * 0.5 ** len(sample))
     return Finding(variant, LIMIT, ours.mean, limit, lead, p, len(sample))
+
+
+def _error_at_limit(sample: Reals, limit: float) -> float:
+    """The standard error if misses of the sizes seen were frequent enough for the mean to be the limit.
+
+    Where misses are rare, a sample with too few of them also has too little spread.
+    """
+    misses = sample - sample.min()
+    needed = limit - sample.min()
+    size = (misses**2).sum() / misses.sum()
+    return math.sqrt(max(0, needed * (size - needed)) / len(sample))
 
 
 def against_even_odds(section: Section, claim: Claim) -> list[Comparison]:

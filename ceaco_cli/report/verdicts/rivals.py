@@ -73,9 +73,10 @@ def beside_rival(
     fewest = contrast.least_size(company)
     # A size is one of means, so its test is the interval's own. What is too few for ranks is so for that.
     is_by_means = bool(claim.margin or claim.claimed) and contrast.size >= fewest and not claim.across
-    p = lead.p if is_by_means else 0.0
+    needs_both = contrast.is_lopsided or (is_by_means and contrast.mostly_ties)  # or either is too bold
+    p = lead.p if is_by_means or needs_both else 0.0
     cautions: tuple[str, ...] = ()
-    if not is_by_means or not contrast.suits_t_test:
+    if not is_by_means or needs_both:
         test = contrast.test(company)
         p = max(p, test.p)
         if test.p < SIGNIFICANCE and test.first_is_lower != (difference.mean < 0):
