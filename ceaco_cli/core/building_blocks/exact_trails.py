@@ -176,13 +176,15 @@ def update_locally(
     originals = trails.levels.originals
     floor = trails.levels.scale[0].original_floor
     goal = tau0 / trails.levels.scale[0].unit
-    crossings = trails.seen  # by forward leg
+    crossings = trails.seen  # by forward leg; at first, how many more than the leg before it has
     for place in range(len(crossings)):
         crossings[place] = 0
     for ant in range(len(tours)):
         for detour in range(_find_detours(graph, trails, route, tours[ant])):
             edge = trails.detours[detour]
             _write(graph.twins, trails, edge, local_update(max(originals[edge], floor), xi, goal))
+    for place in range(1, len(crossings)):
+        crossings[place] += crossings[place - 1]
     _update_legs(graph, trails, route, len(tours), xi, goal)
     for leg in route.legs:  # they may have handed the floor back as their own level
         trails.levels.values[leg.edge] = to_level(trails.state[0].alpha, trails.levels.originals[leg.edge])
@@ -190,25 +192,28 @@ def update_locally(
 
 @inline
 def _find_detours(graph: Graph, trails: ExactTrails, route: Route, tour: Cities) -> int:
-    """Count a tour's crossings of legs, and list its other edges. Returns how many those are.
+    """List the edges by which a tour leaves the route, and return how many they are.
 
-    No branch depends on the tour, so the processor waits for the data of many edges at once.
+    Its closing edge and the route's count among them. Between two of them lies a stretch of legs, whose ends
+    are noted in `seen`. No branch depends on the tour, so the processor waits for many edges at once.
     """
     detours = trails.detours
-    last = graph.cities - unsigned(1)
-    count = unsigned(0)
-    start = unsigned(route.places[tour[last]])
-    for position in range(graph.cities):
-        end = unsigned(route.places[tour[position]])
-        forward = (end == start + unsigned(1)) | ((start == last) & (end == 0))
-        backward = (start == end + unsigned(1)) | ((end == last) & (start == 0))
-        is_leg = forward | (backward & (not graph.directed))
-        trails.seen[start if forward else end] += is_leg
+    backwards = 1 if graph.directed else -1
+    detours[0] = 0
+    count = unsigned(1)
+    start = signed(route.places[tour[0]])
+    for position in range(unsigned(1), graph.cities):
+        end = signed(route.places[tour[position]])
         detours[count] = position
-        count += unsigned(not is_leg)
+        count += unsigned((end - start != 1) & (end - start != backwards))
         start = end
-    for detour in range(count):
+    for detour in range(signed(count)):
         position = signed(detours[detour])
+        next_position = signed(detours[detour + 1]) if detour + 1 < signed(count) else len(tour)
+        first = route.places[tour[position]]
+        last = route.places[tour[next_position - 1]]
+        trails.seen[min(first, last)] += 1
+        trails.seen[max(first, last)] -= 1
         detours[detour] = graph.edges[tour[position - 1], tour[position]]
     for detour in range(count):
         edge = unsigned(detours[detour])
@@ -225,10 +230,6 @@ def _update_legs(graph: Graph, trails: ExactTrails, route: Route, ants: int, xi:
     crossings = trails.seen
     values = trails.leg_values
     floor = trails.levels.scale[0].original_floor
-    if len(values) == 2 and not graph.directed:  # both legs are one edge
-        crossings[0] += crossings[1]
-        crossings[1] = 0
-        ants *= 2
     for place in range(len(values)):
         values[place] = trails.levels.originals[route.legs[place].edge]
     for done in range(ants):
