@@ -38,3 +38,8 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: Any) -> NDArray[Any]:
 def rotated(tour: Cities, first: int) -> Cities:
     """A copy of a tour that starts at the position `first`. `np.roll` is slow on a short one."""
     return np.concatenate((tour[first:], tour[:first]))
+
+
+def is_within(values: NDArray[Any], low: float, high: float) -> bool:
+    """Whether all values are from `low` to `high`, which NaN is not. `min` is slow on a short array."""
+    return not values.size or (low <= values.item(values.argmin()) and values.item(values.argmax()) <= high)

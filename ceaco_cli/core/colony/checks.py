@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ceaco_cli.arrays import Ints, Reals
+from ceaco_cli.arrays import Ints, Reals, is_within
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.tours import validate_tour
 
 MAX_VALUE = 1e100  # leaves room for the scale that trails are kept in
+_REAL = np.dtype(np.float64)
 
 
 def as_instance(instance: Any) -> Instance:
@@ -35,8 +36,11 @@ def as_number(name: str, value: Any, highest: float = MAX_VALUE) -> float:
 
 def as_numbers(name: str, values: Any, count: int) -> Reals:
     """That many numbers, from as many or from a single one."""
-    if isinstance(values, float):  # the usual case, kept quick
+    if isinstance(values, float):  # the usual two cases, kept quick
         return np.array([as_number(name, values)] * count)
+    if type(values) is np.ndarray and values.shape == (count,) and values.dtype == _REAL:
+        _check_range(name, values)
+        return np.ascontiguousarray(values)
     numbers = _as_reals(name, values)
     if numbers.shape not in ((), (count,)):
         raise InputError(f"{name} must be one number or {count}, not an array of shape {numbers.shape}")
@@ -65,8 +69,10 @@ def as_matrix(name: str, values: Any, cities: int) -> Reals:
 
 def as_tour(tour: Any, cities: int) -> Ints:
     """A copy of a tour that visits each city once."""
-    if _is_index_array(tour) and tour.shape == (cities,) and (np.sort(tour) == np.arange(cities)).all():
-        return tour.astype(np.int64)
+    if _is_index_array(tour) and tour.shape == (cities,):
+        order = tour.astype(np.int64)
+        if not np.count_nonzero(np.sort(order) - np.arange(cities)):
+            return order
     return validate_tour(tour, range(cities)).astype(np.int64)
 
 
@@ -80,7 +86,7 @@ def as_one_tour(tour: Any, cities: int) -> Ints:
 def as_tour_rows(tours: Any, cities: int) -> Ints:
     """One tour or many, a row each. Arrays of the right shape are left for the trail store to check."""
     if _is_index_array(tours) and tours.ndim in (1, 2) and tours.shape[-1] == cities:
-        return np.array(tours, np.int64, order="C", ndmin=2)
+        return np.ascontiguousarray(tours if tours.ndim == 2 else tours[None], np.int64)
     try:
         rows = list(tours)
     except TypeError:
@@ -97,7 +103,7 @@ def as_edges(starts: Any, ends: Any, cities: int) -> tuple[Ints, Ints]:
     except ValueError:
         raise InputError("starts and ends must be equally many") from None
     for indices in pair:
-        in_range = _is_index_array(indices) and ((indices >= 0) & (indices < cities)).all()
+        in_range = _is_index_array(indices) and is_within(indices, 0, cities - 1)
         if indices.ndim != 1 or (indices.size and not in_range):
             raise InputError(f"starts and ends must be flat lists of city indices, from 0 to {cities - 1}")
     return pair[0].astype(np.int64), pair[1].astype(np.int64)
@@ -115,8 +121,7 @@ def _as_reals(name: str, values: Any) -> Reals:
 
 
 def _check_range(name: str, values: Reals) -> None:
-    # Both searches stop at a NaN, and on a small array they take a tenth of the time of `min` and `max`.
-    if values.size == 0 or (values.item(values.argmin()) >= 0 and values.item(values.argmax()) <= MAX_VALUE):
+    if is_within(values, 0, MAX_VALUE):
         return
     index = np.argwhere(~((values >= 0) & (values <= MAX_VALUE)))[0].tolist()
     place = index or ""

@@ -46,7 +46,7 @@ def new_wheels(graph: Graph) -> Wheels:
     cities = int(graph.cities)
     stride = int(graph.stride)
     sizes = cities * stride, TEAM * stride, TEAM * stride, cities * TEAM, WIDTH * TEAM, TEAM, TEAM
-    return Wheels(*np.split(aligned_zeros(sum(sizes), np.float32), np.cumsum(sizes[:-1])))
+    return Wheels(*(aligned_zeros(size, np.float32) for size in sizes))
 
 
 def is_quicker(graph: Graph, rule: Rule, route: Route, ants: int) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ceaco_cli.arrays import Cities, Ints, Reals
+from ceaco_cli.arrays import Cities, Ints, Reals, is_within
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
 
@@ -70,7 +70,7 @@ def as_indices(values: ArrayLike, cities: int) -> Cities:
             indices = as_reals(indices)
     except ValueError:
         raise InputError("city indices must be whole numbers, in rows of equal length") from None
-    if indices.size and not 0 <= indices.min() <= indices.max() < cities:
+    if not is_within(indices, 0, cities - 1):
         raise InputError(f"city indices run from 0 to {cities - 1}")
     if indices.dtype.kind == "f" and (indices % 1).any():
         raise InputError("city indices must be whole numbers")
