@@ -19,7 +19,7 @@ CITIES = 45  # enough for all three of the sampler's tiers
 @pytest.fixture(params=["route", "dense"])
 def either_sampler(request, monkeypatch):
     """A colony left to itself changes between the two. Ants with a q0 or a ξ always follow the route."""
-    monkeypatch.setattr(dense, "TEAM_COST", -math.inf if request.param == "dense" else math.inf)
+    monkeypatch.setattr(dense, "_beats_detours", lambda *_: request.param == "dense")
 
 
 class Twins:

@@ -88,7 +88,9 @@ class Clock:
         return self.spent(0) < 1
 
     def check(self) -> None:
-        if not self.running():
+        share = (perf_counter() - self.start) / self.time_limit  # spelt out, since every `build` comes here
+        self.watcher.beat(share if share < 1 else 1.0)
+        if share >= 1:
             raise OutOfTime
 
     def blocks(self, rows: int, row_cost: int) -> Iterator[slice]:

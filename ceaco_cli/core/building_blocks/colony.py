@@ -142,18 +142,20 @@ class Colony(BaseColony):
         """
         meter = current_meter()
         meter.allow_tours()
-        self._builder.resize(self._settings["ants"])
-        if self._builder.sampler:
-            self._builder.spent = meter.share_spent
+        builder = self._builder
+        builder.resize(self._settings["ants"])
+        if builder.sampler:
+            builder.spent = meter.share_spent
         self._store.build_tours(meter.clock)
-        self._builder.polish_tours(meter.clock)
-        if self._builder.polisher:
+        if builder.polisher:
+            builder.polish_tours(meter.clock)
             meter.has_searched_locally = True
-        self._has_built = True
-        tours = self._builder.ants.tours.astype(np.int64)
-        lengths = self._builder.ants.lengths.copy()
-        winner = lengths.argmin()
-        length = float(lengths[winner])
+        if not self._has_built:  # every assignment to a colony is checked for a misspelt name
+            self._has_built = True
+        tours = builder.ants.tours.astype(np.int64)
+        lengths = builder.ants.lengths.copy()
+        winner = int(lengths.argmin())
+        length = lengths.item(winner)
         meter.count(len(tours), Build(self, tours[winner], length, self._sample_diversity))
         if length < self._best_length * (1 - self._instance.tolerance):
             self._keep(tours[winner].copy(), length)

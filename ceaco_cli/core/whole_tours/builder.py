@@ -84,24 +84,25 @@ class TourBuilder:
 
     def build_tours(self, clock: Clock, may_be_dense: bool = False) -> None:
         """One iteration's tours, with a look at the clock before each group of ants."""
-        everyone = self.ants
-        count, cities = everyone.tours.shape
-        is_dense = may_be_dense and dense.is_quicker(self.graph, self.rule, self.route, count)
-        # Without candidates, each step of another sampler weighs all the unvisited cities.
-        step_cost = 1 + cities // 20 if self.sampler and not self.graph.restricted else 1
-        size = max(1, STEPS_PER_CALL // (cities * step_cost))
-        for first in range(0, count, size):
+        is_dense = may_be_dense and dense.is_quicker(self.graph, self.rule, self.route, self.ants)
+        for group in self._groups:
             clock.check()
-            group = everyone
-            if size < count:
-                members = slice(first, first + size)
-                group = everyone._replace(tours=everyone.tours[members], lengths=everyone.lengths[members])
             if self.sampler:
                 self.sampler(self, group)
             elif is_dense:
                 dense.build_tours(self.graph, self.rule, self.levels, self.route, group, self._wheels)
             else:
                 _build_tours(self.graph, self.rule, self.levels, self.route, group)
+
+    @cached_property
+    def _groups(self) -> list[ants.Ants]:
+        tours = self.ants.tours
+        count, cities = tours.shape
+        # Without candidates, each step of another sampler weighs all the unvisited cities.
+        step_cost = 1 + cities // 20 if self.sampler and not self.graph.restricted else 1
+        size = max(1, STEPS_PER_CALL // (cities * step_cost))
+        members = [slice(first, first + size) for first in range(0, count, size)]
+        return [self.ants._replace(tours=tours[each], lengths=self.ants.lengths[each]) for each in members]
 
     @cached_property
     def _wheels(self) -> dense.Wheels:
@@ -115,6 +116,7 @@ class TourBuilder:
     def resize(self, count: int) -> None:
         if count != len(self.ants.tours):
             self.ants = ants.new_ants(self.graph, count, self.setup.instance.tolerance, self.ants.state)
+            vars(self).pop("_groups", None)
 
     def change(self, name: str, value: Any) -> None:
         """Set alpha, beta, q0 or xi. Levels must be renewed after alpha, and the graph after beta."""

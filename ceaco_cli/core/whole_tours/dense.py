@@ -25,9 +25,9 @@ TEAM = WIDTH  # ants that step in turns; the choice of a lane is made for all of
 MAX_CITIES = 512  # above this, the weights outgrow the processor's cache
 # Measured nanoseconds: of a step here, for each city and for a whole team; and of a step off the route.
 CITY_COST = 0.07
-TEAM_COST = 60
-DETOUR_COST = 80
-DETOUR_COST_WITH_CANDIDATES = 50
+TEAM_COST = 60.0
+DETOUR_COST = 80.0
+DETOUR_COST_WITH_CANDIDATES = 50.0
 
 
 class Wheels(NamedTuple):
@@ -49,25 +49,24 @@ def new_wheels(graph: Graph) -> Wheels:
     return Wheels(*(aligned_zeros(size, np.float32) for size in sizes))
 
 
-def is_quicker(graph: Graph, rule: Rule, route: Route, ants: int) -> bool:
+def is_quicker(graph: Graph, rule: Rule, route: Route, ants: Ants) -> bool:
     """Whether this sampler may serve, and should beat the one that follows the route. No clock has a say."""
-    cities = len(route.places)
-    if rule.exploits or rule.updates_locally or cities > MAX_CITIES:
+    if rule.exploits or rule.updates_locally or len(route.places) > MAX_CITIES:
         return False
-    step_cost = cities * CITY_COST + TEAM_COST / min(ants, TEAM)
     detour_cost = DETOUR_COST_WITH_CANDIDATES if graph.restricted else DETOUR_COST
-    return step_cost < detour_cost * _share_beside_route(route.legs, cities)
+    return _beats_detours(route.legs, len(ants.tours), detour_cost)
 
 
 @with_fixed_types
 @kernel
-def _share_beside_route(legs: Records, cities: int) -> float:
-    """The mean share of a city's weight that lay beside the route when the last ants set out; at first 1."""
+def _beats_detours(legs: Records, ants: int, detour_cost: float) -> bool:
+    """Goes by the share of each city's weight that lay beside the route when the last ants set out."""
+    cities = len(legs) // 2 - 1
     on_route = 0.0
     for leg in legs[:cities]:
         weight = leg.level * leg.appeal
         on_route += weight / (weight + leg.beside_sum + single(UNDERFLOW))
-    return 1 - on_route / cities
+    return cities * CITY_COST + TEAM_COST / min(ants, TEAM) < detour_cost * (1 - on_route / cities)
 
 
 @with_fixed_types
