@@ -131,7 +131,7 @@ def load_all(
         instances = [instance.without_rounding() for instance in instances]
     for instance in instances:
         _warn_if_rounding_flattens(instance)
-    return [as_instance(_with_optimum(instance, optimum)) for instance in instances]
+    return [_with_optimum(as_instance(instance), optimum) for instance in instances]
 
 
 def _column_names(columns: str | Sequence[str | int] | None, read_as: str | None) -> tuple[str, ...]:
@@ -189,10 +189,11 @@ def _named(instance: Problem, path: Path, file_name: str) -> Problem:
             return replace(instance, name=known.name)
         log.warning("%s is not the catalogue's %s, so that one's optimum does not apply", path, namesake.name)
         return replace(instance, name=file_name)
-    return replace(instance, name=printable(instance.name))
+    name = printable(instance.name)
+    return instance if name == instance.name else replace(instance, name=name)
 
 
-def _with_optimum(instance: Problem, given: float | None) -> Problem:
+def _with_optimum(instance: Instance, given: float | None) -> Instance:
     entry = catalogue.by_digest(instance.digest)
     if given is None:
         return replace(instance, optimum=entry.optimum) if entry else instance

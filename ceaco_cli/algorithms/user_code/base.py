@@ -1,11 +1,10 @@
 """What all kinds of users' algorithms have in common."""
 
-import copy
 import random
 import sys
 from abc import abstractmethod
 from contextlib import redirect_stdout
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -89,7 +88,11 @@ class UserSolver(Solver):
 
 def handed_over(instance: Instance) -> Instance:
     """A copy for a user's code, which can then neither change how it is measured nor steer by the answer."""
-    return copy.deepcopy(replace(instance, optimum=None, reference_tour=None))
+    fields = {name: getattr(instance, name) for name in instance.__dataclass_fields__}
+    copies: dict[str, Any] = {
+        name: value.copy() for name, value in fields.items() if isinstance(value, np.ndarray)
+    }
+    return Instance(**fields | copies | {"optimum": None, "reference_tour": None})
 
 
 def _seed_globals(seed: int) -> None:

@@ -109,10 +109,9 @@ class Fingerprint:
 
     def _function(self, function: FunctionType) -> Any:
         scope = function.__globals__
-        steps = list(_instructions(function.__code__))
-        names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-        self.imports.update(_imports(steps, scope.get("__package__")))
-        referred_to = {name: scope[name] for name in sorted(names) if name in scope}
+        names, imports = _needs(function.__code__, scope.get("__package__"))
+        self.imports.update(imports)
+        referred_to = {name: scope[name] for name in names if name in scope}
         defaults = (function.__defaults__, function.__kwdefaults__)
         return function.__code__, defaults, referred_to, tuple(_enclosed(function)), vars(function)
 
@@ -148,6 +147,14 @@ def _lasting_module(value: Any) -> str:
 def _code(code: CodeType) -> Any:
     arguments = (code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_flags)
     return code.co_code, code.co_consts, code.co_names, code.co_exceptiontable, arguments
+
+
+@functools.lru_cache(10_000)
+def _needs(code: CodeType, package: str | None) -> tuple[list[str], list[str]]:
+    """The global names that a function's code loads, and the modules that it imports."""
+    steps = list(_instructions(code))
+    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+    return sorted(names), list(_imports(steps, package))
 
 
 def names_in(code: CodeType) -> set[str]:

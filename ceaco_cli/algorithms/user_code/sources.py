@@ -13,7 +13,7 @@ import sys
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from importlib.abc import SourceLoader
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name, spec_from_loader
@@ -77,8 +77,12 @@ def importing(sources: Sources) -> Iterator[None]:
 
 def _roots(sources: Sources) -> list[str]:
     """The folders in which the top-level modules and packages were found."""
-    tops = [source for name, source in sources.items() if "." not in name]
-    return list(dict.fromkeys(str(Path(top.path).parents[1 if top.is_package else 0]) for top in tops))
+    return list(dict.fromkeys(_root_of(source) for name, source in sources.items() if "." not in name))
+
+
+@lru_cache(100)
+def _root_of(top: Source) -> str:
+    return str(Path(top.path).parents[1 if top.is_package else 0])
 
 
 class _Importer(SourceLoader):

@@ -12,6 +12,8 @@ from typing import Any
 
 from ceaco_cli.algorithms.user_code.fingerprint import Fingerprint, is_own
 
+_last_look: dict[str, dict[str, ModuleType]] = {"all": {}, "own": {}}
+
 
 class _LenientFingerprint(Fingerprint):
     """An object that cannot be pickled, such as a lock or an open file, counts by its type alone."""
@@ -48,8 +50,12 @@ def _state(loaded: Any, modules: dict[str, ModuleType]) -> str | None:
 
 
 def _own_modules() -> dict[str, ModuleType]:
-    return {
-        name: module
-        for name, module in sys.modules.copy().items()
-        if isinstance(module, ModuleType) and vars(module).get("__name__") != "__main__" and is_own(module)
-    }
+    """Going through all modules takes longer than a brief trial, so it is done only if they have changed."""
+    if sys.modules != _last_look["all"]:
+        _last_look["all"] = sys.modules.copy()
+        _last_look["own"] = {name: each for name, each in _last_look["all"].items() if _is_users(each)}
+    return _last_look["own"]
+
+
+def _is_users(module: object) -> bool:
+    return isinstance(module, ModuleType) and vars(module).get("__name__") != "__main__" and is_own(module)

@@ -71,6 +71,8 @@ class Route:
 
     def check_possible(self, cities: int, directed: bool, label: Label) -> None:
         """Refuse ends and fixed edges that no route can have."""
+        if self.is_plain:
+            return
         if self.start is not None and self.start == self.end:
             raise InputError(
                 "the route cannot start and end at one city; for a closed tour, give --start alone"

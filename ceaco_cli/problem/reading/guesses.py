@@ -56,9 +56,11 @@ def _check_not_edges(points: Reals, reading: Reading) -> None:
 
 def kinds_of_degrees(points: Reals) -> list[str]:
     """Degrees have decimals. They lie far from zero for their spread, or all round the globe."""
-    if points.shape[1] != 2 or len(points) < 3 or np.allclose(points, points.round(1), rtol=0):
-        return []
     sizes = np.abs(points)
+    if points.shape[1] != 2 or len(points) < 3 or sizes.max() <= 5:
+        return []
+    if np.allclose(points, points.round(1), rtol=0):
+        return []
     regional = (sizes.min(axis=0) > np.maximum(5, np.ptp(points, axis=0) / 2)).any()
     worldwide = points.min() < -100 and points.max() > 100
     limits = {"latlon": (90, 180), "lonlat": (180, 90)}

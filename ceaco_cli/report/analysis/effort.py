@@ -27,6 +27,9 @@ class Unit:
         """Whether the trial has a history in this unit."""
         return bool(outcome.history) and self.taken(outcome.history[0]) is not None
 
+    def has_curve(self, outcome: Outcome) -> bool:
+        return self.spent(outcome) is not None and (not outcome.history or self.is_recorded(outcome))
+
 
 ITERATIONS = Unit(
     name="iterations",
@@ -68,7 +71,7 @@ class Curve(NamedTuple):
 def curve_of(outcome: Outcome, unit: Unit) -> Curve | None:
     """None if this unit is not recorded. A function that only returns has one step, at its end."""
     spent = unit.spent(outcome)
-    if spent is None or (outcome.history and not unit.is_recorded(outcome)):
+    if spent is None or not unit.has_curve(outcome):
         return None
     steps = [(unit.taken(step), step.length) for step in outcome.history] or [(spent, outcome.length)]
     efforts, lengths = np.array(steps, float).T
@@ -122,7 +125,8 @@ def axis_unit(section: Section, request: FigureRequest) -> Unit:
     if request.kind == "convergence":
         return ITERATIONS if lacking(section, wanted) else wanted
     candidates = (wanted, SECONDS, TOURS)
-    complete = (unit for unit in candidates if all(curves_of(run, unit) for run in section.runs.values()))
+    outcomes = [outcome for run in section.runs.values() for outcome in run.outcomes]
+    complete = (unit for unit in candidates if all(map(unit.has_curve, outcomes)))
     recorded = (unit for unit in candidates if not lacking(section, unit))
     return next(complete, None) or next(recorded, ITERATIONS)
 

@@ -9,7 +9,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy  # it loads `scipy.stats` on first use
+from scipy import special
 
 from ceaco_cli.arrays import Reals
 
@@ -98,7 +99,7 @@ def _chances_of_sums(scores: tuple[int, ...], drawn: int) -> tuple[int, Reals]:
     ways = _ways_to_sums([score - base for score in others], min(drawn, len(others)))
     lowest = sum(scores[:drawn])
     chances = np.zeros(sum(scores[-drawn:]) - lowest + 1)
-    weights = stats.hypergeom.pmf(np.arange(len(ways)), len(scores), len(others), drawn)
+    weights = scipy.stats.hypergeom.pmf(np.arange(len(ways)), len(scores), len(others), drawn)
     for count in np.flatnonzero(weights):  # of the drawn scores that are not tied
         sums = np.flatnonzero(ways[count])
         rest = count * base + (drawn - count) * tied
@@ -122,4 +123,4 @@ def _normal_p(strata: Sequence[Stratum]) -> float:
         total = len(stratum.ranks)
         variance += stratum.first * (total - stratum.first) * stratum.weighted.var(ddof=1) / total
     continuity = min(np.diff(np.unique(stratum.weighted)).min() for stratum in strata) / 2
-    return min(1.0, 2 * float(stats.norm.sf((abs(excess) - continuity) / math.sqrt(variance))))
+    return min(1.0, 2 * float(special.ndtr((continuity - abs(excess)) / math.sqrt(variance))))

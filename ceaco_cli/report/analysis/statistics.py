@@ -7,7 +7,8 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy  # it loads `scipy.stats` on first use, which takes longer than most reports
+from scipy import special
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.report.analysis.permutation import Stratum, rank_sum_p
@@ -32,7 +33,7 @@ class Estimate(NamedTuple):
         """Half the width of the 95 % confidence interval."""
         if not self.standard_error:
             return self.standard_error
-        return float(stats.t.ppf(1 - SIGNIFICANCE / 2, self.degrees_of_freedom)) * self.standard_error
+        return float(special.stdtrit(self.degrees_of_freedom, 1 - SIGNIFICANCE / 2)) * self.standard_error
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -44,7 +45,7 @@ class Estimate(NamedTuple):
         """Of Student's two-sided test against zero."""
         if not self.standard_error:
             return two_sided_p(self.mean, 0)
-        return float(2 * stats.t.sf(abs(self.mean) / self.standard_error, self.degrees_of_freedom))
+        return float(2 * special.stdtr(self.degrees_of_freedom, -abs(self.mean) / self.standard_error))
 
 
 @dataclass(frozen=True)
@@ -117,16 +118,20 @@ def difference(first: Estimate, second: Estimate) -> Estimate:
 
 
 def ranks(values: Sequence[float] | Reals) -> Reals:
-    """Ranks from 1, shared among values that differ by rounding alone.
+    """Ranks from 1, shared among values that differ by rounding alone. Each row of a matrix is ranked apart.
 
     An error of x % stands for a length of 100 + x, and that is what has been rounded.
     """
     order = np.argsort(values)
-    ascending = np.asarray(values, float)[order]
-    is_new = np.diff(ascending, prepend=-np.inf) > SAME_LENGTH * (100 + np.abs(ascending))
-    groups = np.empty(len(order))
-    groups[order] = np.cumsum(is_new)
-    return stats.rankdata(groups)
+    ascending = np.take_along_axis(np.asarray(values, float), order, axis=-1)
+    is_new = np.ones(order.shape, bool)
+    is_new[..., 1:] = np.diff(ascending) > SAME_LENGTH * (100 + np.abs(ascending[..., 1:]))
+    groups = np.cumsum(is_new).reshape(order.shape) - 1  # of equal values, numbered through all rows
+    places = np.arange(is_new.size) % max(1, order.shape[-1]) + 1
+    mean_places = np.bincount(groups.ravel(), places) / np.bincount(groups.ravel())
+    result = np.empty(order.shape)
+    np.put_along_axis(result, order, mean_places[groups], axis=-1)
+    return result
 
 
 def mostly_tie(samples: Sequence[Reals]) -> bool:
@@ -175,7 +180,7 @@ def signed_rank(differences: Sequence[Reals]) -> SignedRank:
 def two_sided_p(excess: float, standard_error: float) -> float:
     if standard_error == 0:
         return 1.0 if abs(excess) < 1e-9 else 0.0
-    return float(2 * stats.norm.sf(abs(excess) / standard_error))
+    return float(2 * special.ndtr(-abs(excess) / standard_error))
 
 
 def holm(p_values: Sequence[float], hypotheses: int = 0) -> list[float]:
@@ -189,14 +194,16 @@ def holm(p_values: Sequence[float], hypotheses: int = 0) -> list[float]:
 
 def detectable_difference(standard_error: float, comparisons: int) -> float:
     """The difference that would be found four times in five, at Holm's strictest level."""
-    quantiles = stats.norm.isf(SIGNIFICANCE / 2 / comparisons) + stats.norm.ppf(POWER)
+    quantiles = special.ndtri(POWER) - special.ndtri(SIGNIFICANCE / 2 / comparisons)
     return float(quantiles) * standard_error / math.sqrt(RANK_TEST_EFFICIENCY)
 
 
 def settling_width(difference: Estimate, comparisons: int) -> float:
     """From the largest difference that Student's test would miss to the far end of its interval."""
     levels = [SIGNIFICANCE / 2 / comparisons, SIGNIFICANCE / 2]
-    return float(stats.t.isf(levels, difference.degrees_of_freedom).sum()) * (difference.standard_error or 0)
+    return -float(special.stdtrit(difference.degrees_of_freedom, levels).sum()) * (
+        difference.standard_error or 0
+    )
 
 
 def fewest_samples(instances: int, comparisons: int) -> int:
@@ -212,28 +219,28 @@ def fewest_pairs(instances: int, comparisons: int) -> int:
 
 def binomial_p(hits: int, trials: int, share: float) -> float:
     """Exact and two-sided, by twice the smaller tail, so that it agrees with `binomial_interval`."""
-    tails = stats.binom.cdf(hits, trials, share), stats.binom.sf(hits - 1, trials, share)
+    tails = scipy.stats.binom.cdf(hits, trials, share), scipy.stats.binom.sf(hits - 1, trials, share)
     return min(1.0, 2 * float(min(tails)))
 
 
 def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
     """Clopper and Pearson's, at 95 %."""
-    low, high = stats.binomtest(hits, trials).proportion_ci(1 - SIGNIFICANCE)
+    low, high = scipy.stats.binomtest(hits, trials).proportion_ci(1 - SIGNIFICANCE)
     return float(low), float(high)
 
 
 def friedman(means: Reals) -> tuple[list[float], float | None]:
     """Each variant's (column's) mean rank over the instances (rows), and p if the test applies."""
-    by_instance = np.array([ranks(row) for row in means])
+    by_instance = ranks(means)
     mean_ranks = by_instance.mean(axis=0).tolist()
     if np.count_nonzero(np.ptp(by_instance, axis=1)) < FEWEST_FRIEDMAN_INSTANCES or means.shape[1] < 3:
         return mean_ranks, None
-    return mean_ranks, float(stats.friedmanchisquare(*by_instance.T).pvalue)
+    return mean_ranks, float(scipy.stats.friedmanchisquare(*by_instance.T).pvalue)
 
 
 def critical_difference(variants: int, instances: int) -> float:
     """By how much two mean ranks must differ in Nemenyi's test."""
-    quantile = stats.studentized_range.ppf(1 - SIGNIFICANCE, variants, math.inf) / math.sqrt(2)
+    quantile = scipy.stats.studentized_range.ppf(1 - SIGNIFICANCE, variants, math.inf) / math.sqrt(2)
     return float(quantile) * math.sqrt(variants * (variants + 1) / (6 * instances))
 
 

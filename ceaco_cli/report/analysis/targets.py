@@ -48,7 +48,7 @@ def attempts(curves: list[Curve], target_lengths: Reals) -> Attempts:
     hits = []
     for curve in curves:
         steps_above = is_shorter(target_lengths[:, None], curve.lengths).sum(axis=1)
-        hits.append(np.append(curve.efforts, np.inf)[steps_above])
+        hits.append(np.concatenate((curve.efforts, [np.inf]))[steps_above])
     return Attempts(np.array(hits), np.array([curve.spent for curve in curves]))
 
 
@@ -62,9 +62,10 @@ def targets_of(section: Section, request: FigureRequest) -> Targets:
     """On the instances that all variants ran on."""
     unit = axis_unit(section, request)
     errors = sorted(set(request.targets or DEFAULT_ERRORS), reverse=True)
+    factors = 1 + np.array(errors) / 100
     found = {}
     for instance in section.compared_instances:
-        lengths = section.yardstick(instance) * (1 + np.array(errors) / 100)
+        lengths = section.yardstick(instance) * factors
         for run in section.of_instance(instance):
             if curves := curves_of(run, unit):
                 found[run] = attempts(curves, lengths)

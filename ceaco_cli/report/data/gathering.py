@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
@@ -20,11 +21,13 @@ def summarise(manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes
         manifest = replace(manifest, imported=[*manifest.imported, *published.rivals(manifest)])
     runs = {}
     imported = {}
+    budgets = [variant.budget for variant in manifest.variants]
     for instance, keys in zip(manifest.instances, manifest.keys, strict=True):
-        for variant, key in zip(manifest.variants, keys, strict=True):
+        for variant, budget, key in zip(manifest.variants, budgets, keys, strict=True):
             found = {n: outcomes[key, n] for n in range(manifest.trials) if (key, n) in outcomes}
             if found:
-                runs[instance.name, variant.name] = _run(instance, variant, layouts[instance.layout], found)
+                layout = layouts[instance.layout]
+                runs[instance.name, variant.name] = _run(instance, variant, budget, layout, found)
         measured = [
             runs[instance.name, each.name] for each in manifest.variants if (instance.name, each.name) in runs
         ]
@@ -34,13 +37,14 @@ def summarise(manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes
     return Section(manifest, layouts, runs, imported)
 
 
-def _run(instance: InstanceFacts, variant: VariantFacts, layout: Layout, found: dict[int, Outcome]) -> Run:
+def _run(
+    instance: InstanceFacts, variant: VariantFacts, budget: Budget, layout: Layout, found: dict[int, Outcome]
+) -> Run:
     lengths = [outcome.length for outcome in found.values()]
     best = min(lengths)
     mean = math.fsum(lengths) / len(lengths)
     winners = [outcome for outcome in found.values() if not is_shorter(best, outcome.length)]
     winner = min(winners, key=lambda outcome: outcome.iteration or 0)
-    budget = variant.budget
     return Run(
         instance=instance.name,
         cities=instance.cities,

@@ -22,9 +22,9 @@ FIGURES = ("best", "worst", "mean", "error_pct", "iterations")
 
 def counterpart(instance: InstanceFacts, variant: VariantFacts, trials: int) -> dict[str, float] | None:
     """What the paper printed, if the parameters, budget and number of trials are its own."""
-    if variant.algorithm not in _ALGORITHMS or variant.budget != Budget() or trials != PAPER_TRIALS:
+    if not instance.catalogue_name or variant.algorithm not in _ALGORITHMS or trials != PAPER_TRIALS:
         return None
-    if variant.guides:
+    if variant.budget != Budget() or variant.guides:
         return None
     for table in (6, 5, 3):
         for row in _rows(table):

@@ -42,10 +42,14 @@ def least_in_bold(column: Column, peers: Callable[[Any], Sequence[Any]]) -> Colu
     """`peers` gives the rows that compete where a row stands. A row that is not among them is never bold."""
 
     def cell(row: Any) -> Cell:
+        plain = column.cell(row)
+        rivals = peers(row)
+        if len(rivals) < 2 or row not in rivals:
+            return plain
         own = column.value(row)
-        values = [value for value in map(column.value, peers(row)) if value is not None]
-        competes = own is not None and row in peers(row) and len(values) > 1
-        return replace(column.cell(row), bold=competes and not is_shorter(min(values), own))
+        values = [value for value in map(column.value, rivals) if value is not None]
+        is_least = own is not None and len(values) > 1 and not is_shorter(min(values), own)
+        return replace(plain, bold=True) if is_least else plain
 
     return of_cells(column, cell)
 
@@ -55,7 +59,7 @@ def shortest_in_bold(column: Column, section: Section) -> Column:
         found = (section.results.get((run.instance, name)) for name in section.names)
         return [peer for peer in found if peer and mark_of([peer]) != BELOW_OPTIMUM]
 
-    return least_in_bold(column, peers)
+    return least_in_bold(column, peers) if len(section.names) > 1 else column
 
 
 def unless_replaced(column: Column, section: Section) -> Column:
