@@ -240,6 +240,7 @@ def test_a_trial_frees_its_colonies_without_the_garbage_collector(monkeypatch, p
 
     monkeypatch.setattr(engine._Trial, "run", note_colonies)
     monkeypatch.setattr(engine.History, "outcome", lambda *_: None)
+    monkeypatch.setattr(engine.Meter, "with_effort", lambda *_: None)
     search(random_instance(20), configure("ceaco", preset), Budget(1), 0)
     colonies.clear()  # compiling, if it was needed, leaves cycles of its own
     gc.disable()

@@ -206,6 +206,13 @@ def test_a_single_miss_does_not_show_that_misses_are_rare():
     assert finding.p == approx(2 * stats.binom.cdf(1, 30, 0.15), abs=0.02)
 
 
+def test_a_limit_that_holds_by_trials_without_spread_says_what_they_may_hide():
+    results = {"one": {"A": [trial(101 + n, 100) for n in range(15)]}}
+    found = verdict_of(report_of(results, claims=[Claim("", "A", at_most={"one": 0.1})]))
+    assert (1 - 0.218) ** 15 == approx(0.025, abs=1e-4)
+    assert found["verdict"] == "Holds" and "Up to 22 % of further ones" in found["cautions"][0]
+
+
 def test_one_instance_gets_no_friedman_rank():
     def keys(*instances):
         results = {each: {"A": trials(101), "B": trials(111)} for each in instances}

@@ -159,9 +159,11 @@ class Contrast:
 def _widened(sample: Sample, other: Sample) -> Sample:
     """A sample that is the smaller of two is taken to have at least the other's spread."""
     own, theirs = _trials([sample, other])
-    if not 1 < len(own) < len(theirs):
+    if not 1 < len(own) < len(theirs) or own.std(ddof=1) >= theirs.std(ddof=1):
         return sample
-    return Moments(float(own.mean()), float(max(own.std(ddof=1), theirs.std(ddof=1))), len(own))
+    # The standard error of its own count, known as surely as the other's spread is.
+    deviation = theirs.std(ddof=1) * (len(theirs) / len(own)) ** 0.5
+    return Moments(float(own.mean()), float(deviation), len(theirs))
 
 
 def _has_moments(samples: Sequence[Sample]) -> bool:

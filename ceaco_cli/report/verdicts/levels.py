@@ -11,11 +11,12 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.core.budget import PAPER_ITERATIONS
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.planning.plan import PAPER_TRIALS
-from ceaco_cli.report.analysis import statistics
+from ceaco_cli.report.analysis import design, statistics
 from ceaco_cli.report.analysis.measures import MEASURES, Measure
 from ceaco_cli.report.analysis.statistics import SIGNIFICANCE, Estimate
 from ceaco_cli.report.data import published
 from ceaco_cli.report.data.summary import Section, error_pct, is_shorter
+from ceaco_cli.report.text import listed
 from ceaco_cli.report.verdicts.comparison import (
     AHEAD,
     BEHIND,
@@ -110,7 +111,20 @@ def against_limits(section: Section, claim: Claim) -> list[Comparison]:
         )
         for instance, limit in claim.at_most.items()
     ]
-    return weigh(findings, claim.margin)
+    first, *others = comparisons = weigh(findings, claim.margin)
+    alike = [
+        instance
+        for instance, each in zip(claim.at_most, comparisons, strict=True)
+        if each.standing == AHEAD and each.interval[0] == each.interval[1]
+    ]
+    if not alike or design.repeats_itself(section, claim.variant):
+        return comparisons
+    unseen = 1 - (SIGNIFICANCE / 2) ** (1 / len(samples[alike[0]]))
+    caution = (
+        f"On {listed(alike)}, the results have no spread. Up to {100 * unseen:.0f} % of further ones could "
+        "be worse, by an unknown amount."
+    )
+    return [replace(first, cautions=(caution,)), *others]
 
 
 def beside_limit(variant: str, sample: Reals, limit: float) -> Finding:
