@@ -209,7 +209,7 @@ def test_a_single_miss_does_not_show_that_misses_are_rare():
 def test_a_limit_that_holds_by_trials_without_spread_says_what_they_may_hide():
     results = {"one": {"A": [trial(101 + n, 100) for n in range(15)]}}
     found = verdict_of(report_of(results, claims=[Claim("", "A", at_most={"one": 0.1})]))
-    assert (1 - 0.218) ** 15 == approx(0.025, abs=1e-4)
+    # If 22 % missed, all 15 would still succeed with a chance of 0.78^15, or 2.5 %.
     assert found["verdict"] == "Holds" and "Up to 22 % of further ones" in found["cautions"][0]
 
 

@@ -105,8 +105,16 @@ class Contrast:
     @property
     def difference(self) -> Estimate:
         """The first's mean less the second's."""
-        if self.pairing is not Pairing.NONE:
-            return statistics.estimate(self.differences)
+        if self.pairing is Pairing.NONE:
+            return self._independent_difference
+        paired = statistics.estimate(self.differences)
+        if not self.is_lopsided or paired.standard_error is None:
+            return paired
+        of_trials = self._independent_difference.standard_error or 0  # which the instances' spread includes
+        return paired._replace(standard_error=max(paired.standard_error, of_trials))
+
+    @property
+    def _independent_difference(self) -> Estimate:
         first, second = self.first, self.second
         if self.is_lopsided:
             first, second = list(map(_widened, first, second)), list(map(_widened, second, first))

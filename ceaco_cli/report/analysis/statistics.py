@@ -134,10 +134,13 @@ def ranks(values: Sequence[float] | Reals) -> Reals:
     return result
 
 
+def untied(samples: Sequence[Reals]) -> int:
+    """How many values differ from the commonest one of their sample."""
+    return sum(len(each) - int(np.unique(ranks(each), return_counts=True)[1].max()) for each in samples)
+
+
 def mostly_tie(samples: Sequence[Reals]) -> bool:
-    """Whether over half of all values are the commonest one of their sample."""
-    tied = sum(np.unique(ranks(sample), return_counts=True)[1].max() for sample in samples)
-    return bool(2 * tied > sum(map(len, samples)))
+    return 2 * untied(samples) < sum(map(len, samples))
 
 
 def rank_sum(first: Reals, second: Reals) -> RankSum:

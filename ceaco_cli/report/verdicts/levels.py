@@ -78,7 +78,8 @@ def beside_published(variant: str, samples: list[Reals], levels: list[float], me
     difference = level - ours.mean if measure.lower_is_better else ours.mean - level
     if measure.trials_each == 1:
         error = (ours.standard_error or 0) * math.sqrt(1 + count / PAPER_TRIALS)
-        lead = Estimate(difference, error, ours.degrees_of_freedom)
+        # Where most trials tie, the few others are all that shows the spread.
+        lead = Estimate(difference, error, min(ours.degrees_of_freedom, statistics.untied(samples) or 1))
     else:
         # A few rows often agree, and so show no spread. If the paper's is one more such row, it could have
         # been any of them: this is the variance over those permutations.
