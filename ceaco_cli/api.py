@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -187,20 +187,29 @@ def run(
             function cannot be used. It is a `ValueError`.
         RuntimeError: If not one trial gives a tour.
     """
-    keys = {key: value for key, value in overrides.items() if key in EXPERIMENT_KEYS}
-    params = {key: value for key, value in overrides.items() if key not in EXPERIMENT_KEYS}
-    keys["params"] = any_table("params", keys.get("params") or {}) | params
     cores = cores_to_share(jobs, scheduler)
-    if isinstance(experiment, str | os.PathLike):
-        plan = plan_file(os.fspath(experiment), keys, cores)
-    else:
-        plan = plan_definition({"name": "experiment"} | any_table("experiment", experiment), keys, cores)
+    try:  # `checkpoints` stays an option of any function that takes it, as in earlier releases
+        plan = _plan(experiment, overrides, EXPERIMENT_KEYS.keys() - {"checkpoints"}, cores)
+    except InputError:
+        if "checkpoints" not in overrides:
+            raise
+        plan = _plan(experiment, overrides, EXPERIMENT_KEYS, cores)
     report, failures = _carry_out(plan, results, jobs, scheduler, fresh)
     if not any(section.runs for section in report.sections):
         raise RuntimeError("\n".join(failures))
     for message in failures + [breach for section in report.sections for breach in breaches(section)]:
         log.error("%s", message)
     return report
+
+
+def _plan(experiment: Any, keywords: dict[str, Any], keys: Container[str], cores: int) -> Plan:
+    """The keywords among `keys` override the experiment's keys, and the others are parameters."""
+    overrides = {key: value for key, value in keywords.items() if key in keys}
+    params = {key: value for key, value in keywords.items() if key not in keys}
+    overrides["params"] = any_table("params", overrides.get("params") or {}) | params
+    if isinstance(experiment, str | os.PathLike):
+        return plan_file(os.fspath(experiment), overrides, cores)
+    return plan_definition({"name": "experiment"} | any_table("experiment", experiment), overrides, cores)
 
 
 def _carry_out(

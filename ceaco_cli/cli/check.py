@@ -32,12 +32,15 @@ if TYPE_CHECKING:
 def check(source: str, tour: Path | None, style: str, **options: Any) -> None:
     """Describe an instance or a set; validate and measure a tour."""
     from ceaco_cli.problem.loading import load_all
+    from ceaco_cli.problem.reading.references import with_references
     from ceaco_cli.problem.reading.tours import read_tour
 
     distance = options["distance"] or "tsplib"
-    instances = load_all(
-        source, distance, options["optimum"], read_as=options["read_as"], **instance_keys(options)
-    )
+    keys = instance_keys(options)
+    reference = keys.pop("reference", None)
+    instances = load_all(source, distance, options["optimum"], read_as=options["read_as"], **keys)
+    if reference is not None:
+        instances = with_references(instances, reference, source, Path())
     if tour and len(instances) > 1:
         raise InputError(f"{source} is a set of {len(instances)} instances, and a tour belongs to one")
     order = read_tour(tour, instances[0]) if tour else None

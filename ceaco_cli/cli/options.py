@@ -46,7 +46,7 @@ instance_options = option_group(
     click.option("--bound/--no-bound", default=None, help="Compute a lower bound, and the gap to it."),
 )
 # These are keys of an instance, so they go with the commands that are given instances.
-INSTANCE_KEYS = ("columns", "entry", "open", "start", "end", "initial_tour")
+INSTANCE_KEYS = ("columns", "entry", "open", "start", "end", "initial_tour", "reference")
 problem_options = option_group(
     "What to solve",
     click.option(
@@ -58,6 +58,11 @@ problem_options = option_group(
     click.option("--open", is_flag=True, help="The route does not return to its start."),
     click.option("--start", metavar="CITY", help="The first city: an id or a name."),
     click.option("--end", metavar="CITY", help="The last city. It makes the route open."),
+    click.option(
+        "--reference",
+        metavar="SOURCE",
+        help="A length or a tour for each instance, to measure errors from: a file, or the set's entry.",
+    ),
 )
 initial_tour_option = click.option(
     "--initial-tour", metavar="FILE", help="A tour to start from. No trial ends worse than it."
@@ -185,4 +190,5 @@ def overrides(options: dict[str, Any]) -> dict[str, Any]:
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, not {assignment!r}")
         params[key.strip()] = Typed(value)
-    return {key: options[key] for key in options if key in EXPERIMENT_KEYS} | {"params": params}
+    keys = [key for key in options if key in EXPERIMENT_KEYS and key not in INSTANCE_KEYS]
+    return {key: options[key] for key in keys} | {"params": params}

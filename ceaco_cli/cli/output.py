@@ -44,6 +44,11 @@ output_options = option_group(
         show_default=True,
         help="wide puts instances down and algorithms across.",
     ),
+    click.option(
+        "--checkpoints",
+        metavar="A,B,...",
+        help="Add the mean best length and error at these points of the budget, in its unit.",
+    ),
     click.option("--fragment", is_flag=True, help="LaTeX floats to paste, without a preamble."),
     click.option("--history", is_flag=True, help="Add each trial's curve to JSON, CSV and --export."),
     click.option(

@@ -23,10 +23,15 @@ def report(experiment: str | None, **options: Any) -> None:
 
     EXPERIMENT is a name or a TOML file; the default is the latest one run.
     """
+    from ceaco_cli.experiment.definition.schema import check_definition
     from ceaco_cli.experiment.recall import recall
     from ceaco_cli.experiment.store import Store
     from ceaco_cli.report.public import Report
 
     store = Store(options["results"])
     check_targets([options["output"], options["export"]], [store.path, experiment or store.path])
-    deliver(Report.of(*recall(store, experiment)), options)
+    wanted = check_definition({"checkpoints": options["checkpoints"]})
+    manifest, layouts, outcomes = recall(store, experiment)
+    if wanted:
+        manifest = manifest.with_checkpoints(wanted["checkpoints"])
+    deliver(Report.of(manifest, layouts, outcomes), options)

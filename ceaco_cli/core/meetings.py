@@ -40,7 +40,8 @@ class Meetings:
             CompetingColony(instance, multicolony, colony, order) for colony in multicolony.colonies
         )
         if kind is not Competition:
-            instance = replace(instance, optimum=None, reference_tour=None)  # no answer to steer by
+            # No answer to steer by.
+            instance = replace(instance, optimum=None, reference_tour=None, quoted_reference=None)
         competition.instance = instance
         competition.params = params
         own_stream = np.random.SeedSequence(streams.entropy, spawn_key=(_COMPETITION_STREAM,))

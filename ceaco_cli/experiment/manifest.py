@@ -1,6 +1,6 @@
 """An experiment with everything resolved: all that a report needs besides the trials. The store keeps it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ceaco_cli.arrays import Ints, Reals
@@ -24,6 +24,7 @@ class InstanceFacts:
     open: bool = False  # whether its route ends without returning
     route: str = ""  # in words, unless it is a plain closed tour
     initial_length: float | None = None  # of the tour that every trial was given
+    reference_tolerance: float = 0.0  # by which a reference length without a tour may have been rounded
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,7 @@ class Manifest:
     distance: str | None = None
     tuned_on: list[str] = field(default_factory=list)  # those of its instances on which variants were tuned
     imported: list[ImportedVariant] = field(default_factory=list)  # they have no `keys`, as they are not run
+    checkpoints: list[float] = field(default_factory=list)  # points of the budget, in its unit
 
     @classmethod
     def from_dict(cls, entries: Any) -> Self:
@@ -93,6 +95,11 @@ class Manifest:
         """This experiment, if it has trials of its own, and all that it includes."""
         own = [self] if self.keys else []
         return own + [section for part in self.parts for section in part.sections()]
+
+    def with_checkpoints(self, checkpoints: list[float]) -> Self:
+        """The experiment, and all that it includes, with these in place of their own."""
+        parts: list[Any] = [part.with_checkpoints(checkpoints) for part in self.parts]
+        return replace(self, checkpoints=checkpoints, parts=parts)
 
     def figure_requests(self) -> list[FigureRequest]:
         """The figures that the experiment names, or else every kind."""

@@ -44,6 +44,7 @@ class Instance(Problem):
         route: What `load` was told of the route, and what the file says: whether it is `open`, its `start`
             and its `end` as indices or None, and its `fixed_edges` as pairs of indices.
         initial_tour: The tour that a trial is given to start from, as indices, or None.
+        quoted_reference: A reference length that came without a tour, or None. See `reference_length`.
     """
 
     def __post_init__(self) -> None:

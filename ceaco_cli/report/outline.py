@@ -9,6 +9,7 @@ from ceaco_cli.report.analysis.effort import shortcomings
 from ceaco_cli.report.data.selection import selected
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
 from ceaco_cli.report.document import Document
+from ceaco_cli.report.tables.checkpoints import checkpoints_table
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.settings import settings_table
 from ceaco_cli.report.tables.table import Table
@@ -80,6 +81,8 @@ def main_part(report: Document, section: Section) -> Iterator[Block]:
         yield f"The trials are those of {duplicate.title}."
     elif section.runs:
         yield from _results(report, section)
+        if table := checkpoints_table(section):
+            yield table
 
 
 def _results(report: Document, section: Section) -> Iterator[Block]:
@@ -150,4 +153,5 @@ def _earlier_duplicate(report: Document, section: Section) -> Manifest | None:
 def _basis_of_tables(manifest: Manifest) -> tuple[object, ...]:
     """All that an experiment's tables depend on."""
     names = [variant.name for variant in manifest.variants]
-    return manifest.keys, manifest.trials, manifest.instances, names, manifest.reference, manifest.imported
+    trials = manifest.keys, manifest.trials, manifest.instances
+    return trials, names, manifest.reference, manifest.imported, manifest.checkpoints

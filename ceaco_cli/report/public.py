@@ -14,7 +14,7 @@ from ceaco_cli.experiment.definition.figures import FIGURES, check_figure, resol
 from ceaco_cli.report import formats
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
-from ceaco_cli.report.tables import records
+from ceaco_cli.report.tables import checkpoints, records
 from ceaco_cli.report.text import counted
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ class Report(Document):
         verdicts: A DataFrame with a row for each comparison that a claim makes.
         history: A DataFrame with a row for each new best tour of each trial.
         series: A DataFrame with a row for each value that a trial kept from `record`.
+        checkpoints: A DataFrame with a row for each algorithm at each of the experiment's `checkpoints`.
         gaps: A sentence for each experiment that lacks some of its trials.
     """
 
@@ -54,6 +55,11 @@ class Report(Document):
     def series(self) -> "DataFrame":
         """A row for each recorded `value`: its `instance`, `variant`, `trial`, `iteration` and `name`."""
         return records.frame(records.series_records(self.sections), columns=records.SERIES_KEYS)
+
+    @property
+    def checkpoints(self) -> "DataFrame":
+        """A row for each `variant` and point `at`, with the `mean` best length and `mean_error_pct` there."""
+        return records.frame(checkpoints.checkpoint_records(self.sections), columns=checkpoints.KEYS)
 
     @property
     def verdicts(self) -> "DataFrame":

@@ -92,7 +92,8 @@ def handed_over(instance: Instance) -> Instance:
     copies: dict[str, Any] = {
         name: value.copy() for name, value in fields.items() if isinstance(value, np.ndarray)
     }
-    return Instance(**fields | copies | {"optimum": None, "reference_tour": None})
+    answers: dict[str, Any] = dict.fromkeys(["optimum", "reference_tour", "quoted_reference"])
+    return Instance(**fields | copies | answers)
 
 
 def _seed_globals(seed: int) -> None:

@@ -98,6 +98,18 @@ def _columns(key: str, value: Any) -> str | list[str]:
     return value if isinstance(value, str) else list_of(_label)(key, value)
 
 
+def _reference(key: str, value: Any) -> Any:
+    return _path(key, value) if isinstance(value, str | os.PathLike) else value
+
+
+def _checkpoints(key: str, value: Any) -> list[float]:
+    """In ascending order, each once, and as ints where they are whole."""
+    points = list_of(Domain(float, 1e-9, 10**15).check)(
+        key, value.split(",") if isinstance(value, str) else value
+    )
+    return sorted({int(point) if point % 1 == 0 else point for point in points})
+
+
 def _where(key: str, value: Any) -> dict[str, Any]:
     entries = any_table(key, value)
     for title, cell in entries.items():
@@ -124,6 +136,7 @@ _INSTANCE = {
     "start": _label,
     "end": _label,
     "initial_tour": _instance_source,
+    "reference": _reference,
 }
 _BUDGET = {key: domain_of(Budget, key).check for key in ("iterations", "time_limit", "max_tours")}
 _VARIANT_SETTINGS = {
@@ -172,6 +185,7 @@ EXPERIMENT_KEYS = {
     "claims": list_of(check_claim),
     "tuned_on": each_value(some_text),
     "published_rivals": flag,
+    "checkpoints": _checkpoints,
     **_VARIANT_SETTINGS,
 }
 

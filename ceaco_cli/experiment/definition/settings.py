@@ -20,6 +20,7 @@ class InstanceEntry:
     start: str | None = None
     end: str | None = None
     initial_tour: Any = None  # a file, or a list of ids or names
+    reference: Any = None  # a file, an entry of `file`, or a list of lengths or of tours
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class ExperimentSettings:
     claims: list[Entries] = field(default_factory=list)  # their variants are still to be looked up
     published_rivals: bool = False
     tuned_on: dict[str, str] = field(default_factory=dict)  # digests of instances' cities, by name
+    checkpoints: list[float] = field(default_factory=list)
 
     @classmethod
     def of(cls, entries: Entries) -> Self:

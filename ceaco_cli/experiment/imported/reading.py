@@ -11,7 +11,6 @@ from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.imported import pooling
 from ceaco_cli.experiment.imported.results import ImportedResult
 from ceaco_cli.experiment.imported.table import ResultsTable, Row, toml_entry
-from ceaco_cli.problem.finding.locate import bare_name
 from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
 from ceaco_cli.problem.reading.text.numbers import last_place, parse_distances
 
@@ -26,11 +25,6 @@ class Figures(NamedTuple):
 
     row: Row
     values: dict[str, float]
-
-
-def matching_name(name: str) -> str:
-    """What is compared of an instance's name: not its folder, its extension or its letter case."""
-    return bare_name(name.replace("\\", "/").rpartition("/")[2]).casefold()
 
 
 def read_results(table: ResultsTable, rows: list[Row], names: Mapping[str, str]) -> dict[str, ImportedResult]:

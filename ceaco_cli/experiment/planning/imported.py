@@ -6,12 +6,13 @@ from pathlib import Path
 from ceaco_cli.errors import InputError, located, log
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import Definition
-from ceaco_cli.experiment.imported.reading import matching_name, read_results
+from ceaco_cli.experiment.imported.reading import read_results
 from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.imported.selection import Selection, misspellings
 from ceaco_cli.experiment.imported.table import ImportOptions, ResultsTable
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem.finding import catalogue
+from ceaco_cli.problem.finding.locate import matching_name
 from ceaco_cli.problem.model.values import printable
 
 

@@ -2,8 +2,9 @@
 
 import hashlib
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from ceaco_cli.errors import InputError
@@ -13,6 +14,7 @@ from ceaco_cli.problem.finding import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.loading import load_all
 from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.reading.references import reference_file, with_references
 from ceaco_cli.problem.reading.routes import with_initial_tour
 
 
@@ -25,8 +27,9 @@ def load_instances(settings: ExperimentSettings, folder: Path) -> list[Instance]
     distinct = {_identity(entry) or index: entry for index, entry in enumerate(settings.instances)}
     instances = []
     spare_names = []
-    for entry in distinct.values():
-        members = _load_entry(entry, settings, folder)
+    loaded = [(entry, _load_entry(entry, settings, folder)) for entry in distinct.values()]
+    _add_references(loaded, folder)
+    for entry, members in loaded:
         file = _file_name(entry.file) if len(members) == 1 else None
         if file and entry.entry:
             file = f"{file} {printable(entry.entry)}"
@@ -38,10 +41,24 @@ def load_instances(settings: ExperimentSettings, folder: Path) -> list[Instance]
     return [replace(instance, name=name) for instance, name in zip(instances, names, strict=True)]
 
 
+def _add_references(loaded: list[tuple[InstanceEntry, list[Instance]]], folder: Path) -> None:
+    """Entries that name one file of references share it in their order, as those of a command line do."""
+    groups = defaultdict(list)
+    for index, (entry, members) in enumerate(loaded):
+        if entry.reference is not None:
+            groups[reference_file(entry.reference, folder) or index].append((entry, members))
+    for group in groups.values():
+        entry = group[0][0]
+        everyone = [member for _, members in group for member in members]
+        referenced = iter(with_references(everyone, entry.reference, entry.file, folder))
+        for _, members in group:
+            members[:] = islice(referenced, len(members))
+
+
 def _identity(entry: InstanceEntry) -> str | None:
     """The same for entries that read one file in one way. None for what comes from Python."""
     file = _file_name(entry.file)
-    if not isinstance(entry.initial_tour, str | None):
+    if not isinstance(entry.initial_tour, str | None) or not isinstance(entry.reference, str | None):
         return None
     return file and repr(replace(entry, file=file, name=None, optimum=None))
 
@@ -98,6 +115,7 @@ def instance_facts(instance: Instance) -> InstanceFacts:
         open=instance.route.open,
         route=instance.route_description,
         initial_length=None if instance.initial_tour is None else instance.tour_length(instance.initial_tour),
+        reference_tolerance=instance.quoted_reference.tolerance if instance.quoted_reference else 0.0,
     )
 
 

@@ -22,6 +22,7 @@ from ceaco_cli.experiment.routes import route_recipe
 from ceaco_cli.experiment.trial import Trial, key_of
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.reading.references import reference_file
 
 PAPER_TRIALS = 15
 MAX_TOTAL_TRIALS = 10 * MAX_TRIALS
@@ -162,15 +163,18 @@ def _plan_section(definition: Definition, overrides: Definition, folder: Path) -
         distance=settings.distance,
         tuned_on=[each.name for each in instances if was_tuned_on(each, settings.tuned_on.values())],
         imported=imported,
+        checkpoints=settings.checkpoints,
     )
     instance_files = [(entry.file, base) for entry in settings.instances if isinstance(entry.file, str)]
+    other_files = [path for _, path in files]
+    other_files += filter(None, (reference_file(entry.reference, base) for entry in settings.instances))
     return Plan(
         manifest,
         first_trials={trial.key: trial for row in trials for trial in row},
         layouts=dict(zip((each.layout for each in facts), layouts, strict=True)),
         instances=instances,
         to_bound=instances if settings.bound else [],
-        inputs=instance_files + [(path.name, path.parent) for _, path in files],
+        inputs=instance_files + [(path.name, path.parent) for path in other_files],
     )
 
 

@@ -11,6 +11,7 @@ from ceaco_cli.algorithms.user_code.code import is_path
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import FORMAT_VERSION, Definition
+from ceaco_cli.problem.reading.references import reference_file
 
 _COMMENTS = {
     "instances": "These are the instances that were tuned on. Replace them by those that you will report.",
@@ -41,6 +42,8 @@ def _instance_from(folder: Path, entry: Entries) -> Entries | str:
     source = _source_from(folder, entry["file"])
     if "initial_tour" in entry:
         entry = entry | {"initial_tour": _path_from(folder, entry["initial_tour"])}
+    if reference_file(entry.get("reference"), Path()):
+        entry = entry | {"reference": _path_from(folder, entry["reference"])}
     return entry | {"file": source} if len(entry) > 1 else source
 
 

@@ -18,6 +18,11 @@ def bare_name(file_name: str) -> str:
     return _EXTENSION.sub("", file_name, count=1)
 
 
+def matching_name(name: str) -> str:
+    """What is compared of an instance's name: not its folder, its extension or its letter case."""
+    return bare_name(name.replace("\\", "/").rpartition("/")[2]).casefold()
+
+
 def locate(reference: str, base: Path = Path()) -> Path:
     """The file that a path or a name stands for. A TSPLIB name is downloaded if need be."""
     path = base / os.path.expanduser(reference)  # noqa: PTH111 (leaves "~nobody" alone instead of raising)

@@ -17,6 +17,7 @@ from ceaco_cli.problem.model import metrics
 from ceaco_cli.problem.model.limits import MAX_MAGNITUDE, check_city_count
 from ceaco_cli.problem.model.metrics import GLOBE_METRICS, METRICS, describe, on_unit_sphere, space_of
 from ceaco_cli.problem.model.missing import check_closed_tour, check_open_route, marks_no_edge, penalty_for
+from ceaco_cli.problem.model.quoted import QuotedLength
 from ceaco_cli.problem.model.route import Route
 from ceaco_cli.problem.model.values import (
     as_ids,
@@ -46,6 +47,7 @@ class Problem:
     reference_tour: Cities | None = None
     route: Route = field(default_factory=Route)
     initial_tour: Cities | None = None
+    quoted_reference: QuotedLength | None = None
 
     @classmethod
     def from_coordinates(
@@ -189,7 +191,9 @@ class Problem:
 
     @cached_property
     def reference_length(self) -> float | None:
-        """The length of `reference_tour`, or None without one."""
+        """The length of `reference_tour`, or one that was given in its place, or None."""
+        if self.quoted_reference is not None:
+            return self.quoted_reference.value
         return None if self.reference_tour is None else self.tour_length(self.reference_tour)
 
     @property

@@ -40,7 +40,9 @@ def with_route(problem: AnyProblem, is_open: bool, start: Any, end: Any) -> AnyP
 def _rerouted(problem: AnyProblem, route: Route) -> AnyProblem:
     """What is known of a closed tour does not hold for an open route, nor for one with other ends."""
     if route.open:
-        return replace(problem, route=route, optimum=None, reference_tour=None, initial_tour=None)
+        return replace(
+            problem, route=route, optimum=None, reference_tour=None, quoted_reference=None, initial_tour=None
+        )
     return replace(problem, route=route)
 
 

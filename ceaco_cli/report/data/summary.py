@@ -282,7 +282,11 @@ class Section:
         if facts.optimum is not None:
             return facts.optimum
         shortest = min(run.best for run in self.of_instance(instance))
-        return shortest if facts.reference_length is None else min(shortest, facts.reference_length)
+        reference = facts.reference_length
+        # A reference that is shorter only by its rounding is the very length that was found.
+        if reference is None or shortest <= reference + facts.reference_tolerance:
+            return shortest
+        return reference
 
 
 def error_pct(length: Any, optimum: float) -> Any:

@@ -3,6 +3,7 @@
 import json
 
 from ceaco_cli.report.document import Document
+from ceaco_cli.report.tables.checkpoints import checkpoint_records
 from ceaco_cli.report.tables.records import Record
 from ceaco_cli.report.tables.settings import settings_as_json
 
@@ -30,6 +31,7 @@ def render(report: Document) -> str:
         "runs": runs,
         "imported": imported,
         "settings": [settings_as_json(section) for section in report.sections],
+        "checkpoints": checkpoint_records(report.sections),
     }
     return json.dumps(document, allow_nan=False) + "\n"
 

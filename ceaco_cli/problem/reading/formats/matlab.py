@@ -16,10 +16,25 @@ from ceaco_cli.problem.reading.source import File, Reading
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15  # the type of a data element
+_OBJECTS = "__function_workspace__"  # where SciPy puts what it cannot read
 _SAVE_AGAIN = "save it again with save('FILE.mat', '-v7')"
 
 
 def read(file: File, reading: Reading) -> list[Problem] | None:
+    variables = load(file)
+    if variables is None:
+        return None
+    if variables.pop(_OBJECTS, None) is not None and reading.entry is None and not reading.columns:
+        raise InputError(
+            "MATLAB's tables, strings and other objects cannot be read; export a table with "
+            "writetable(T, 'FILE.csv'), or name an array with --entry"
+        )
+    reading.from_matlab = True
+    return read_nested(variables, reading)
+
+
+def load(file: File) -> dict[str, Any] | None:
+    """The variables by name. None for a file of another format."""
     if file.content.startswith(b"MATLAB 7.3 MAT-file"):
         raise InputError(f"this is a MAT-file of version 7.3, which is not read; {_SAVE_AGAIN}")
     if file.content.startswith(b"# Created by Octave") and file.content.count(b"\n# name: ") > 1:
@@ -36,15 +51,8 @@ def read(file: File, reading: Reading) -> list[Problem] | None:
         raise
     except Exception as error:  # SciPy raises a dozen kinds
         raise InputError(f"this MAT-file is damaged or cut off ({error})") from None
-    if "__function_workspace__" in variables:
-        objects = "MATLAB's tables, strings and other objects cannot be read"
-        if reading.entry is None and not reading.columns:
-            raise InputError(
-                f"{objects}; export a table with writetable(T, 'FILE.csv'), or name an array with --entry"
-            )
-    arrays = {name: _plain(value) for name, value in variables.items() if not name.startswith("__")}
-    reading.from_matlab = True
-    return read_nested(arrays, reading)
+    names = [name for name in variables if name == _OBJECTS or not name.startswith("__")]
+    return {name: _plain(variables[name]) for name in names}
 
 
 def _check_unpacked_size(content: bytes) -> None:

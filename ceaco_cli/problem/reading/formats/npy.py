@@ -18,6 +18,12 @@ _DAMAGE = (ValueError, EOFError, MemoryError, SyntaxError, TokenError, zipfile.B
 
 
 def read(file: File, reading: Reading) -> list[Problem] | None:
+    arrays = load(file)
+    return None if arrays is None else read_nested(arrays, reading)
+
+
+def load(file: File) -> Any:
+    """The array, or the arrays by name. None for a file of another format."""
     is_archive = file.content.startswith(b"PK\x03\x04") and b".npy" in file.content[:300]
     if not is_archive and not file.content.startswith(b"\x93NUMPY"):
         return None
@@ -30,7 +36,7 @@ def read(file: File, reading: Reading) -> list[Problem] | None:
                 "this NumPy file holds pickled objects, which cannot be read; save numbers"
             ) from None
         raise InputError(f"this NumPy file cannot be read ({error})") from None
-    return read_nested(arrays, reading)
+    return arrays
 
 
 def _unpacked(archive: Any) -> dict[str, Any]:
