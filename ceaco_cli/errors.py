@@ -12,11 +12,29 @@ class InputError(ValueError):
     """Bad input or usage. The message names the cause; the command prints it and exits with 2."""
 
 
+# What the paper or other programs call a setting, in lower case, and our names for it.
+OUR_NAMES = {
+    "α": ("alpha",),
+    "β": ("beta",),
+    "γ": ("gamma",),
+    **dict.fromkeys(["rho", "ρ"], ("acs_rho", "mmas_rho", "rho")),
+    **dict.fromkeys(["zeta", "ζ", "ξ"], ("xi",)),
+    "q_0": ("q0",),
+    "d": ("period",),
+    "m": ("ants",),
+    **dict.fromkeys(["h", "colonies"], ("acs_colonies", "mmas_colonies")),
+    **dict.fromkeys(["t_max", "tmax"], ("iterations",)),
+    **dict.fromkeys(["runs", "repeats", "repetitions"], ("trials",)),
+}
+
+
 def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest valid one."""
+    """The error for a name that is misspelt or is not ours, with the valid one that was probably meant."""
     choices = {choice.lower(): choice for choice in valid}
     message = f"unknown {what} {name!r}"
-    if nearest := difflib.get_close_matches(str(name).lower(), choices, n=1, cutoff=0.4):
+    if ours := [each for each in OUR_NAMES.get(str(name).lower(), ()) if each in choices]:
+        message += f"; here that is {' or '.join(map(repr, ours))}"
+    elif nearest := difflib.get_close_matches(str(name).lower(), choices, n=1, cutoff=0.4):
         message += f"; did you mean {choices[nearest[0]]!r}?"
     return InputError(f"{message} (valid: {', '.join(choices.values())})")
 

@@ -13,7 +13,7 @@ import pytest
 from helpers import ROOT, configure, random_instance
 
 import ceaco_cli
-from ceaco_cli.algorithms import ALGORITHMS
+from ceaco_cli.algorithms.classic import CLASSICS
 from ceaco_cli.core import behaviour
 
 GOLDEN = ROOT / "tests" / "golden.json"
@@ -39,7 +39,7 @@ def by_local_search(instance, seed, budget):
 
 # algorithm, preset, iterations, parameters
 CASES = [(name, "paper", 200, {}) for name in ("ceaco", "acs", "mmas")]
-CASES += [(name, "paper", 100, {"ants": 10}) for name in list(ALGORITHMS)[3:]]
+CASES += [(name, "paper", 100, {"ants": 10}) for name in CLASSICS]
 CASES += [(name, "fast", 60, {"ants": 3}) for name in ("ceaco", "mmas")]
 CASES += [
     ("ceaco", "paper", 3, {"ants": 2, "local_search": name}) for name in ("2opt", "oropt", "3opt", "lk")

@@ -1,4 +1,4 @@
-"""CEACO and the paper's two baselines, which are parameter sets of one engine."""
+"""CEACO, its three schemes and the paper's two baselines, which are parameter sets of one engine."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 @dataclass
 class PaperAlgorithm(Algorithm):
     name: str
+
+    @property
+    def label(self) -> str:
+        return self.name.upper().replace("SCHEME-", "scheme ")
 
     def configure(self, choices: Choices) -> "PaperSolver":
         return PaperSolver(self.name, configure(self.name, choices.preset, choices.params))

@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from ceaco_cli import __version__
+from ceaco_cli.cli.advice import with_advice
 from ceaco_cli.cli.check import check
 from ceaco_cli.cli.instances import instances
 from ceaco_cli.cli.report import report
@@ -41,6 +42,8 @@ class _Commands(click.Group):
             return super().invoke(context)
         except BrokenPipeError:
             raise  # click ends quietly
+        except click.NoSuchOption as error:
+            raise with_advice(error) from None
         except (InputError, OSError) as error:
             log.error("%s", error)
         except MemoryError:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from ceaco_cli.core.settings import Domain, check_settings, domain_of, setting
-from ceaco_cli.errors import InputError, unknown
+from ceaco_cli.errors import OUR_NAMES, InputError, unknown
 
 
 class ParameterUse(NamedTuple):
@@ -128,6 +128,10 @@ PAPER_ALGORITHMS: dict[str, dict[str, Any]] = {
     "ceaco": {},
     "acs": {"acs_colonies": 1, "mmas_colonies": 0},
     "mmas": {"acs_colonies": 0, "mmas_colonies": 1},
+    # The schemes of its Table 4.
+    "scheme-a": {"interaction": False, "elimination": False},
+    "scheme-b": {"interaction": True, "elimination": False},
+    "scheme-c": {"interaction": True, "elimination": True},
 }
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
@@ -146,7 +150,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 def configure(algorithm: str, preset: str = "paper", changes: Mapping[str, Any] = {}) -> Parameters:
     """The engine's parameters for one of the paper's algorithms: a preset, with changes.
 
-    Changes to the classics' parameters are left aside, and the baselines stay one colony whatever is changed.
+    Changes to the classics' parameters are left aside, as are those to what the algorithm fixes.
     """
     own = {key: value for key, value in changes.items() if key in ENGINE_KEYS}
     return Parameters(**PRESETS[preset] | own | PAPER_ALGORITHMS[algorithm])
@@ -154,9 +158,10 @@ def configure(algorithm: str, preset: str = "paper", changes: Mapping[str, Any] 
 
 def parameter_domain(key: str) -> Domain:
     """The values that a parameter may take. Raises InputError if there is no such parameter."""
-    if key in _NO_PARAMETERS:
-        option = key.replace("_", "-")
-        raise InputError(f"{key} is not a parameter: use --{option}, or the key outside params")
+    ours = OUR_NAMES.get(key, [key])[0]
+    if ours in _NO_PARAMETERS:
+        option = ours.replace("_", "-")
+        raise InputError(f"{key} is not a parameter: use --{option}, or the key {ours} outside params")
     if key not in PARAMETERS:
         raise unknown("parameter", key, PARAMETERS)
     return PARAMETERS[key]

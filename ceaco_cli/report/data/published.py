@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.parameters import configure
+from ceaco_cli.core.parameters import PAPER_ALGORITHMS, configure
 from ceaco_cli.experiment.imported.reading import read_results
 from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.imported.table import ImportOptions, ResultsTable
@@ -15,14 +15,12 @@ from ceaco_cli.paths import CONFIGS
 
 SOURCE = "Feng, You and Liu 2024"
 TABLE_7 = f"Table 7 of {SOURCE}"
-_ALGORITHMS = ("ceaco", "acs", "mmas")
-_SCHEMES = {"A": {"interaction": False, "elimination": False}, "B": {"elimination": False}, "C": {}}
 FIGURES = ("best", "worst", "mean", "error_pct", "iterations")
 
 
 def counterpart(instance: InstanceFacts, variant: VariantFacts, trials: int) -> dict[str, float] | None:
     """What the paper printed, if the parameters, budget and number of trials are its own."""
-    if not instance.catalogue_name or variant.algorithm not in _ALGORITHMS or trials != PAPER_TRIALS:
+    if not instance.catalogue_name or variant.algorithm not in PAPER_ALGORITHMS or trials != PAPER_TRIALS:
         return None
     if variant.budget != Budget() or variant.guides:
         return None
@@ -56,8 +54,8 @@ def _rows(table: int) -> list[dict[str, str]]:
 
 def _departures(row: dict[str, str]) -> dict[str, object]:
     colonies = {f"{kind}_colonies": row[kind] for kind in ("acs", "mmas") if kind in row}
-    changes = _SCHEMES[row.get("scheme", "C")] | colonies
-    return configure(row.get("algorithm", "ceaco").lower(), changes=changes).departures()
+    algorithm = f"scheme-{row['scheme']}" if "scheme" in row else row.get("algorithm", "ceaco")
+    return configure(algorithm.lower(), changes=colonies).departures()
 
 
 def _figures(row: dict[str, str]) -> dict[str, float]:
