@@ -23,6 +23,7 @@ CLAIMS = [
     for index, claim in enumerate(read_definition(find_experiment(name)).get("claims", []))
     if not claim.keys() & {"matches_published", "at_most", "best_at_most", "rises"}
 ]
+BASELINES = "verdicts-baselines"
 DIVERSITIES = ("diversity", "edge_diversity", "aligned_diversity")
 
 
@@ -104,22 +105,34 @@ def test_the_sizes_claimed_are_those_of_the_papers_tables(name):
     for claim in manifest.claims:
         if name == "verdicts-readings":
             assert set(claim.claimed.values()) == {0.35}  # as for C against A in Table 5
+        elif name == "verdicts-mmas":
+            assert set(claim.claimed.values()) == {round(printed("MMAS", "length") - 1.57, 2)}  # ours
         elif "diversity" not in claim.measure:
             for rival, size in claim.claimed.items():
                 lead = printed(rival, claim.measure) - printed(claim.variant, claim.measure)
                 assert size == pytest.approx(lead, abs=0.005 if size < 1 else 0.05)
 
 
+def test_no_bundled_claim_is_judged_twice():
+    texts = [
+        claim["text"]
+        for name in bundled_names()
+        for claim in read_definition(find_experiment(name)).get("claims", [])
+    ]
+    assert len(set(texts)) == len(texts)
+
+
 @pytest.mark.parametrize("name", ["verdicts", "paper", "equal-time"])
 def test_the_papers_variants_are_independent_samples_on_named_instances(name):
     for manifest in plan.plan_file(name, {}).manifest.sections():
-        assert len({random_stream(variant) for variant in manifest.variants}) == len(manifest.variants)
+        built_in = [each for each in manifest.variants if not each.algorithm.startswith("readings:")]
+        assert len(set(map(random_stream, built_in))) == len(built_in)
         assert not summarise(manifest, {}, {}).is_set
 
 
 def test_beating_one_of_two_holds_in_part():
-    section = made_up("table6", handicapped("length", lambda variant: 0.02 * (variant == "ACS")))
-    assert judge(section, replace(section.manifest.claims[1], margin=None)).verdict == PARTLY
+    section = made_up(BASELINES, handicapped("length", lambda variant: 0.02 * (variant == "ACS")), trials=15)
+    assert judge(section, replace(section.manifest.claims[3], margin=None)).verdict == PARTLY
 
 
 @pytest.mark.parametrize(
@@ -132,7 +145,7 @@ def test_published_levels(off, expected):
             * (1 + noise + 0.01 * (variant.name in off))
         }
 
-    section = made_up("table6", trial_of)
+    section = made_up(BASELINES, trial_of, trials=15)
     verdict = judge(section, section.manifest.claims[0])
     assert verdict.verdict == expected
     assert all(f"against {level} % published" in verdict.evidence for level in (1.77, 1.84, 0.91))
@@ -145,7 +158,7 @@ def test_published_best_tours(index, level, handicap, expected):
         best = published.counterpart(instance, variant, 15)["best"]
         return {"length": best * (1 + handicap + max(0, noise))}
 
-    section = made_up("verdicts-baselines", trial_of)
+    section = made_up(BASELINES, trial_of)
     verdict = judge(section, section.manifest.claims[index])
     assert verdict.verdict == expected
     assert verdict.comparisons[0].rival_mean == pytest.approx(level, abs=0.005)
@@ -154,8 +167,8 @@ def test_published_best_tours(index, level, handicap, expected):
 def test_no_verdict_without_the_evidence():
     trial_of = handicapped("length", lambda variant: 0.02 * (variant != "CEACO"))
     for section in (
-        made_up("table6", trial_of, stored=14),
-        made_up("table6", trial_of, trials=14),
-        made_up("table6", trial_of, **{"iterations": 10}),
+        made_up(BASELINES, trial_of, stored=14),
+        made_up(BASELINES, trial_of, trials=14),
+        made_up(BASELINES, trial_of, **{"iterations": 10}),
     ):
         assert judge(section, section.manifest.claims[0]).verdict == NOT_JUDGED
