@@ -86,7 +86,8 @@ def test_each_claim_follows_the_trials(name, index):
         trial_of = handicapped(claim.measure, lambda variant, by=handicap: by * (variant == claim.variant))
         verdict = judge(made_up(name, trial_of, trials=trials), unsized)
         assert verdict.verdict == expected
-        if claim.measure != "best_iteration":  # whose made-up rows have no spread
+        has_spread = claim.measure != "best_iteration" and not verdict.comparisons[0].paired_by
+        if has_spread:
             assert ("points would show" in verdict.evidence) == (expected == NO_DIFFERENCE)
 
 

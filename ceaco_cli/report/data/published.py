@@ -26,7 +26,7 @@ def counterpart(instance: InstanceFacts, variant: VariantFacts, trials: int) -> 
         return None
     for table in (6, 5, 3):
         for row in _rows(table):
-            if row["instance"] == instance.catalogue_name and _departures(row) == variant.departures:
+            if row["instance"] == instance.catalogue_name and variant.departures in _readings(row):
                 return _figures(row)
     return None
 
@@ -52,10 +52,13 @@ def _rows(table: int) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _departures(row: dict[str, str]) -> dict[str, object]:
-    colonies = {f"{kind}_colonies": row[kind] for kind in ("acs", "mmas") if kind in row}
+def _readings(row: dict[str, str]) -> list[dict[str, object]]:
+    """Each setting that the row may stand for, as its departures from the defaults."""
+    sizes = [{f"{kind}_colonies": row[kind] for kind in ("acs", "mmas") if kind in row}]
+    if row.get("scheme") == "A":  # the paper does not give its number of colonies
+        sizes.append({"acs_colonies": "1", "mmas_colonies": "1"})
     algorithm = f"scheme-{row['scheme']}" if "scheme" in row else row.get("algorithm", "ceaco")
-    return configure(algorithm.lower(), changes=colonies).departures()
+    return [configure(algorithm.lower(), changes=size).departures() for size in sizes]
 
 
 def _figures(row: dict[str, str]) -> dict[str, float]:
