@@ -27,6 +27,8 @@ def algorithm_of(entry: Mapping[str, Any], folder: Path) -> Algorithm:
     """The algorithm that an entry of `variants` names. Raises InputError if the entry does not suit it."""
     if entry.keys() >= {"callable", "algorithm"}:
         raise InputError("a callable takes options, and no algorithm")
+    if "command" in entry:
+        return _command(entry, folder)
     if "callable" in entry:
         algorithm = find_algorithm(entry["callable"], folder, as_callable=True)
     else:
@@ -36,6 +38,14 @@ def algorithm_of(entry: Mapping[str, Any], folder: Path) -> Algorithm:
             algorithm = _guided(algorithm, part, entry[part], folder)
     algorithm.check_entry(entry)
     return algorithm
+
+
+def _command(entry: Mapping[str, Any], folder: Path) -> Algorithm:
+    from ceaco_cli.algorithms.programs.command import Command
+
+    command = Command(entry["command"], folder)
+    command.check_entry(entry)
+    return command
 
 
 def _guided(algorithm: Algorithm, part: str, given: Any, folder: Path) -> Algorithm:

@@ -15,6 +15,7 @@ class Choices(NamedTuple):
     options: Mapping[str, Any] = {}
     preset: str = "paper"
     warm_up: bool = False
+    time_limit: float | None = None
 
 
 class Algorithm(ABC):

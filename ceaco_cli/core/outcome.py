@@ -10,7 +10,7 @@ from ceaco_cli.arrays import Cities, rotated
 class Step(NamedTuple):
     """A new best length, and the effort that it had taken by then."""
 
-    iteration: int
+    iteration: int | None  # None for an outside program
     tours: int | None  # None for a function that neither has a colony nor counts its tours
     seconds: float | None  # None in trials of store format 1
     length: float
@@ -43,7 +43,7 @@ class Outcome:
     cpu_seconds: float | None = None  # with its threads and child processes; None before store format 4
 
     @property
-    def improvements(self) -> list[tuple[int, float]]:
+    def improvements(self) -> list[tuple[int | None, float]]:
         """The history's iterations and lengths."""
         return [(step.iteration, step.length) for step in self.history]
 

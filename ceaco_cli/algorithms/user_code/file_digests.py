@@ -78,10 +78,10 @@ def changed_files(files: Mapping[str, str]) -> list[str]:
 
 def from_current_folder(files: Mapping[str, str]) -> FileDigests:
     """The same with relative paths, so that a project which is moved or copied goes by its own files."""
-    return {_relative(path): digest for path, digest in files.items()}
+    return {relative_path(path): digest for path, digest in files.items()}
 
 
-def _relative(path: str) -> str:
+def relative_path(path: str) -> str:
     try:
         return path if path.startswith(ON_PATH) else os.path.relpath(path)
     except ValueError:  # on another drive

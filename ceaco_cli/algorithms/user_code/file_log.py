@@ -29,11 +29,12 @@ from ceaco_cli.algorithms.user_code.file_digests import (
 from ceaco_cli.algorithms.user_code.sources import Sources, is_library
 from ceaco_cli.paths import CATALOGUE, writable_cache
 
-_SYSTEM_FOLDERS = (
-    *("/bin/", "/etc/", "/lib/", "/lib64/", "/proc/", "/sbin/", "/sys/"),
-    *(f"/usr/{local}{name}/" for local in ("", "local/") for name in ("bin", "lib", "lib64", "share")),
-)
 _SYSTEM_PROGRAMS = ("/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/")  # one in /usr/local may be the user's build
+_SYSTEM_FOLDERS = (
+    *_SYSTEM_PROGRAMS,
+    *("/etc/", "/lib/", "/lib64/", "/proc/", "/sys/"),
+    *(f"/usr/{local}{name}/" for local in ("", "local/") for name in ("lib", "lib64", "share")),
+)
 # These list folders for their own ends: to find modules, to match a pattern, or to remove a folder.
 _LISTING_MODULES = {"_frozen_importlib_external", "importlib", "pkgutil", "pkg_resources", "glob", "shutil"}
 _PATHLIB_GLOBS = {"glob", "rglob"}
@@ -101,6 +102,10 @@ class FileLog:
                 if Path(source.path).read_bytes() != source.code and self._has_children():
                     self._digests[source.path] = CHANGED
         return dict(self._digests)
+
+    def note_output(self, path: Path) -> None:
+        """Declare that a program of the trial writes this file."""
+        self._written.add(str(path))
 
     def _was_output(self, path: str, first_state: FileState | None) -> bool:
         """Whether a file that the trial read was written by the trial or by one of its programs."""

@@ -57,6 +57,19 @@ def _path(key: str, value: Any) -> str:
     return some_text(key, os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
+def _command(key: str, value: Any) -> list[str]:
+    """Its words are kept as they are, with any spaces. No shell splits or expands them."""
+    words = list(value) if isinstance(value, list | tuple) else []
+    if not words or not all(map(_is_word, words)):
+        example = '["./solver", "{problem}", "{tour}"]'
+        raise InputError(f"{key} must be a list of a program and its arguments, as in {example}")
+    return [os.fspath(word) if isinstance(word, os.PathLike) else str(word) for word in words]
+
+
+def _is_word(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike | Real) and not isinstance(value, bool)
+
+
 def _variant(key: str, value: Any) -> dict[str, Any]:
     entries: dict[str, Any] = table_of(_VARIANT)(key, value)
     if "imported" in entries and (extra := entries.keys() - {*_IMPORT, "name"}):
@@ -156,6 +169,7 @@ _VARIANT = {
     "algorithm": _algorithm,
     "params": each_value(check_parameter),
     "callable": _function,
+    "command": _command,
     **dict.fromkeys(GUIDES, _guide),
     "options": any_table,
     **_IMPORT,

@@ -127,7 +127,8 @@ class Contender:
         options = self._options(self.inherited) | own_options | self._options(self.overriding)
         for key, value in (point or {}).items():
             (options if self.takes_option(key) else params)[key] = value
-        return Choices(params, options, self.settings.preset, self.settings.warm_up)
+        settings = self.settings
+        return Choices(params, options, settings.preset, settings.warm_up, settings.time_limit)
 
     def variants(self, sweep: Sweep, is_alone: bool) -> Iterator[Variant]:
         for point in _grid(self._own_sweep(sweep)):

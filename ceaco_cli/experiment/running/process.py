@@ -23,9 +23,9 @@ from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.experiment.running.batches import Batch
 from ceaco_cli.experiment.running.observer import Watch
-from ceaco_cli.experiment.running.watchdog import descendants, kill_all
 from ceaco_cli.experiment.trial import Failure
 from ceaco_cli.paths import PACKAGE
+from ceaco_cli.processes import descendants, kill_all, kill_with_descendants
 
 CRASHED = Failure("its process crashed or was killed")
 IDLE_SECONDS = 60  # for which a process waits for the next call of `solve` or `run`
@@ -86,7 +86,7 @@ class TrialProcess:
         """Kill it and whatever it has started. Any thread may call this."""
         self.is_spent = True
         if self.child.poll() is None:
-            kill_all(descendants(self.child.pid))
+            kill_with_descendants(self.child.pid)
         for process in (self.child, self.watchdog):
             process.kill()
             process.wait()

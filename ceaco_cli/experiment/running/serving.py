@@ -19,8 +19,8 @@ from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.processor import claim_process
-from ceaco_cli.experiment.running.watchdog import descendants, kill_all
 from ceaco_cli.pools import send_functions_by_value
+from ceaco_cli.processes import kill_descendants
 
 BEAT_SECONDS = 0.1
 # Each trial is stored with all the files that its process has read. After so many more than in its first
@@ -55,7 +55,7 @@ def main(runs_user_code: bool) -> None:
                 if is_spent:
                     break
     except (EOFError, pickle.UnpicklingError):
-        kill_all(descendants(os.getpid()))
+        kill_descendants(os.getpid())
         os._exit(0)
 
 

@@ -4,10 +4,11 @@ A thread of the trial's process could not do that: a user's compiled loop may ne
 """
 
 import sys
-from collections.abc import Iterable
 from contextlib import suppress
 
 import psutil
+
+from ceaco_cli.processes import kill_with_descendants
 
 
 def main(pid: int) -> None:
@@ -15,17 +16,4 @@ def main(pid: int) -> None:
         watched = psutil.Process(pid)
         sys.stdin.buffer.read()  # the command writes nothing, and its end closes the pipe
         if watched.is_running():
-            kill_all([watched, *descendants(pid)])
-
-
-def descendants(pid: int) -> list[psutil.Process]:
-    try:
-        return psutil.Process(pid).children(recursive=True)
-    except psutil.Error:
-        return []
-
-
-def kill_all(processes: Iterable[psutil.Process]) -> None:
-    for process in processes:
-        with suppress(psutil.Error):
-            process.kill()
+            kill_with_descendants(pid)

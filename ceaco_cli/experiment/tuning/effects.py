@@ -40,7 +40,7 @@ def _are_the_same(firsts: list[Outcome], seconds: list[Outcome]) -> bool:
 def _course(outcome: Outcome, other: Outcome) -> str:
     """What a trial did in the iterations that the other ran too. Under a time limit they end apart."""
     last = min(outcome.iterations_run or 0, other.iterations_run or 0)
-    steps = [step._replace(seconds=None) for step in outcome.history if step.iteration <= last]
+    steps = [step._replace(seconds=None) for step in outcome.history if (step.iteration or 0) <= last]
     samples = [sample for sample in outcome.diversity if sample.iteration <= last]
     return repr((steps, samples))  # as text, in which NaN equals itself
 

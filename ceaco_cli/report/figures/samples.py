@@ -103,7 +103,7 @@ def _efforts(outcome: Outcome, iterations: Reals, unit: Unit) -> Reals:
     """What a trial had spent by these iterations. That is known at its improvements and at its end."""
     if unit is ITERATIONS:
         return iterations
-    known = {0: 0.0} | {step.iteration: unit.taken(step) or 0 for step in outcome.history}
+    known = {0: 0.0} | {step.iteration or 0: unit.taken(step) or 0 for step in outcome.history}
     known.setdefault(outcome.iterations_run or 0, unit.spent(outcome) or 0)
     return np.interp(iterations, list(known), list(known.values()))
 

@@ -1,0 +1,120 @@
+"""A variant's `command`: checking it, and what its stored trials are known by."""
+
+import os
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ceaco_cli.algorithms.algorithm import Algorithm, Choices
+from ceaco_cli.algorithms.solver import Solver
+from ceaco_cli.algorithms.user_code.file_digests import digest_of, relative_path
+from ceaco_cli.core import behaviour
+from ceaco_cli.core.budget import Budget
+from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.errors import InputError
+from ceaco_cli.problem.instance import Instance
+
+PLACEHOLDERS = ("problem", "tour", "seed", "seconds")
+_PLACEHOLDER = re.compile(r"(?<!\$)\{(\w+)\}")  # `${name}` is a shell's
+_FOREIGN_KEYS = {"algorithm", "callable", "params", "options", "preset", "warm_up", "heuristic", "transition"}
+
+
+class Command(Algorithm):
+    """The program runs in `folder`, so that its paths start where those of the experiment file do."""
+
+    takes_parameters = False
+
+    def __init__(self, words: Sequence[str], folder: Path) -> None:
+        self.words = tuple(words)
+        self.folder = folder.resolve()
+        self.name = f"command:{words[0]}"
+
+    @property
+    def label(self) -> str:
+        return Path(self.words[0]).name
+
+    def check_entry(self, entry: Mapping[str, Any]) -> None:
+        if clash := entry.keys() & _FOREIGN_KEYS:
+            raise InputError(f"{min(clash)} cannot stand beside command, whose arguments say it all")
+        for name, purpose in (("problem", "reads the instance"), ("tour", "writes its tour")):
+            if name not in _names_in(self.words):
+                raise InputError(f"the command needs {{{name}}}, the file where the program {purpose}")
+
+    def configure(self, choices: Choices) -> "CommandSolver":
+        if choices.time_limit is None and "seconds" in _names_in(self.words):
+            raise InputError("the command has {seconds}, so it needs a time_limit")
+        return CommandSolver(self.words, self.folder, digest_of(_find_program(self.words[0], self.folder)))
+
+
+@dataclass(frozen=True)
+class CommandSolver(Solver):
+    """It takes all descendants of its process for the program's, so it needs a process of its own."""
+
+    words: tuple[str, ...]
+    folder: Path
+    program_digest: str
+
+    def search(
+        self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
+    ) -> Outcome:
+        from ceaco_cli.algorithms.programs.trial import run_program
+
+        program = _find_program(self.words[0], self.folder)
+        seconds = f"{budget.time_limit or 0:.10g}"
+
+        def arguments(problem: Path, tour: Path) -> list[str]:
+            values = {"problem": str(problem), "tour": str(tour), "seed": str(seed), "seconds": seconds}
+            words = [
+                _PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), word)
+                for word in self.words[1:]
+            ]
+            return [program, *words]
+
+        knows_its_limit = "seconds" in _names_in(self.words)
+        return run_program(arguments, self.folder, knows_its_limit, instance, budget, watcher or Watcher())
+
+    def load_kernels(self, instance: Instance) -> None:
+        """It needs none."""
+
+    def behaviour(self) -> str:
+        """The files in its arguments are noted as the trial runs, which tells inputs from outputs."""
+        place = relative_path(str(self.folder))
+        return f"{self.program_digest} in {place}, {behaviour.of_families(['command'])}"
+
+    def in_effect(self) -> dict[str, Any]:
+        return {"command": list(self.words)}
+
+    @property
+    def isolation(self) -> str:
+        return repr(self)
+
+    @property
+    def scales(self) -> bool:
+        return True
+
+    @property
+    def caution(self) -> str | None:
+        if unknown := _names_in(self.words) - set(PLACEHOLDERS):
+            known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
+            return f"{{{min(unknown)}}} is passed to {self.words[0]} as it stands; only {known} are replaced"
+        return None
+
+
+def _names_in(words: Sequence[str]) -> set[str]:
+    return {name for word in words[1:] for name in _PLACEHOLDER.findall(word)}
+
+
+def _find_program(name: str, folder: Path) -> str:
+    """Its absolute path. As in a shell, a name without a folder is looked for on PATH alone."""
+    is_bare = Path(name).name == name
+    if found := shutil.which(name if is_bare else str(folder / name)):
+        return str(Path(found).absolute())
+    if not os.path.isfile(folder / name):  # noqa: PTH113 (false for impossible names, too)
+        raise InputError(f"no program {name!r} {'on PATH' if is_bare else f'in {folder}'}")
+    if is_bare:
+        raise InputError(f"no program {name!r} on PATH; for the file in {folder}, write ./{name}")
+    raise InputError(f"{name} is not executable; use chmod +x, or name its interpreter before it")

@@ -1,0 +1,139 @@
+"""One trial of a program: hand it the instance, measure the tours that it writes, and stop it in time."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ceaco_cli.algorithms.programs.process import Program, failing_if_interrupted
+from ceaco_cli.algorithms.programs.tour_file import TourFile
+from ceaco_cli.algorithms.user_code.file_log import file_log
+from ceaco_cli.arrays import Cities
+from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE, Budget
+from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.outcome import Outcome, Step, from_first_city
+from ceaco_cli.core.processor import ProcessorTime
+from ceaco_cli.jit import compiling
+from ceaco_cli.problem.instance import Instance
+from ceaco_cli.processes import temporary_folder
+
+GRACE_SHARE = 0.9  # of the time past the limit that is not yet an overrun
+SHORTEST_PAUSE = 0.001  # seconds between looks at the program; later, a hundredth of the time so far
+LONGEST_PAUSE = 0.05
+READING_SHARE = 0.05  # of the time, at most, is spent on reading tours, which may take the program's core
+LATE_ADVICE = "It should write its tour whenever it has a better one, or else stop a little earlier"
+
+
+def run_program(
+    arguments: Callable[[Path, Path], list[str]],
+    folder: Path,
+    knows_its_limit: bool,
+    instance: Instance,
+    budget: Budget,
+    watcher: Watcher,
+) -> Outcome:
+    """`arguments` gives the command line for the paths of the problem and the tour. It runs in `folder`."""
+    with temporary_folder() as scratch, failing_if_interrupted():
+        problem = Path(scratch, "problem.atsp" if instance.directed else "problem.tsp")
+        replace(instance, name="problem").save(problem)
+        tours = TourFile(Path(scratch, "best.tour"), instance)
+        file_log.note_output(tours.path)
+        with compiling():  # the first measurement may load compiled code
+            instance.distance(0, 0)
+        processor = ProcessorTime()
+        own_start = time.process_time()
+        program = Program(arguments(problem, tours.path), folder, Path(scratch, "stderr"))
+        trial = _Trial(program, tours, instance, budget, watcher)
+        try:
+            trial.follow(knows_its_limit)
+        finally:
+            program.kill()
+        trial.read_tour()
+        # Watching the program is our work, and not part of its effort.
+        cpu_seconds = max(0.0, processor.elapsed - (time.process_time() - own_start))
+        return replace(trial.outcome(), cpu_seconds=round(cpu_seconds, 6))
+
+
+class _Trial:
+    def __init__(
+        self, program: Program, tours: TourFile, instance: Instance, budget: Budget, watcher: Watcher
+    ) -> None:
+        self.start = time.perf_counter()
+        self.start_date = time.time()
+        self.program = program
+        self.tours = tours
+        self.instance = instance
+        self.budget = budget
+        self.watcher = watcher
+        self.limit = budget.time_limit or math.inf
+        self.steps: list[Step] = []
+        self.best_tour: Cities | None = None
+        self.last_read = 0.0
+        self.seconds = 0.0  # at which the program ended or was stopped
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.start
+
+    @property
+    def deadline(self) -> float:
+        """When the program is killed. One that has no tour yet gets as long as is not an overrun."""
+        grace = OVERRUN_SECONDS if self.steps else max(OVERRUN_SECONDS, OVERRUN_SHARE * self.limit)
+        return self.limit + GRACE_SHARE * grace
+
+    @property
+    def has_reached_target(self) -> bool:
+        target = (self.budget.target or 0.0) * (1 + self.instance.tolerance)
+        return bool(self.steps) and self.steps[-1].length <= target
+
+    def follow(self, knows_its_limit: bool) -> None:
+        """Read the program's tours until it ends, reaches the target or must be killed."""
+        reading_seconds = 0.0  # that the last look at the file took
+        while self.program.is_running and self.elapsed < self.deadline:
+            now = self.elapsed
+            self.watcher.beat(min(1.0, now / self.limit))
+            # One that was told its limit, and has no tour yet, is probably about to write it and end.
+            if now >= self.limit and (self.steps or not knows_its_limit):
+                self.program.ask_to_end()
+            is_due = now >= self.last_read + reading_seconds / READING_SHARE
+            if is_due and now + reading_seconds < self.deadline:
+                began = time.process_time()
+                self.read_tour()
+                reading_seconds = time.process_time() - began
+            if self.has_reached_target:
+                break
+            pause = min(LONGEST_PAUSE, now / 100, self.limit - self.elapsed)
+            time.sleep(max(SHORTEST_PAUSE, pause))
+        self.seconds = min(self.elapsed, self.deadline)
+        self.program.check_exit()
+
+    def read_tour(self) -> None:
+        earliest = self.last_read
+        self.last_read = self.elapsed
+        found = self.tours.new_tour()
+        if found is None:
+            return
+        tour, date = found
+        # The file's date tells when it appeared, even if the machine was too busy for us to look in time.
+        seconds = min(max(earliest, date - self.start_date), self.elapsed)
+        length = self.instance.tour_length(tour)
+        to_beat = self.steps[-1].length * (1 - self.instance.tolerance) if self.steps else math.inf
+        if length < to_beat and seconds <= self.deadline:
+            self.steps.append(Step(None, None, seconds, length))
+            self.best_tour = tour
+            self.watcher.improved(tour, length)
+
+    def outcome(self) -> Outcome:
+        if self.best_tour is None:
+            raise self.program.failure(self._why_no_tour())
+        last = self.steps[-1]
+        seconds = max(self.seconds, last.seconds or 0.0)
+        return Outcome(from_first_city(self.best_tour), last.length, seconds, history=self.steps)
+
+    def _why_no_tour(self) -> str:
+        if self.tours.fault:
+            return f"the program wrote no valid tour: {self.tours.fault}"
+        if self.seconds >= self.limit:
+            return f"the program wrote no tour within the time limit. {LATE_ADVICE}"
+        return "the program ended without writing a tour to {tour}"

@@ -1,0 +1,66 @@
+"""Ending a process with all that it has started, and removing its temporary folders."""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+KILL_SECONDS = 5  # after which a process that cannot be killed is left alone
+
+
+def descendants(pid: int) -> list[psutil.Process]:
+    """The descendants of a process that have not ended."""
+    try:
+        return list(filter(is_alive, psutil.Process(pid).children(recursive=True)))
+    except psutil.Error:
+        return []
+
+
+def is_alive(process: psutil.Process) -> bool:
+    try:
+        # A process whose first thread has ended is listed as a zombie while its others run on.
+        return bool(process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
+    except psutil.Error:
+        return False
+
+
+def kill_all(processes: Iterable[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def kill_descendants(pid: int) -> None:
+    """Kill until none is left, since one may start another at the last moment."""
+    deadline = time.monotonic() + KILL_SECONDS
+    while (alive := descendants(pid)) and time.monotonic() < deadline:
+        kill_all(alive)
+        time.sleep(0.001)
+
+
+def kill_with_descendants(pid: int) -> None:
+    """Kill another process and all that it has started, and remove its `temporary_folder`s."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        prefix = _folder_prefix(process)
+        process.suspend()  # so that it starts nothing more
+        try:
+            kill_descendants(pid)
+        finally:
+            process.kill()
+        for folder in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    """A folder that is removed even if this process is ended by `kill_with_descendants`."""
+    prefix = _folder_prefix(psutil.Process())
+    return tempfile.TemporaryDirectory(prefix=prefix, ignore_cleanup_errors=True)
+
+
+def _folder_prefix(process: psutil.Process) -> str:
+    return f"ceaco-{process.pid}-{process.create_time():.0f}-"

@@ -1,0 +1,212 @@
+"""A variant's `command`. The programs are shell scripts, whose tours are those of a rectangle."""
+
+import json
+import os
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
+import psutil
+import pytest
+from helpers import cli, default_interrupts, finish, runs, start, stored_trials, wait_until, write
+
+from ceaco_cli import Instance
+from ceaco_cli.algorithms.programs.tour_file import TourFile
+from ceaco_cli.problem.writing.tsplib import format_tour
+from ceaco_cli.processes import is_alive
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's shell and signals")
+
+# The ids are not those of the TSPLIB file that the program gets.
+RECTANGLE = "id,x,y\n40,0,0\n30,0,3\n20,4,3\n10,4,0"
+PRELUDE = """#!/bin/sh
+problem=$1 tour=$2
+give() { case $1 in 14) echo 1 2 3 4;; 16) echo 1 2 4 3;; 18) echo 1 3 2 4;; esac > "$tour"; }
+"""
+# It leaves a child that ignores SIGTERM, and an orphan in a session of its own.
+SPAWNING = """
+trap '' TERM INT
+sleep 300 & echo $$ $! >> draft
+(setsid sleep 300 & echo $! >> draft)
+mv draft pids
+"""
+
+
+def experiment(script, *arguments, folder=".", keys="", trials=1):
+    program = Path(write(f"{folder}/solver", PRELUDE + script))
+    program.chmod(0o755)
+    write(f"{folder}/a.csv", RECTANGLE)
+    command = json.dumps(["./solver", "{problem}", "{tour}", *arguments])
+    text = f"instances = 'a.csv'\ntrials = {trials}\n{keys}\n[[variants]]\ncommand = {command}"
+    return write(f"{folder}/e.toml", text)
+
+
+def trial_of(*arguments, **options):
+    (run,) = runs("run", experiment(*arguments, **options), "--history")
+    return run["trials"][0]
+
+
+def started_processes():
+    pids = list(map(int, Path("pids").read_text().split()))
+    assert len(pids) == 3
+    return [psutil.Process(pid) for pid in pids if psutil.pid_exists(pid)]
+
+
+def test_tours_are_measured_and_timed_as_they_appear_and_the_best_counts():
+    script = 'give 18; sleep 0.3; echo 1 2 > "$tour"; sleep 0.1; give 16; sleep 0.3; give 18'
+    trial = trial_of(script)
+    assert (trial["length"], trial["tours_built"], trial["iteration"]) == (16, None, None)
+    first, second = trial["history"]
+    assert (first["length"], second["length"]) == (18, 16)
+    assert first["seconds"] + 0.35 < second["seconds"] < trial["seconds"] - 0.25
+
+
+def test_no_part_of_a_tour_file_reads_as_another_tour():
+    ids = [*range(1, 11), 12, 11]
+    tours = TourFile(Path("t.tour"), Instance.from_coordinates([(x, 0) for x in range(12)]))
+    for text in (format_tour("t", ids, 22), "12\n" + " ".join(str(each - 1) for each in ids), str(ids)):
+        found = []
+        for end in range(len(text) + 1):
+            write("t.tour", text[:end])
+            found += filter(None, [tours.new_tour()])
+        assert {tuple(tour + 1) for tour, _ in found} == {tuple(ids)}
+
+
+def test_it_runs_in_the_experiments_folder_and_its_arguments_meet_no_shell():
+    script = 'shift 2; printf "%s\\n" "$@" >> seen; cp "$problem" seen.tsp; give 14'
+    arguments = "a b; touch x", "$HOME ${seed} *", "--seed={seed}", "{seconds}", "{time}", 7
+    file = experiment(script, *arguments, folder="my study", keys="time_limit = 60", trials=2)
+    assert "{time} is passed to ./solver as it stands" in cli("run", file, "--jobs", 1).stderr
+    seen = Path("my study/seen").read_text().splitlines()
+    assert seen[:2] + seen[3:6] == ["a b; touch x", "$HOME ${seed} *", "60", "{time}", "7"]
+    assert len({int(line.removeprefix("--seed=")) for line in seen[2::6]}) == 2
+    assert "DIMENSION: 4" in Path("my study/seen.tsp").read_text()
+
+
+def test_at_the_limit_all_its_processes_end_and_that_is_no_overrun():
+    trial = trial_of(f"{SPAWNING}\ngive 16; sleep 2; give 14", keys="time_limit = 0.5")
+    assert (trial["length"], trial["overran"]) == (16, False)
+    assert 0.5 <= trial["seconds"] <= 0.55
+    assert not started_processes()
+
+
+@pytest.mark.parametrize(
+    ("script", "arguments"),
+    [("trap 'give 14; exit 1' TERM; sleep 300 & wait", []), ("sleep $3; give 14", ["{seconds}"])],
+)
+def test_a_program_may_write_its_only_tour_at_the_limit(script, arguments):
+    trial = trial_of(script, *arguments, keys="time_limit = 1.5")
+    assert (trial["length"], trial["overran"]) == (14, False)
+
+
+def test_it_is_stopped_at_the_optimum():
+    assert trial_of(f"{SPAWNING}\ngive 14; sleep 200", keys="optimum = 14")["seconds"] < 200
+    assert not started_processes()
+
+
+def test_its_processor_time_has_its_threads_and_its_killed_descendants():
+    burner = """
+import hashlib, os, threading, time
+def burn():
+    while time.thread_time() < 0.3:
+        hashlib.sha256(bytes(10**6))
+threads = [threading.Thread(target=burn) for _ in range(2)]
+[thread.start() for thread in threads]
+[thread.join() for thread in threads]
+os.mkdir(f"done{os.getpid()}")
+time.sleep(300)
+"""
+    write("burner.py", burner)
+    script = """
+"$3" -S burner.py &
+(setsid "$3" -S burner.py &)
+until [ $(echo done* | wc -w) = 2 ]; do sleep 0.1; done
+give 14
+"""
+    assert 1.15 < trial_of(script, sys.executable)["cpu_seconds"] < 2
+    assert trial_of("sleep 0.5; give 14")["cpu_seconds"] < 0.05
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("give 14; seq 100 >&2; exit 3", "exited with status 3. Its stderr ends with:\n    96\n    97"),
+        ("kill -SEGV $$", "ended by signal 11"),
+        ("echo out of licences >&2", "without writing a tour to {tour}. Its stderr ends with:\n    out of"),
+        ('echo 1 2 2 4 > "$tour"', "wrote no valid tour: "),
+        ("sleep 300", "wrote no tour within the time limit"),
+    ],
+)
+def test_a_crash_or_no_tour_fails_the_trial(script, message):
+    assert message in cli("run", experiment(script, keys="time_limit = 0.5"), code=1).stderr
+    assert stored_trials() == 0
+
+
+@pytest.mark.parametrize(
+    ("variant", "message"),
+    [
+        ("command = ['no-such-solver', '{problem}', '{tour}']", "no program 'no-such-solver' on PATH"),
+        ("command = ['./absent', '{problem}', '{tour}']", "no program './absent' in "),
+        ("command = ['solver', '{problem}', '{tour}']", "write ./solver"),
+        ("command = ['./a.csv', '{problem}', '{tour}']", "not executable"),
+        ("command = './solver {problem} {tour}'", "must be a list"),
+        ("command = ['./solver', '{problem}', true]", "must be a list"),
+        ("command = ['./solver', '{problem}']", "needs {tour}"),
+        ("command = ['./solver', '{problem}', '{tour}', '{seconds}']", "needs a time_limit"),
+        ("command = ['./solver', '{problem}', '{tour}']\nalgorithm = 'acs'", "cannot stand beside command"),
+    ],
+)
+def test_a_mistake_is_named_before_any_trial(variant, message):
+    experiment("give 14")
+    write("e.toml", f"instances = 'a.csv'\nalgorithms = 'acs'\n[[variants]]\n{variant}")
+    assert message in cli("run", "e.toml", code=2).stderr
+    assert stored_trials() == 0
+
+
+def test_trials_are_reused_until_the_program_or_a_file_in_its_arguments_changes():
+    def length_and_reuse(script, folder="."):
+        file = experiment(script, "--config=d.txt", "log.txt", folder=folder)
+        result = cli("run", file, "--format", "json")
+        return json.loads(result.stdout)["runs"][0]["best"], "Reusing" in result.stderr
+
+    script = 'give $(cat d.txt); date +%N >> "$4"'
+    write("log.txt", "")
+    write("d.txt", "18")
+    assert [length_and_reuse(script), length_and_reuse(script)] == [(18, False), (18, True)]
+    write("other/d.txt", "14")
+    assert length_and_reuse(script, "other") == (14, False)
+    write("d.txt", "16")
+    assert length_and_reuse(script) == (16, False)
+    assert length_and_reuse("give 14") == (14, False)
+
+
+def test_under_a_budget_of_tours_no_claim_is_judged():
+    claim = "claims = [{ text = 'It wins', variant = 'solver' }]"
+    file = experiment("give 14", keys=f"max_tours = 100\nalgorithms = 'acs'\n{claim}", trials=2)
+    (verdict,) = json.loads(cli("run", file, "--format", "json", "--export", "out").stdout)["verdicts"]
+    assert verdict["verdict"] == "Not judged"
+    assert "not counted" in verdict["evidence"]
+
+
+@pytest.mark.parametrize(
+    ("send", "number", "status"), [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGKILL, -9)]
+)
+def test_an_interrupted_run_leaves_nothing_behind_and_resumes(send, number, status):
+    hang = f"{SPAWNING}\ngive 18; sleep 300"
+    file = experiment(f"if mkdir first || [ -e pids ]; then give 14; else {hang}; fi", trials=2)
+    env = {"TMPDIR": tempfile.mkdtemp(dir=Path.cwd())}
+    command = start("run", file, "--jobs", 1, env=env, preexec_fn=default_interrupts, start_new_session=True)
+    wait_until(lambda: Path("pids").exists() and stored_trials() == 1)
+    processes = {*started_processes(), *psutil.Process(command.pid).children(recursive=True)}
+    try:
+        send(command.pid, number)
+        wait_until(lambda: not any(map(is_alive, processes)))
+    finally:
+        for process in filter(is_alive, processes):
+            process.kill()
+    finish(command, status)
+    assert not list(Path(env["TMPDIR"]).iterdir())
+    result = cli("run", file, "--format", "json")
+    assert "Reusing 1 of 2" in result.stderr
+    assert [trial["length"] for trial in json.loads(result.stdout)["runs"][0]["trials"]] == [14, 14]
