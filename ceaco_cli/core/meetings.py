@@ -34,6 +34,8 @@ class Meetings:
         self.count = 0
         self.diversities = np.zeros(params.colonies)
         self.top_diversity = 0.0
+        if kind is Competition and not params.competes:
+            return
         # A subclass's own __init__ runs last, so that it sees all this and need not pass anything on.
         competition = self.competition = kind.__new__(kind)
         competition.colonies = tuple(

@@ -68,5 +68,5 @@ def check_settings(settings: Any) -> None:
     """Validate the fields of a frozen dataclass, and give each its proper type."""
     for entry in fields(settings):
         value = getattr(settings, entry.name)
-        if "domain" in entry.metadata and not (value is None and entry.default is None):
+        if value is not entry.default and "domain" in entry.metadata:
             object.__setattr__(settings, entry.name, entry.metadata["domain"].check(entry.name, value))

@@ -15,7 +15,7 @@ from ceaco_cli.algorithms.user_code.code import UserCode
 from ceaco_cli.algorithms.user_code.file_log import file_log
 from ceaco_cli.algorithms.user_code.options import Options
 from ceaco_cli.algorithms.user_code.sources import importing
-from ceaco_cli.algorithms.user_code.state import undoing_changes
+from ceaco_cli.algorithms.user_code.state import forget_state, undoing_changes
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
@@ -65,6 +65,7 @@ class UserSolver(Solver):
             loaded = self.code.load()
             other_seed = seed ^ 1  # so that it cannot remember the trial's answer
             _seed_globals(other_seed)
+            forget_state()
             self._warm_up(loaded, instance, budget, other_seed)
             _warm[key] = loaded
         return _warm[key]

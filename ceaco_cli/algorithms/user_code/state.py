@@ -13,6 +13,7 @@ from typing import Any
 from ceaco_cli.algorithms.user_code.fingerprint import Fingerprint, is_own
 
 _last_look: dict[str, dict[str, ModuleType]] = {"all": {}, "own": {}}
+_left_as_found: list[tuple[Any, dict[str, ModuleType], str]] = []  # by the last trial, if it changed nothing
 
 
 class _LenientFingerprint(Fingerprint):
@@ -29,16 +30,31 @@ class _LenientFingerprint(Fingerprint):
 def undoing_changes(loaded: Any, forget_loaded: Callable[[], None]) -> Iterator[None]:
     """If the code within changes `loaded` or a user's module, the next trial must load them all afresh."""
     modules = _own_modules()
-    before = _state(loaded, modules)
+    before = _known_state(loaded, modules) or _state(loaded, modules)
     try:
         yield
     finally:
         if before is None or _state(loaded, modules) != before:
             forget_loaded()
             modules = {}
+        else:
+            _left_as_found.append((loaded, modules, before))
         # What a module held when the trial first imported it is not known, so that goes in any case.
         for name in _own_modules().keys() - modules.keys():
             del sys.modules[name]
+
+
+def forget_state() -> None:
+    """Call this when a user's code has run outside a trial, as in a warm-up."""
+    _left_as_found.clear()
+
+
+def _known_state(loaded: Any, modules: dict[str, ModuleType]) -> str | None:
+    """The state in which the last trial left these very objects, so that it need not be taken again."""
+    if not _left_as_found:
+        return None
+    last_loaded, last_modules, state = _left_as_found.pop()
+    return state if last_loaded is loaded and last_modules is modules else None
 
 
 def _state(loaded: Any, modules: dict[str, ModuleType]) -> str | None:

@@ -38,7 +38,8 @@ def load_instances(settings: ExperimentSettings, folder: Path) -> list[Instance]
     uses = Counter(instance.name for instance in instances)
     pairs = zip(instances, spare_names, strict=True)
     names = _numbered([each.name if uses[each.name] == 1 else spare for each, spare in pairs])
-    return [replace(instance, name=name) for instance, name in zip(instances, names, strict=True)]
+    named = zip(instances, names, strict=True)
+    return [each if each.name == name else replace(each, name=name) for each, name in named]
 
 
 def _add_references(loaded: list[tuple[InstanceEntry, list[Instance]]], folder: Path) -> None:

@@ -1,7 +1,9 @@
 """From a definition to the trials that it asks for. Every mistake shows here, before any trial starts."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -144,7 +146,8 @@ def _plan_section(definition: Definition, overrides: Definition, folder: Path) -
     claims = [
         resolve_claim(claim, measured_names, imported_names, instance_names) for claim in settings.claims
     ]
-    trials = [[_first_trial(instance, variant, settings) for variant in variants] for instance in instances]
+    columns = [_first_trials(instances, variant, settings) for variant in variants]
+    trials = list(zip(*columns, strict=True))
     if len(variants) > 1:
         facts = with_nearest_neighbour_lengths(facts, instances)
     layouts = [Layout(instance.ids, instance.coordinates) for instance in instances]
@@ -186,20 +189,30 @@ def _default_reference(variants: list[Variant]) -> str:
     return "CEACO" if "CEACO" in names else names[0]
 
 
-def _first_trial(instance: Instance, variant: Variant, settings: ExperimentSettings) -> Trial:
+def _first_trials(
+    instances: list[Instance], variant: Variant, settings: ExperimentSettings
+) -> Iterator[Trial]:
+    """A variant's trial 0 on each instance. They share whatever is the same for all of them."""
     facts = variant.facts
-    target = instance.optimum if settings.stop_at_optimum else None
-    budget = Budget(facts.iterations, facts.time_limit, target, facts.max_tours)
-    # Any change to a recipe's form would orphan every stored trial. So later limits appear only when set.
-    limits = {"iterations": budget.iterations, "time_limit": budget.time_limit, "target": target}
-    if budget.max_tours is not None:
-        limits["max_tours"] = budget.max_tours
-    recipe: dict[str, Any] = {
-        "instance": instance.digest,
-        "params": facts.params,
-        "budget": limits,
-        "seed": settings.seed,
-        "code": variant.solver.behaviour(),
-        **route_recipe(instance),
-    }
-    return Trial(key_of(recipe), 0, facts.name, recipe, instance, variant.solver, budget)
+    code = variant.solver.behaviour()
+
+    @lru_cache(typed=True)  # a key tells 7 from 7.0
+    def budget_for(target: float | None) -> tuple[Budget, dict[str, Any]]:
+        budget = Budget(facts.iterations, facts.time_limit, target, facts.max_tours)
+        # Any change to a recipe's form would orphan every stored trial. So later limits appear only when set.
+        limits = {"iterations": budget.iterations, "time_limit": budget.time_limit, "target": target}
+        if budget.max_tours is not None:
+            limits["max_tours"] = budget.max_tours
+        return budget, limits
+
+    for instance in instances:
+        budget, limits = budget_for(instance.optimum if settings.stop_at_optimum else None)
+        recipe: dict[str, Any] = {
+            "instance": instance.digest,
+            "params": facts.params,
+            "budget": limits,
+            "seed": settings.seed,
+            "code": code,
+            **route_recipe(instance),
+        }
+        yield Trial(key_of(recipe), 0, facts.name, recipe, instance, variant.solver, budget)
