@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers import cli, write
-from made_up import LAYOUTS, experiment, report_of, returned, trial
+from made_up import LAYOUTS, TOUR, experiment, report_of, returned, trial
 from pytest import approx
 from scipy import stats
 
 import ceaco_cli
 from ceaco_cli import InputError
+from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.report.analysis.contrast import Contrast
 from ceaco_cli.report.public import Report
@@ -57,6 +58,8 @@ def words(text):
         (({"seconds": 30}, {}), "A took 30 times as long as B, which a count of tours does not show"),
         (({}, {}, {"params": {"local_search": "lk"}}, {"params": {"local_search": "2opt"}}), "a stronger"),
         (({"has_local_search": True}, {}, {"time_limit": 100}, {"time_limit": 100}), "A has local search"),
+        (({"tours_built": 24}, {}, {"max_tours": 24}, {"max_tours": 20}), "A may build 1.2 times"),
+        (({"seconds": 0.06}, {"seconds": 0.02}, None, None, {"time_limit": 0.02}), "A had 3.0 times as much"),
         # Fair: more tours in equal time, somewhat more time for equal tours, and differences that are noise.
         (({"tours_built": 900}, {}, SECOND, SECOND), None),
         (({"seconds": 3}, {}), None),
@@ -268,3 +271,58 @@ def test_a_sets_reference_tours_are_the_yardstick_of_its_tables():
     above = sum(run["mean_reference_gap_pct"] for run in runs) / 2
     overall = cli(*options, "--stats").stdout.split("Over 2 instances")[1]
     assert above > 100 and overall.count(f"{above:.2f}") == 2  # as the mean error, and above the reference
+
+
+def test_copies_of_an_instance_count_once():
+    files = [
+        write(f"copy{n}.csv", "".join(f"{k * k % 31},{k**3 % 37}\n" for k in range(30))) for n in range(8)
+    ]
+    variants = [{"name": "A", "algorithm": "acs"}, {"name": "B", "algorithm": "as"}]
+    definition = {"variants": variants, "claims": [{"text": "A wins", "variant": "A"}], "trials": 3}
+    one, eight = (
+        verdict_of(ceaco_cli.run(definition, instances=each, max_tours=60)) for each in (files[:1], files)
+    )
+    assert one["comparisons"][0]["p"] == eight["comparisons"][0]["p"]
+    assert "leaves out copy1, copy2" in eight["evidence"]
+
+
+def test_an_optimum_that_a_tour_has_beaten_is_no_yardstick():
+    results = {"one": {"A": trials(90), "B": trials(95)}}
+    found = verdict_of(report_of(results, claims=[A_WINS]))
+    assert found["comparisons"][0]["variant_mean"] == approx(100 * 2.5 / 90)
+    assert "shorter than the optimum given" in found["cautions"][0]
+
+
+def test_a_claim_of_best_against_worst_says_so():
+    same = [101 + n % 15 + n / 100 for n in range(120)]
+    claim = replace(A_WINS, measure="best", rival_measure="worst")
+    found = verdict_of(report_of({"one": {"A": same, "B": same}}, claims=[claim]))
+    assert "best error of 15 trials of A is set against the worst error" in found["cautions"][0]
+
+
+def test_the_same_run_converges_no_faster_for_being_cut_into_fewer_iterations():
+    def run(final, tours_each):
+        steps = [Step(tours // tours_each, tours, 1, length) for tours, length in ((10, 150), (30, final))]
+        return Outcome(TOUR, final, 1, 30 // tours_each, 40 // tours_each, 40, steps)
+
+    results = {"one": {name: [run(101 + n, each) for n in range(6)] for name, each in (("A", 10), ("B", 1))}}
+    manifest, outcomes = experiment(results, claims=[replace(A_WINS, measure="convergence")])
+    variants = [manifest.variants[0], replace(manifest.variants[1], iterations=40)]
+    row = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.iloc[0]
+    assert row.variant_mean == row.rival_mean == approx(0.75 * 50 + 0.25 * 3.5, abs=0.01)
+
+
+def test_one_large_instance_does_not_hide_more_tours_on_all_the_others():
+    results = {f"i{n}": {"A": trials(101, tours_built=60), "B": trials(111)} for n in range(5)}
+    results["large"] = {"A": trials(101, tours_built=60), "B": trials(111, tours_built=260)}
+    found = verdict_of(report_of(results, claims=[A_WINS], budget={"iterations": 2}))
+    assert found["comparisons"][0]["tours_ratio"] == 1
+    assert f"A may build {(3**5 * 60 / 260) ** (1 / 6):.1f} times" in found["cautions"][0]
+
+
+def test_a_claim_for_the_winner_of_a_sweep_says_that_it_was_picked():
+    results = {"one": {"A": trials(101), "B": trials(111), "C": trials(121)}}
+    manifest, outcomes = experiment(results, claims=[A_WINS, Claim("", "B", ["C"])])
+    variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
+    best, other = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.evidence
+    assert "A did best of 3 settings" in best and "did best" not in other

@@ -62,11 +62,12 @@ def handicapped(measure, handicaps):
         length = instance.optimum * (1 if measure == "iterations" else 1.05 + noise + in_length)
         early = length * (1.1 + 2 * worse.get("convergence", 0))
         in_iterations = sum(worse.get(kind, 0) for kind in ("iterations", "best_iteration"))
-        found = round((variant.iterations or 2000) * (0.5 + noise + 5 * in_iterations))
+        share = 0.5 + noise + 5 * in_iterations
+        found = round((variant.iterations or 2000) * share)
         return {
             "length": length,
             "iteration": found,
-            "history": [Step(1, 1, 0.0, early), Step(found, 100 * found, found / 10**4, length)],
+            "history": [Step(1, 1, 0.0, early), Step(found, round(240_000 * share), found / 10**4, length)],
             "iterations_run": variant.iterations or 2000,
             "tours_built": 240_000,
             "diversity": [Diversity(1, *(0.5 + noise - worse.get(kind, 0) for kind in DIVERSITIES))],

@@ -32,6 +32,15 @@ def share_seeds(section: Section, first: str, second: str, instances: Sequence[s
     )
 
 
+def copies(section: Section, instances: Sequence[str]) -> list[str]:
+    """The instances that repeat an earlier one of these under another name, and so share its very trials."""
+    keys = {
+        each.name: row[0] for each, row in zip(section.manifest.instances, section.manifest.keys, strict=True)
+    }
+    firsts: dict[str, str] = {}
+    return [instance for instance in instances if firsts.setdefault(keys[instance], instance) != instance]
+
+
 def repeats_itself(section: Section, variant: str) -> bool:
     """Whether the seed makes no difference to the variant, so that its trials amount to one."""
     runs = section.of_variant(variant)

@@ -10,7 +10,9 @@ from ceaco_cli.report.analysis.spending import Account, core_seconds, ratio
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.text import counted, format_ratio, listed, sentences
 
-NOTABLY_MORE = 1.25  # times the rival's tours or time
+NOTABLY_MORE = 1.25  # times the rival's tours or time, where both have the same limit on them
+SLIGHTLY_MORE = 1.05  # where they do not
+JITTER_SECONDS = 0.01  # in the mean time of trials that a time limit ends
 # At equal tours, the same ants in Python and in numba differ in time too, but by less than this.
 FAR_MORE = 10
 FAR_MORE_SECONDS = 0.25
@@ -56,14 +58,17 @@ def advantages(own: Account, theirs: Account) -> dict[Advantage, float]:
         found[local_search] = 1
     their_tours = theirs.available(spending.tours)
     more_tours = ratio(own.available(spending.tours), their_tours)
+    has_same_tours = own.facts.max_tours and own.facts.max_tours == theirs.facts.max_tours
+    tours_factor = NOTABLY_MORE if has_same_tours else SLIGHTLY_MORE
     own_time = _time_of(own)
     their_time = _time_of(theirs)
     more_time = ratio(own_time, their_time) or 1
     if more_tours is None or own.is_timed or theirs.is_timed:
-        noise = OVERRUN_SECONDS if own.facts.budget == theirs.facts.budget else 0
-        if more_time > NOTABLY_MORE and own_time - their_time > noise:
+        factor = NOTABLY_MORE if own.facts.time_limit == theirs.facts.time_limit else SLIGHTLY_MORE
+        noise = JITTER_SECONDS if own.is_timed else OVERRUN_SECONDS
+        if more_time > factor and (own_time - their_time > noise or own.facts.budget != theirs.facts.budget):
             found[Advantage.TIME] = more_time
-    elif more_tours > NOTABLY_MORE and own.most(spending.tours) > (their_tours or 0):  # and made use of them
+    elif more_tours > tours_factor and own.most(spending.tours) > (their_tours or 0):  # and made use of them
         found[Advantage.TOURS] = more_tours
     elif not found and more_time > FAR_MORE and own_time - their_time > FAR_MORE_SECONDS:
         found[Advantage.UNCOUNTED_WORK] = more_time

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from ceaco_cli.arrays import Reals
+from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.planning.plan import PAPER_TRIALS
-from ceaco_cli.report.analysis.effort import ITERATIONS, budget_unit, curves_of, lacking
+from ceaco_cli.report.analysis.effort import ITERATIONS, TOURS, Unit, budget_unit, curves_of, lacking
 from ceaco_cli.report.analysis.statistics import Moments, Sample
 from ceaco_cli.report.data.summary import Result, Run, Section, error_pct, is_shorter, trial_count
 
@@ -57,6 +58,10 @@ def final_errors(section: Section, variant: str) -> list[Reals]:
 
 def _errors_over_the_run(section: Section, variant: str) -> list[Reals]:
     unit = budget_unit(section, variant)
+    # An iteration counts as done from its start, which would favour the variant with fewer and longer ones.
+    has_equal_iterations = len({each.iterations for each in section.variants.values()}) == 1
+    if unit is ITERATIONS and not has_equal_iterations:
+        unit = TOURS
     if variant in lacking(section, unit):
         unit = ITERATIONS
     samples = []
@@ -65,7 +70,7 @@ def _errors_over_the_run(section: Section, variant: str) -> list[Reals]:
             samples.append(np.full(len(run.trials), np.nan))
             continue
         curves = curves_of(run, unit)
-        horizon = unit.limit(section.variants[variant]) or max(1, *(curve.spent for curve in curves))
+        horizon = _horizon(section.variants[variant], run, unit)
         if unit is ITERATIONS:
             efforts = np.linspace(1, horizon, min(int(horizon), MAX_POINTS))
         else:
@@ -74,6 +79,15 @@ def _errors_over_the_run(section: Section, variant: str) -> list[Reals]:
         means = np.array([curve.at(efforts, before=waiting).mean() for curve in curves])
         samples.append(error_pct(means, section.yardstick(run.instance)))
     return samples
+
+
+def _horizon(variant: VariantFacts, run: Run, unit: Unit) -> float:
+    """The effort at which a run's budget ends. Without a limit in that unit, the trials tell it."""
+    spent = [unit.spent(outcome) or 0 for outcome in run.outcomes]
+    if unit is TOURS and variant.iterations:
+        iterations = sum(outcome.iterations_run or 0 for outcome in run.outcomes)
+        spent.append((variant.iterations or 0) * sum(spent) / (iterations or 1))
+    return unit.limit(variant) or max(1, *spent)
 
 
 def _worst_start(section: Section, instance: str) -> float:

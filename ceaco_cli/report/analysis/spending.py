@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, geometric_mean
 from typing import Self
 
 from ceaco_cli.core.outcome import Outcome
@@ -65,14 +65,18 @@ class Account:
         return max(amount(outcome) or 0 for outcome in self.outcomes)
 
     def available(self, amount: Amount) -> float | None:
-        """What a trial would have spent on average, had the optimum ended none of them early."""
+        """What a trial would have spent, had the optimum ended none early. None if that is unknown.
+
+        The mean over instances is geometric, so that each counts alike in a ratio, as it does in an error.
+        """
         if self.spent(amount) is None:
             return None
-        return fmean(
+        by_instance = [
             sum(amount(outcome) or 0 for outcome in run.outcomes)
             / sum(self._share_of_budget(run, outcome) for outcome in run.outcomes)
             for run in self.runs
-        )
+        ]
+        return geometric_mean(filter(None, by_instance)) if any(by_instance) else 0.0
 
     def _share_of_budget(self, run: Run, outcome: Outcome) -> float:
         """How much of its budget a trial had used when the optimum ended it; 1 for any other trial."""

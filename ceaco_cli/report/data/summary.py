@@ -279,9 +279,9 @@ class Section:
     def yardstick(self, instance: str) -> float:
         """The optimum or, failing that, the shortest of the reference and the tours found. Never a bound."""
         facts = self.instance_facts[instance]
-        if facts.optimum is not None:
-            return facts.optimum
         shortest = min(run.best for run in self.of_instance(instance))
+        if facts.optimum is not None:  # a shorter tour shows that it was only the best known
+            return shortest if is_shorter(shortest, facts.optimum) else facts.optimum
         reference = facts.reference_length
         # A reference that is shorter only by its rounding is the very length that was found.
         if reference is None or shortest <= reference + facts.reference_tolerance:

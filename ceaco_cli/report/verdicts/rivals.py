@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.report.analysis import statistics
+from ceaco_cli.report.analysis import design, statistics
 from ceaco_cli.report.analysis.contrast import Contrast, Pairing, Side
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.analysis.statistics import SIGNIFICANCE, Sample
@@ -21,10 +21,11 @@ _PAIRED_BY = {Pairing.SEED: "seed", Pairing.INSTANCE: "instance"}
 def against_rivals(section: Section, claim: Claim) -> list[Comparison]:
     assert claim.variant is not None
     own = _samples(section, claim, claim.variant, claim.measure)
+    copies = set(design.copies(section, list(own)))
     contests = []  # each with its rival, its instances and its contrast
     for rival in claim.beats:
         theirs = _samples(section, claim, rival, claim.rival_measure or claim.measure)
-        shared = [instance for instance in own if instance in theirs]
+        shared = [instance for instance in own if instance in theirs and instance not in copies]
         if not shared:
             raise CannotJudge(f"{claim.variant} and {rival} have none of the claim's instances in common.")
         for group in [[instance] for instance in shared] if claim.each_instance else [shared]:

@@ -1,12 +1,13 @@
 """The numbers that a claim is judged on, or the reason why there are none."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.report.analysis import fairness
+from ceaco_cli.report.analysis import design, fairness
 from ceaco_cli.report.analysis.measures import MEASURES, errors_on
 from ceaco_cli.report.analysis.statistics import Sample
 from ceaco_cli.report.data.summary import Section
@@ -41,14 +42,33 @@ def check_trials(section: Section, claim: Claim) -> None:
             )
 
 
-def on_yardstick(section: Section, claim: Claim) -> list[str]:
-    """A caution if a claim is about the size of errors that count from the tours of this very experiment."""
+def on_yardstick(section: Section, claim: Claim) -> Iterator[str]:
+    """Cautions about the numbers that a claim was judged on."""
+    instances = claim.instances or section.compared_instances
     if unknown := _without_yardstick(section, claim):
-        return [
+        yield (
             f"On {listed(unknown)}, errors count from the shortest tour found here, so the true errors may "
             "be larger."
-        ]
-    return []
+        )
+    disproved = [
+        each for each in instances if section.yardstick(each) < (section.instance_facts[each].optimum or 0)
+    ]
+    if disproved and section.manifest.stop_at_optimum is not False:
+        yield (
+            f"On {listed(disproved)}, a tour is shorter than the optimum given, which has ended trials too "
+            "early. Correct it, or set stop_at_optimum = false."
+        )
+    if claim.beats and (copies := design.copies(section, instances)):
+        yield f"The claim leaves out {listed(copies)}, since the same instance is there under another name."
+    settings = [name for name, variant in section.variants.items() if variant.swept]
+    if claim.beats and len(settings) > 2 and claim.variant == min(settings, key=section.mean_error):
+        yield (
+            f"{claim.variant} did best of {len(settings)} settings. If these trials picked it, its lead is "
+            "partly luck: judge the claim again with another seed."
+        )
+    if claim.rival_measure not in (None, claim.measure):
+        own, theirs = (MEASURES[each or claim.measure].label for each in (claim.measure, claim.rival_measure))
+        yield f"The {own} of {claim.variant} is set against the {theirs} of {listed(claim.beats)}."
 
 
 def _without_yardstick(section: Section, claim: Claim) -> list[str]:
