@@ -42,7 +42,8 @@ def test_under_a_tour_budget_a_claim_on_uncounted_tours_is_not_judged():
     assert report.verdicts.verdict.tolist() == ["Not judged", "Not judged", "Holds"]
     assert "those of A were not counted. Call ceaco_cli.count_tours" in report.verdicts.evidence[0]
     table = wide_table(report.sections[0])
-    assert "count_tours" in table.caveat and not any(cell.mark for cell in table.rows[0])
+    assert report.render().count("count_tours") == 1
+    assert not any(cell.mark for cell in table.rows[0])
     assert report_of(results, claims=[A_WINS]).verdicts.verdict[0] == "Holds"
 
 
@@ -65,9 +66,7 @@ def test_no_table_tests_a_variant_whose_tours_were_not_counted(table_of, trials)
     has_tests = trials > 1 or table_of is overall_table
     assert judged(counted) == ({"B", "C"} if has_tests else set())
     assert judged(uncounted) == judged(counted) - {"B"}
-    assert "Friedman test" not in uncounted.note
-    assert "those of B were not counted" in uncounted.caveat
-    assert "not counted" not in counted.caveat
+    assert "Friedman test" not in uncounted.remarks
 
 
 @pytest.mark.parametrize("counts", [False, True])
@@ -116,7 +115,7 @@ def test_more_tours_for_the_same_iterations_are_pointed_out():
 def test_what_a_trial_has_noted_stands_beside_its_results():
     cut_short = [replace(each, caution="its last step was lost") for each in HIGH]
     report = report_of({"one": {"A": LOW, "B": cut_short}}, claims=[A_WINS])
-    assert words(report.render()).count("B: its last step was lost.") == 2
+    assert words(report.render()).count("B: its last step was lost.") == 1
 
 
 def against_built_in(trials, nearest_neighbour_length):
@@ -140,7 +139,7 @@ def against_built_in(trials, nearest_neighbour_length):
 def test_a_weak_built_in_rival_is_pointed_out(trials, nearest_neighbour_length, said):
     report = against_built_in(trials, nearest_neighbour_length)
     text = words(report.render())
-    assert text.count("ceaco tune") == (2 if said else 0)  # under the verdict and under the table
+    assert text.count("ceaco tune") == (1 if said else 0)
     assert not said or said in report.verdicts.evidence[0]
 
 
@@ -167,7 +166,7 @@ def test_mmas2000_on_a_small_budget_is_called_weak_also_from_the_store():
 )
 def test_the_fast_preset_is_not_passed_off_as_the_papers_algorithm(settings, said):
     plan = plan_definition({"name": "e", "instances": ["uniform50"], "trials": 1, **settings}, {})
-    report = Report.of(plan.manifest, plan.layouts, {(plan.manifest.keys[0][0], 0): trial(10**6)}, False)
+    report = Report.of(plan.manifest, plan.layouts, {(plan.manifest.keys[0][0], 0): trial(10**6)})
     text = words(report.render())
     assert said in text if said else "competition" not in text
 

@@ -119,7 +119,7 @@ def test_the_same_trials_are_shown_again_only_if_their_tests_differ(reference, i
     second = experiment(RESULTS, name="second", reference=reference)
     text = report_of_several(experiment(RESULTS, name="first"), second).render("markdown")
     assert ("The trials are those of first." in text) == is_repeat
-    assert f"Against {reference}: rank-sum tests" in text
+    assert f"Each row is compared with {reference}." in text
 
 
 def test_the_page_opens_a_table_the_size_of_table_6():

@@ -74,7 +74,7 @@ def test_csv_has_no_formulas(report, without_the_page):
 def test_markdown(report):
     page = Page(MarkdownIt("commonmark").enable("table").render(report("markdown")))
     assert page.texts >= set(VARIANTS)
-    assert page.tags <= {"h1", "p", "strong", "table", "thead", "tbody", "tr", "th", "td"}
+    assert page.tags <= {"h1", "p", "blockquote", "strong", "table", "thead", "tbody", "tr", "th", "td"}
 
 
 def test_html_is_self_contained(report):

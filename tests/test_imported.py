@@ -191,7 +191,7 @@ def test_a_published_row_is_tested_as_welch_would():
     assert report.verdicts.p[0] == approx(welch.pvalue)
     assert report.verdicts.difference[1] == approx((109.5 + 106) / 2 - np.mean(OURS))
     table = spread_table(report.sections[0])
-    assert "Welch" in table.note
+    assert "Welch" in table.remarks
     assert column(table, "trials") == ["6", "20", "6", "30"]
     assert column(table, "margin")[1] == "1.6"  # t(19) = 2.093, times 3.5 / √20
 
@@ -234,7 +234,7 @@ def test_a_length_below_the_optimum_is_flagged_and_wins_nothing():
     report = report_on("instance,best,mean\none,99.4,103\ntwo,100,103")
     table = results_table(report.sections[0])
     assert column(table, "variant") == ["CEACO", "PSO (imported) ‡", "CEACO", "PSO (imported)"]
-    assert "PSO has a length below the optimum on one" in table.caveat
+    assert "PSO has a length below the optimum on one" in report.render("markdown")
     assert [any(cell.bold for cell in row) for row in table.rows] == [False, False, False, True]
 
 
@@ -311,7 +311,7 @@ def test_table_7s_rivals_are_imported_like_any_others_but_stay_out_of_the_csv():
         "PBACO (published)",
     ]
     assert column(table, "mean") == ["6535.0", "6558.9", "6571.2", "6551.0"]
-    assert "Table 7 of Feng, You and Liu 2024" in table.caveat
+    assert "Table 7 of Feng, You and Liu 2024" in report.render("markdown")
     assert [row["variant"] for row in csv.DictReader(io.StringIO(report.render("csv")))] == ["CEACO"]
 
 

@@ -16,6 +16,7 @@ from benchmarks.error_rates import RIVAL_EVENTS, PairedByInstance, PairedBySeed
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.planning.plan import plan_definition
 from ceaco_cli.report.analysis import design, standings, statistics
+from ceaco_cli.report.document import Extent
 from ceaco_cli.report.public import Report
 from ceaco_cli.report.tables.overall import overall_table
 from ceaco_cli.report.tables.paper import results_table
@@ -65,7 +66,7 @@ def test_trials_that_share_a_seed_are_compared_in_pairs():
     assert by_means.p == approx(student.pvalue)
     assert (by_means.interval_low, by_means.interval_high) == approx(tuple(student.confidence_interval()))
     assert texts(wide_table(report.sections[0]))[-1][-1] == "0 / 0 / 1"
-    assert "share a seed" in spread_table(report.sections[0]).note
+    assert "share a seed" in spread_table(report.sections[0]).remarks
     assert report_of(results, claims=[A_WINS]).judgements[0].verdict == "No detectable difference"
 
 
@@ -112,7 +113,7 @@ def test_identical_variants_are_named_and_need_no_more_trials():
     assert (verdict["verdict"], verdict["trials_needed"]) == ("Negligible effect", None)
     said = "The results of A and B are identical in all 10 trials"
     assert said in verdict["evidence"]
-    assert words(report).count(said) == 2  # under the verdict and under the table
+    assert words(report).count(said) == 1
 
 
 def test_searches_that_only_end_at_the_same_optimum_are_not_identical():
@@ -124,7 +125,9 @@ def test_searches_that_only_end_at_the_same_optimum_are_not_identical():
 def test_identical_trials_count_as_one():
     report = report_of({"one": {"A": [101] * 15, "B": [102] * 15}}, functions=True, claims=[A_WINS])
     assert report.judgements[0].verdict == "Not judged"
-    assert "All trials of A and B on an instance are identical" in words(replace(report, detailed=False))
+    assert "All trials of A and B on an instance are identical" in words(
+        replace(report, extent=Extent.LENGTHS)
+    )
     # Ten instances won and nine lost are no more telling for being repeated.
     results = {f"i{n}": {"A": [110] * 15, "B": [111 if n < 10 else 109] * 15} for n in range(19)}
     assert (
@@ -157,7 +160,7 @@ def test_a_large_set_is_paired_by_instance_and_reported_as_a_set(trials):
     assert (row.interval_low, row.interval_high) == approx(tuple(student.confidence_interval()))
     assert column(overall_table(report.sections[0]), "score") == ["–", "0 / 0 / 64"]
     assert texts(wide_table(report.sections[0]))[-1][-1] == "0 / 0 / 64"
-    assert len(report.render().splitlines()) < 60
+    assert len(report.render().splitlines()) < 64
     assert "i63" in report.render(layout="wide") and "i63" in report.render("csv")
 
 

@@ -2,7 +2,6 @@
 
 import re
 import runpy
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -48,7 +47,7 @@ def test_experiments_give_their_claims_in_turn_and_all_verdicts_are_counted():
     )
     assert [each.key for each in table.columns] == ["claim", "verdict", "measured", "details"]
     assert " ".join(row[0] for row in texts(table)) == "x0 x1 x2 x3 x4 y0 y1 z0 z1 z2 z3 z4"
-    assert "12 of 32 claims" in table.note and "31 “Holds”, 1 “Does not hold”" in table.note
+    assert "12 of 32 claims" in table.remarks and "31 “Holds”, 1 “Does not hold”" in table.remarks
 
 
 def test_headlines_take_the_place_of_that_choice():
@@ -62,12 +61,14 @@ def test_headlines_take_the_place_of_that_choice():
     [
         (
             Claim("", "A", ["B", "C"]),
-            "The mean error is 8.50 % for A, against 8.50 % for B and 23.5 % for C.",
+            "The mean error is 8.50 % for A, against 8.50 % for B and 23.5 % for C. "
+            "Against B, A wins on 1 instance, ties on 0 and loses on 1, with 1.0 times the tours.",
         ),
         (
             Claim("", "A", ["C"], claimed={"C": 30}),
             "The mean error is 8.50 % for A, against 23.5 % for C. "
-            "The lead over C is 15.0 points, where 30 are claimed.",
+            "The lead over C is 15.0 points, where 30 are claimed. "
+            "A wins on 2 instances, ties on 0 and loses on 0, with 1.0 times the tours.",
         ),
         (
             Claim("", "A", ["B", "C"], each_instance=True),
@@ -86,8 +87,10 @@ def test_the_answer_in_words(claim, answer):
 
 
 def test_a_caution_stays_beside_its_verdict():
-    (verdict,) = report_of(RESULTS, claims=claims("c", 1)).judgements
-    assert "B is a straw man." in questions_table([replace(verdict, cautions=["B is a straw man."])]).caveat
+    same = {"one": {"A": LOW, "B": LOW}}
+    report = report_of(same, functions=True, claims=claims("c", 7))
+    assert first_table(report).key == "questions"
+    assert "The results of A and B are identical" in first_table(report).cautions[0]
 
 
 def test_an_export_opens_on_one_small_picture_and_links_every_claim():

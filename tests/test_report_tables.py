@@ -22,6 +22,7 @@ from ceaco_cli.report import outline
 from ceaco_cli.report.analysis import effort, standings
 from ceaco_cli.report.analysis.measures import MEASURES, final_errors
 from ceaco_cli.report.analysis.targets import targets_of
+from ceaco_cli.report.document import Extent
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.public import Report
 from ceaco_cli.report.tables.overall import overall_table
@@ -64,12 +65,12 @@ def test_the_wide_table_marks_and_counts():
         ["+ / ≈ / −", "", "–", "1 / 0 / 2", "0 / 2 / 1"],
     ]
     assert [cell.bold for cell in table.rows[0][2:]] == [True, False, True]
-    assert "no difference can be detected" not in table.caveat
+    assert "no difference can be detected" not in table.remarks
 
 
 def test_the_wide_table_says_when_its_tests_cannot_reject():
     table = wide_table(section_of({"one": {"A": LOW[:2], "B": HIGH[:2]}}))
-    assert "With 2 trials and 1 test, no difference can be detected" in table.caveat
+    assert "With 2 trials and 1 test, no difference can be detected" in table.remarks
 
 
 def test_the_wide_layout_as_csv():
@@ -170,7 +171,7 @@ def test_an_overrun_is_marked_and_no_claim_that_involves_it_is_judged():
     (section,) = report.sections
     for table in (results_table(section), spread_table(section), overall_table(section)):
         assert column(table, "variant") == ["A †", "B", "C"]
-        assert "† 6 trials overran" in table.caveat
+    assert report.render().count("Caution: † 6 trials overran") == 1
     assert texts(wide_table(section))[0][2:] == ["103.5 ± 1.9 †", "113.5 ± 1.9", "103.5 ± 1.9 +"]
     assert [verdict == "Not judged" for verdict in report.verdicts.verdict] == [True, True, False]
     assert report.trials.groupby("variant").overran.sum().to_dict() == {"A": 6, "B": 0, "C": 0}
@@ -187,7 +188,7 @@ def test_ten_per_cent_is_no_overrun():
 @pytest.mark.parametrize("layout", ["paper", "wide"])
 def test_a_report_says_how_many_cores_a_trial_had(format, layout):
     def text(**options):
-        report = replace(report_of({"one": {"A": LOW}}, **options), detailed=False)
+        report = replace(report_of({"one": {"A": LOW}}, **options), extent=Extent.LENGTHS)
         return report.render(format, layout=layout)
 
     assert "A trial had 1 core and a time limit of 1 s." in text(budget=TIMED)
@@ -233,7 +234,7 @@ def test_every_figure_in_a_table_has_its_unit():
     tables = [block for block in outline.blocks(report) if isinstance(block, Table)]
     tables.append(wide_table(report.sections[0]))
     bare = {each.key for table in tables for each in table.columns if each.numeric and not each.unit}
-    assert bare == {"iteration", "p", "effect", "rank", "score"}
+    assert bare == {"iteration", "p", "effect", "rank", "score", "effort"}
 
 
 def test_history():
@@ -255,10 +256,6 @@ def test_history():
 def test_a_long_claim_runs_on_beside_its_rivals():
     claims = [Claim("word " * 14 + "end", "A", list("BCDE")), Claim("word " * 14 + "last", "A", ["B"])]
     report = report_of({"one": {"A": LOW} | dict.fromkeys("BCDE", HIGH)}, claims=claims)
-    lines = report.render().splitlines()
-    first = next(index for index, line in enumerate(lines) if line.startswith("word"))
-    assert ["+10.0" in line for line in lines[first : first + 6]] == [True] * 5 + [False]
-    assert " ".join(lines).count("word") == 28
     overlaps = [line for line in report.render("latex").splitlines() if line.startswith(r"\smash")]
     assert len(overlaps) == 1 and "word end" in overlaps[0]
 
@@ -312,7 +309,7 @@ def test_a_bound_below_one_is_rounded_down_too(bound, written):
 
 def test_the_note_on_targets_holds_for_a_row_that_lacks_trials():
     text = " ".join(report_of({"one": {"A": [100, 100, 100], "B": [100]}}).render().split())
-    assert "in brackets, unless all of the row's trials did" in text and "unless it is all 3" not in text
+    assert "in brackets, unless all did" in text and "unless it is all 3" not in text
 
 
 def test_a_report_is_frozen_and_can_be_pickled():

@@ -10,6 +10,7 @@ from rich.cells import cell_len
 
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.report import outline
+from ceaco_cli.report.document import Extent
 from ceaco_cli.report.formats import terminal
 from ceaco_cli.report.tables.table import Table
 
@@ -18,13 +19,14 @@ HIGH = [length + 10 for length in LOW]
 
 
 def brief(results, **options):
-    return replace(report_of(results), detailed=False).render(**options).splitlines()
+    return replace(report_of(results), extent=Extent.LENGTHS).render(**options).splitlines()
 
 
 def test_tabulate_draws_every_table(monkeypatch):
     assert terminal.tabulate is tabulate.tabulate
     monkeypatch.setattr(terminal, "tabulate", lambda *rows, **options: "<table>")
-    report = report_of({"one": {"A": LOW, "B": HIGH}}, claims=[Claim("A wins", "A", ["B"])])
+    results = {name: {"A": LOW, "B": HIGH} for name in ("one", "two")}
+    report = report_of(results, claims=[Claim("A wins", "A", ["B"])])
     text = report.render()
     assert text.count("<table>") == sum(isinstance(block, Table) for block in outline.blocks(report)) > 3
     assert "103.5" not in text and "---" not in text
@@ -56,8 +58,9 @@ def test_a_figure_without_a_mark_stays_in_line_with_marked_ones():
 def test_a_column_that_gives_way_takes_its_footnote_along(format, has_room):
     results = {"one": {"A": LOW, "a rival with a long name": [102, 102, 103, 104, 105, 107]}}
     claims = [Claim("word " * 9, "A", ["a rival with a long name"], margin=margin) for margin in (None, 0.1)]
+    claims.append(replace(claims[0], claimed={"a rival with a long name": 0.1}))
     text = " ".join(report_of(results, claims=claims).render(format).split())
-    assert ("would" in text) == ("Would show:" in text) == has_room
+    assert text.count("would") == (2 if has_room else 0)  # in the header and in the note
 
 
 def test_only_formats_with_bold_type_speak_of_it():

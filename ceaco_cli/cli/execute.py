@@ -17,6 +17,7 @@ from ceaco_cli.problem.finding.sets import locate_all
 from ceaco_cli.progress import Progress, terminal_bar
 from ceaco_cli.report.analysis.thresholds import breaches
 from ceaco_cli.report.public import Report
+from ceaco_cli.report.text import counted
 
 _TARGETS = ("output", "export", "tour", "route", "plot")
 
@@ -75,18 +76,20 @@ def run_trials(
 def execute(
     plan: Plan,
     options: dict[str, Any],
-    detailed: bool = True,
     extra_files: Files | None = None,
     hint: str | None = None,
     on_interrupt: Callable[[BestTours], None] | None = None,
+    lengths_only: bool = False,
 ) -> None:
     """Run a plan, deliver its report, and end the command with the status that its trials call for."""
     protect_inputs(plan, options)
     runner = run_trials(plan, options, hint, on_interrupt)
+    if runner.recorder and runner.recorder.stored:
+        log.info("Stored %s in %s", counted(runner.recorder.stored, "new trial"), runner.recorder.store.path)
     with resumable(options, lambda: _stored_count(runner)):
-        report = Report.of(runner.manifest, plan.layouts, runner.outcomes, detailed)
+        report = Report.of(runner.manifest, plan.layouts, runner.outcomes)
         if runner.outcomes:
-            deliver(report, options, extra_files)
+            deliver(report, options, extra_files, lengths_only)
     missed = [breach for section in report.sections for breach in breaches(section)]
     for message in runner.listed_failures() + missed:
         log.error("%s", message)

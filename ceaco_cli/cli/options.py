@@ -97,8 +97,8 @@ def trial_options(
         "algorithms",
         multiple=True,
         metavar="NAME",
-        help="ceaco, acs, mmas, as, eas, ras, bwas, mmas2000, or your own module:function or module:Class. "
-        "Repeatable.  [default: ceaco]",
+        help="ceaco, acs, mmas, scheme-a, scheme-b, scheme-c, as, eas, ras, bwas, mmas2000, or your own "
+        "module:function or module:Class. Repeatable.  [default: ceaco]",
     )
     heuristic_option = click.option(
         "--heuristic", metavar="FUNCTION", help="Your own module:function in place of η = 1/d."

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +38,7 @@ output_options = option_group(
     click.option(
         "--output", type=FILE, callback=_text_file, metavar="FILE", help="Write here instead of to stdout."
     ),
+    click.option("--stats", is_flag=True, help="Print all tables and tests, with notes on how to read them."),
     click.option(
         "--layout",
         type=choice(*LAYOUTS),
@@ -81,9 +83,17 @@ def check_targets(targets: Iterable[Path | None], sources: Iterable[str | Path] 
             raise InputError(f"cannot write {path}: {nearest} is read-only, or not a folder")
 
 
-def deliver(report: "Report", options: dict[str, Any], extra_files: Files | None = None) -> None:
+def deliver(
+    report: "Report", options: dict[str, Any], extra_files: Files | None = None, lengths_only: bool = False
+) -> None:
+    """Without `--stats`, the terminal gets only the answer or, with `lengths_only`, any text one table."""
+    from ceaco_cli.report.document import Extent
+
+    name = _format(options)
+    if not options["stats"] and (lengths_only or name == "table"):
+        report = replace(report, extent=Extent.LENGTHS if lengths_only else Extent.ANSWER)
     presentation = {key: options[key] for key in ("layout", "fragment", "history")}
-    text = report.render(_format(options), **presentation)
+    text = report.render(name, **presentation)
     for gap in report.gaps:
         log.warning("%s", gap)
     _print_or_write(text, options["output"])
@@ -92,7 +102,7 @@ def deliver(report: "Report", options: dict[str, Any], extra_files: Files | None
         log.info("Wrote %s", path)
     if options["export"]:
         page, *others = report.export(options["export"], options["figure_format"], **presentation)
-        log.info("Wrote %s and %d more files", page, len(others))
+        log.info("Wrote %s, and beside it %s", page, ", ".join(path.name for path in others))
 
 
 def _format(options: dict[str, Any]) -> str:
@@ -117,3 +127,4 @@ def _print_or_write(text: str, output: Path | None) -> None:
     except InputError:
         click.echo(text, nl=False)
         raise
+    log.info("Wrote %s", output)

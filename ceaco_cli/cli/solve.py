@@ -31,10 +31,9 @@ if TYPE_CHECKING:
     click.option(
         "--plot", type=FILE, metavar="FILE", help="Draw the tour and the convergence: PNG, SVG or PDF."
     ),
-    click.option("--stats", is_flag=True, help="Add spread and tests to the table."),
 )
 @output_options
-def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], stats: bool, **options: Any) -> None:
+def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], **options: Any) -> None:
     """Solve instances, and print the paper's table.
 
     INSTANCE is a file, a folder, a glob, or the name of a sample or of a TSPLIB instance.
@@ -64,6 +63,5 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], stats: bool, 
             yield plot, to_bytes(draw_solution(section), plot_type)
 
     hint = None if algorithms or "variants" in definition else fast_hint(instances, plan.instances, options)
-    execute(
-        plan, options, stats, files, hint, on_interrupt=partial(keep_best_so_far, plan.instances, options)
-    )
+    on_interrupt = partial(keep_best_so_far, plan.instances, options)
+    execute(plan, options, files, hint, on_interrupt, lengths_only=True)

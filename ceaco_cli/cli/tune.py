@@ -24,8 +24,8 @@ from ceaco_cli.errors import InputError, log
 from ceaco_cli.report.formats import FORMATS
 
 TRIALS = 3  # of each setting on each instance
-# The comparison is printed as `run` would print it with these options.
-_PLAIN_REPORT = {"output": None, "layout": "paper", "fragment": False, "history": False, "export": None}
+# The comparison is printed as `solve` would print it with these options.
+_PLAIN_REPORT = dict.fromkeys(["output", "export", "stats", "fragment", "history"]) | {"layout": "paper"}
 
 
 @cloup.command(
@@ -96,7 +96,7 @@ def tune(
         write_file(output, format_experiment(tuner.tuned_experiment(evaluations), output.parent).encode())
         log.info("Wrote %s. Comparing the tuned settings with the defaults, on fresh seeds.", output)
         comparison = plan_definition(tuner.comparison(evaluations), {}, cores(options))
-        execute(comparison, options | _PLAIN_REPORT, detailed=False)
+        execute(comparison, options | _PLAIN_REPORT, lengths_only=True)
         log.info("\n%s", "\n".join(tuner.findings()))
 
 

@@ -1,6 +1,7 @@
 """What a report is made from. It knows nothing of the tables, figures and formats that show it."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -13,23 +14,33 @@ if TYPE_CHECKING:
     from ceaco_cli.report.verdicts import Verdict
 
 
+class Extent(Enum):
+    """How much of a report is shown as text. JSON, CSV, the page and exports always have all of it."""
+
+    LENGTHS = auto()  # the main table alone, as `solve` prints it
+    ANSWER = auto()  # the answer, and the one or two tables that support it
+    EVERYTHING = auto()
+
+
 @dataclass(frozen=True, repr=False)
 class Document:
     """An experiment's results, a section for each experiment that it includes, and how to present them."""
 
     manifest: Manifest
     sections: list[Section]
-    detailed: bool = True  # False: the main table alone
+    extent: Extent = Extent.EVERYTHING
     layout: str = "paper"
     fragment: bool = False
     with_history: bool = False
 
     @classmethod
-    def of(
-        cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes, detailed: bool = True
-    ) -> Self:
+    def of(cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes) -> Self:
         """Gather the finished trials of an experiment."""
-        return cls(manifest, [summarise(each, layouts, outcomes) for each in manifest.sections()], detailed)
+        return cls(manifest, [summarise(each, layouts, outcomes) for each in manifest.sections()])
+
+    @property
+    def detailed(self) -> bool:
+        return self.extent is Extent.EVERYTHING
 
     @property
     def gaps(self) -> list[str]:

@@ -1,24 +1,27 @@
 """What a report says, in order, whatever its format. Statistics are imported only when needed."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.report.analysis.effort import shortcomings
 from ceaco_cli.report.data.selection import selected
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
-from ceaco_cli.report.document import Document
+from ceaco_cli.report.document import Document, Extent
+from ceaco_cli.report.tables import cautions, marks
 from ceaco_cli.report.tables.checkpoints import checkpoints_table
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.settings import settings_table
 from ceaco_cli.report.tables.table import Table
+from ceaco_cli.report.text import counted, listed, sentences
 
 if TYPE_CHECKING:
     from ceaco_cli.report.verdicts import Verdict
 
 FEW_CLAIMS = 6  # a report of more opens on a summary of them
 DETAILS = "In detail"  # the heading that follows that summary, in the report of a single experiment
+_FURTHER_STATISTICS = ("rank", "effect")  # the keys of columns that the answer does without
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,41 @@ class Heading:
 Block = Heading | Table | str
 
 
+class Editor:
+    """Takes out of one experiment's tables what says nothing, has been said, or is left to `--stats`."""
+
+    def __init__(self, report: Document) -> None:
+        self.report = report
+        self._said: set[str] = set()
+
+    def __call__(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        return (self._edited(block) if isinstance(block, Table) else block for block in blocks)
+
+    def _edited(self, table: Table) -> Table:
+        if self.report.extent is Extent.ANSWER:
+            table = table.without(*_FURTHER_STATISTICS)
+        if self.report.extent is not Extent.LENGTHS:  # or else it is the paper's table, always in one shape
+            table = table.without_empty_columns()
+        if self.report.fragment:  # each float may be pasted alone
+            return table
+        notes = [note for note in table.notes if note not in self._said]
+        caveats = [caveat for caveat in table.caveats if caveat not in self._said]
+        self._said.update(notes, caveats)
+        return replace(table, notes=notes, caveats=caveats)
+
+
 def blocks(report: Document) -> Iterator[Block]:
     yield from opening(report)
+    is_short = report.extent is Extent.ANSWER
+    if is_short and report.manifest.parts and report.judgements:
+        names = ", ".join(section.manifest.name for section in report.sections)
+        yield f"Add --stats for all tables, or give ceaco report one of the experiments: {names}."
+        return
     for section in report.sections:
         yield from chapter(report, section)
+    if is_short:
+        trials = "" if report.manifest.parts else marks.trials_note(report.sections[0])
+        yield sentences(trials, "Add --stats for all tables and tests, with notes on how to read them.")
 
 
 def has_many_claims(report: Document) -> bool:
@@ -46,58 +80,98 @@ def verdicts_of(report: Document, section: Section) -> list["Verdict"]:
     return [verdict for verdict in report.judgements if verdict.experiment == section.manifest.name]
 
 
+def title_of(report: Document) -> str:
+    """That of the experiment. `solve` gives none, so its report says what was solved."""
+    if report.manifest.title != "solve" or report.manifest.parts:
+        return report.manifest.title
+    instances = [instance.name for instance in report.manifest.instances]
+    where = listed(instances) if len(instances) <= 3 else counted(len(instances), "instance")
+    return f"{listed(report.sections[0].names)} on {where}"
+
+
 def opening(report: Document) -> Iterator[Block]:
-    """The title and the verdicts."""
-    if report.detailed:
-        yield from _introduction(report.manifest, 1)
+    """The title and the verdicts, with the cautions that must stand beside them."""
+    if report.extent is not Extent.LENGTHS:
+        yield from _introduction(replace(report.manifest, title=title_of(report)), 1)
     yield from report.gaps
     if not report.judgements:
         return
-    from ceaco_cli.report.tables.questions import questions_table
+    from ceaco_cli.report.tables.questions import chosen, questions_table
     from ceaco_cli.report.tables.verdicts import verdicts_table
 
     if has_many_claims(report):
-        yield questions_table(report.judgements)
+        table = questions_table(report.judgements)
     else:
-        yield verdicts_table(report.judgements, linked=bool(report.manifest.parts))
+        table = verdicts_table(report.judgements, linked=bool(report.manifest.parts))
+    if report.manifest.parts:
+        yield replace(table, cautions=cautions.of_several(report.sections, chosen(report.judgements)))
+    else:
+        yield replace(table, cautions=cautions.of_experiment(report.sections[0], report.judgements))
 
 
 def chapter(report: Document, section: Section) -> Iterator[Block]:
-    yield from main_part(report, section)
-    yield from further_part(report, section)
+    edit = Editor(report)
+    yield from edit(main_part(report, section))
+    yield from edit(further_part(report, section))
 
 
 def main_part(report: Document, section: Section) -> Iterator[Block]:
-    """What comes before a section's figures."""
+    """What comes before a section's figures. The first table has the cautions, unless the opening does."""
+    is_cautioned = bool(report.judgements) and not report.manifest.parts
+    for block in _findings(report, section):
+        if isinstance(block, Table) and not is_cautioned:
+            is_cautioned = True
+            yield replace(block, cautions=cautions.of_experiment(section, verdicts_of(report, section)))
+        else:
+            yield block
+
+
+def _findings(report: Document, section: Section) -> Iterator[Block]:
+    lists_claims = report.detailed and has_many_claims(report) and bool(section.manifest.claims)
     if report.manifest.parts:
         yield from _introduction(section.manifest, 2)
-    elif has_many_claims(report):
+    elif lists_claims:
         yield Heading(DETAILS, 2, section.manifest.name)
-    if has_many_claims(report) and section.manifest.claims:
+    if lists_claims:
         from ceaco_cli.report.tables.verdicts import verdicts_table
 
         yield verdicts_table(verdicts_of(report, section), linked=False)
     if duplicate := _earlier_duplicate(report, section):
         yield f"The trials are those of {duplicate.title}."
     elif section.runs:
+        yield from _answer(report, section)
         yield from _results(report, section)
         if table := checkpoints_table(section):
             yield table
 
 
-def _results(report: Document, section: Section) -> Iterator[Block]:
+def _answer(report: Document, section: Section) -> Iterator[str]:
+    """The best setting of a sweep or, where no claim asks the question, how the variants stand."""
+    if report.extent is Extent.LENGTHS or len(section.names) < 2 or not section.compared_instances:
+        return
+    from ceaco_cli.report.tables import answer
+
+    if not section.manifest.reference:
+        yield answer.best_setting(section)
+    elif not section.manifest.claims:
+        yield answer.standing_of_variants(section)
+
+
+def _results(report: Document, section: Section) -> Iterator[Table]:
+    """The lengths, and a table that compares the variants if the report needs one."""
     is_summarised = _is_summarised(report, section)
+    is_compared = report.extent is Extent.ANSWER and not section.manifest.claims
+    has_overview = report.detailed or is_compared or len(section.instances) > MANY_INSTANCES
+    if is_summarised or (has_overview and len(section.instances) > 1 and section.compared_instances):
+        from ceaco_cli.report.tables.overall import overall_table
+
+        yield overall_table(section, stands_alone=is_summarised)
     if not is_summarised:
         yield layout_table(section, report.layout)
-    has_overview = report.detailed or is_summarised or len(section.instances) > MANY_INSTANCES
-    if not has_overview or not section.compared_instances or len(section.results) < 2:
-        return
-    from ceaco_cli.report.tables.overall import overall_table
-    from ceaco_cli.report.tables.sweep import best_setting_note
+    if is_compared and len(section.instances) == 1 and len(section.names) > 1:
+        from ceaco_cli.report.tables.spread import spread_table
 
-    yield overall_table(section, stands_alone=is_summarised)
-    if not section.manifest.reference:
-        yield best_setting_note(section)
+        yield spread_table(section)
 
 
 def _is_summarised(report: Document, section: Section) -> bool:

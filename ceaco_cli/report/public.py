@@ -13,7 +13,7 @@ from ceaco_cli.experiment.definition.checks import one_of
 from ceaco_cli.experiment.definition.figures import FIGURES, check_figure, resolve_figure
 from ceaco_cli.report import formats
 from ceaco_cli.report.data.summary import Section
-from ceaco_cli.report.document import Document
+from ceaco_cli.report.document import Document, Extent
 from ceaco_cli.report.tables import checkpoints, records
 from ceaco_cli.report.text import counted
 
@@ -107,7 +107,7 @@ class Report(Document):
     def render(
         self, format: str = "table", *, layout: str = "paper", fragment: bool = False, history: bool = False
     ) -> str:
-        """The report as the commands print it.
+        """The report as the commands print it with `--stats`.
 
         Args:
             format: `table`, `markdown`, `latex`, `csv`, `json` or `html`.
@@ -152,7 +152,7 @@ class Report(Document):
         from ceaco_cli.report.files import write_file
 
         figure_type = one_of(formats.FIGURE_TYPES)("figure_format", figure_format)
-        report = replace(self._presented(layout, fragment, history), detailed=True)
+        report = replace(self._presented(layout, fragment, history), extent=Extent.EVERYTHING)
         paths = []
         for name, content in export_files(report, figure_type):
             paths.append(Path(folder, name))

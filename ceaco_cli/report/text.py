@@ -6,6 +6,7 @@ from collections.abc import Sequence
 ABSENT = "–"
 OVERRAN = "†"
 BELOW_OPTIMUM = "‡"
+CAUTION = "Caution:"
 MOST_LISTED = 6
 
 
@@ -43,6 +44,12 @@ def format_number(value: float | None, decimals: int = 2) -> str:
 def format_ratio(ratio: float) -> str:
     """Two digits, or all that stand before the point."""
     return f"{ratio:,.0f}" if ratio >= 9.95 else f"{ratio:#.2g}"
+
+
+def format_ratios(*ratios: float | None) -> str | None:
+    """Several ratios in one cell. None if all are unknown."""
+    texts = [ABSENT if ratio is None else format_ratio(ratio) for ratio in ratios]
+    return " / ".join(texts) if set(texts) != {ABSENT} else None
 
 
 def format_effort(effort: float) -> str:

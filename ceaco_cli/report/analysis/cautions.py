@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,50 +13,71 @@ from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.report.analysis import design, fairness, tuning
 from ceaco_cli.report.analysis.effort import ITERATIONS, curves_of
 from ceaco_cli.report.data.summary import Result, Run, Section, error_pct, is_shorter
-from ceaco_cli.report.text import BELOW_OPTIMUM, counted, listed
+from ceaco_cli.report.text import BELOW_OPTIMUM, OVERRAN, counted, listed
 
 # A run is far from converged if the second half of its iterations shortened its tours by more per cent.
 LATE_GAIN_PCT = 3
 
 
-def for_table(section: Section) -> list[str]:
-    variants = list(section.variants)
+class Scope(NamedTuple):
+    """What a table or a claim compares."""
+
+    names: Sequence[str]  # all the variants involved
+    instances: Sequence[str]
+    pairs: Sequence[tuple[str, str]]  # each a variant that is ahead or is claimed to be, and its rival
+    rivals: Sequence[str]  # those that should not be easy to beat
+    is_claim: bool = False
+
+
+def scope_of_tables(section: Section) -> Scope:
     # Where one algorithm runs alone or against itself, as in a sweep, none is a rival.
     has_rivals = len({variant.algorithm for variant in section.variants.values()}) > 1
-    return [
-        *_on_identical_trials(section, variants),
-        *(fairness.on_tour_limits(section, variants) if len(variants) > 1 else []),
-        *_on_advantages_of_winners(section),
-        *(_on_weak_rivals(section, variants, section.instances) if has_rivals else []),
-        *_on_cut_short(section, variants),
-        *_on_fast_preset(section, variants),
-        *tuning.on_tuned_instances(section, section.instances),
-        *tuning.on_untuned_rivals(section, variants),
-        *on_imported(section, section.names),
-    ]
+    rivals = list(section.variants) if has_rivals else []
+    return Scope(section.names, section.instances, _winners_and_losers(section), rivals)
 
 
-def for_verdict(section: Section, claim: Claim, names: list[str], winners: Sequence[str]) -> list[str]:
+def scope_of_claim(section: Section, claim: Claim, names: list[str], winners: Sequence[str]) -> Scope:
     """`names` are all the variants that the claim involves, and `winners` the rivals that did better."""
-    instances = claim.instances or section.instances
-    variants = [name for name in names if name in section.variants]
     pairs = [(names[0], rival) for rival in claim.beats] + [(rival, names[0]) for rival in winners]
-    return [
-        *_on_identical_trials(section, variants),
-        *fairness.on_tour_limits(section, variants),
-        *fairness.on_advantages(section, pairs, instances),
-        *_on_weak_rivals(section, claim.beats, instances),
-        *_on_cut_short(section, variants),
-        *_on_fast_preset(section, variants),
-        *tuning.on_tuned_instances(section, instances),
-        *tuning.on_untuned_rivals(section, variants),
-        *on_imported(section, names),
-        *_on_lacking_instances(section, names, instances),
+    return Scope(names, claim.instances or section.instances, pairs, claim.beats, is_claim=True)
+
+
+def by_topic(section: Section, scopes: Sequence[Scope]) -> list[list[str]]:
+    """The sentences on each topic. They are made for all the scopes together, so that none is said twice."""
+    names = list(dict.fromkeys(name for scope in scopes for name in scope.names))
+    variants = [name for name in names if name in section.variants]
+    instances = list(dict.fromkeys(instance for scope in scopes for instance in scope.instances))
+    rivals = list(dict.fromkeys(rival for scope in scopes for rival in scope.rivals))
+    claims = [scope for scope in scopes if scope.is_claim]
+    pairs = [pair for scope in scopes for pair in scope.pairs]
+    narrower = [claim for claim in claims if len(claim.instances) < len(instances)]
+    topics = [
+        _on_identical_trials(section, variants),
+        fairness.on_tour_limits(section, variants) if claims or len(variants) > 1 else [],
+        chain(
+            fairness.on_advantages(section, pairs, instances),
+            *(fairness.on_advantages(section, claim.pairs, claim.instances) for claim in narrower),
+        ),
+        _on_weak_rivals(section, rivals, instances),
+        _on_cut_short(section, variants),
+        _on_fast_preset(section, variants),
+        tuning.on_tuned_instances(section, instances),
+        tuning.on_untuned_rivals(section, variants),
+        on_imported(section, names),
+        (each for claim in claims for each in _on_lacking_instances(section, claim.names, claim.instances)),
     ]
+    return [sentences for topic in topics if (sentences := list(dict.fromkeys(topic)))]
 
 
-def _on_advantages_of_winners(section: Section) -> list[str]:
-    """Of the reference and each other variant: what the one with the lower mean error had more of."""
+def on_overruns(section: Section) -> list[str]:
+    """What the dagger in a table means, if there is one."""
+    overruns = sum(run.overruns for run in section.runs.values())
+    dagger = f"{OVERRAN} {counted(overruns, 'trial')} overran the limit, so the comparison is not fair."
+    return [dagger] if overruns else []
+
+
+def _winners_and_losers(section: Section) -> list[tuple[str, str]]:
+    """The reference with each other variant. Of each pair, the one with the lower mean error comes first."""
     if (
         len(section.variants) < 2
         or not section.compared_instances
@@ -62,12 +85,11 @@ def _on_advantages_of_winners(section: Section) -> list[str]:
     ):
         return []
     errors = {name: section.mean_error(name) for name in section.variants}
-    pairs = [
+    return [
         (name, section.reference) if error < errors[section.reference] else (section.reference, name)
         for name, error in errors.items()
         if name != section.reference
     ]
-    return fairness.on_advantages(section, pairs, section.compared_instances)
 
 
 def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:

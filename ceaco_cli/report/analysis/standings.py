@@ -94,7 +94,7 @@ def method_of(section: Section, tests: Collection[Test]) -> str:
     """The tests of a table and their correction, as part of a sentence."""
     methods = listed(list(dict.fromkeys(test.method for test in tests)))
     if section.manifest.reference:
-        return f"{methods}, with Holm's correction over this table"
+        return f"{methods}, with Holm's correction within each table"
     return f"{methods}, with Holm's correction over all pairs of variants, as the best was picked from them"
 
 

@@ -84,7 +84,7 @@ def _fill(panel: Axes, verdicts: list[Verdict], characters: int, canvas: Canvas)
     names = {}
     place = 0.0
     for verdict in verdicts:
-        for line in textwrap.wrap(f"{verdict.claim.text}: {verdict.verdict.lower()}", characters):
+        for line in textwrap.wrap(f"{verdict.claim.text}: {verdict.wording.lower()}", characters):
             backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
             options: dict[str, Any] = {"va": "center", "fontsize": 7.5, "fontweight": "bold", "bbox": backing}
             panel.text(0.01, place, line, transform=at_the_edge, in_layout=False, **options)

@@ -10,7 +10,7 @@ from ceaco_cli.report.document import Document
 from ceaco_cli.report.files import Picture, file_stem
 from ceaco_cli.report.formats.latex_text import escape
 from ceaco_cli.report.tables.table import Cell, Column, Table
-from ceaco_cli.report.text import sentences
+from ceaco_cli.report.text import CAUTION, sentences
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=15mm]{geometry}
@@ -41,9 +41,14 @@ def _document(report: Document) -> str:
             paragraphs.append(f"\\{'sub' * (block.level - 1)}section*{{{escape(block.text)}}}")
         elif isinstance(block, Table):
             paragraphs += map(_long_table, _fitted(block, PAGE_WIDTH))
+            paragraphs += [_caution(escape(caution)) for caution in block.cautions]
         else:
             paragraphs.append(escape(block))
     return "\n\n".join([*paragraphs, "\\end{document}\n"])
+
+
+def _caution(text: str) -> str:
+    return rf"\textbf{{{CAUTION}}} {text}\par\smallskip"
 
 
 def _fitted(table: Table, width: int) -> list[Table]:
@@ -62,23 +67,31 @@ def _long_table(table: Table) -> str:
 
 
 def _fragment(report: Document, pictures: Iterable[Picture]) -> str:
-    """The tables and figures as floats. Headings are dropped and prose becomes comments."""
+    """The tables and figures as floats. Headings are dropped and prose becomes comments.
+
+    A float may be pasted alone, so each one of results refers to the float that has the cautions.
+    """
     comments = [_FRAGMENT_HEAD]
     floats: list[str] = []
     labels = Counter[str]()
     experiment = report.manifest.name
     subject = ""
+    reference_to_cautions: list[str] = []
     for block in outline.blocks(report):
         if isinstance(block, outline.Heading):
+            if block.experiment != experiment:
+                reference_to_cautions = []
             experiment = block.experiment
             subject = f" ({block.text})" if block.level > 1 and report.manifest.parts else ""
         elif isinstance(block, Table):
-            label = f"tab:{file_stem(experiment)}-{block.key}"
+            stem = f"tab:{file_stem(experiment)}-{block.key}"
             for piece in _pieces(replace(block, title=block.title + subject)):
-                labels[label] += 1
-                floats.append(
-                    _table_float(piece, label if labels[label] == 1 else f"{label}-{labels[label]}")
-                )
+                labels[stem] += 1
+                label = stem if labels[stem] == 1 else f"{stem}-{labels[stem]}"
+                cautions = list(map(escape, piece.cautions)) or reference_to_cautions
+                floats.append(_table_float(piece, label, cautions if block.key != "settings" else []))
+                if piece.cautions:
+                    reference_to_cautions = [rf"See the cautions under Table~\ref{{{label}}}."]
         else:
             comments.append(f"% {escape(block)}")
     floats += map(_figure_float, pictures)
@@ -95,7 +108,8 @@ def _pieces(table: Table) -> Iterator[Table]:
         pieces += [replace(narrow, rows=rows, footer=None) for rows in pages[:-1]]
         pieces.append(replace(narrow, rows=pages[-1]))
     yield pieces[0]
-    yield from (replace(piece, title=f"{table.title}, continued", note="", caveat="") for piece in pieces[1:])
+    for piece in pieces[1:]:
+        yield replace(piece, title=f"{table.title}, continued", notes=(), caveats=(), cautions=())
 
 
 def _pages(table: Table) -> list[list[list[Cell]]]:
@@ -125,7 +139,8 @@ def _prose_lines(column: Column, cell: Cell) -> int:
     return max(1, len(textwrap.wrap(cell.text, column.width))) if column.prose else 1
 
 
-def _table_float(table: Table, label: str) -> str:
+def _table_float(table: Table, label: str, cautions: list[str]) -> str:
+    """The cautions are in LaTeX already."""
     environment = "table" if _width(table) <= COLUMN_WIDTH else "table*"
     return "\n".join(
         [
@@ -139,6 +154,7 @@ def _table_float(table: Table, label: str) -> str:
             *_head(table),
             *_body(table),
             r"\end{tabular}}",
+            *([r"\par\medskip\raggedright", *map(_caution, cautions)] if cautions else []),
             rf"\end{{{environment}}}",
         ]
     )

@@ -7,6 +7,7 @@ from ceaco_cli.report import outline
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.files import Picture
 from ceaco_cli.report.tables.table import Cell, Table
+from ceaco_cli.report.text import CAUTION
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
@@ -29,7 +30,9 @@ def render_blocks(blocks: Iterable[outline.Block], address: Address) -> str:
         if isinstance(block, outline.Heading):
             paragraphs.append(f"{'#' * block.level} {escape(block.text)}")
         elif isinstance(block, Table):
-            paragraphs += [f"**{escape(block.title)}**", _table(block, address), _paragraph(block.remarks)]
+            cautions = "\n>\n".join(f"> **{CAUTION}** {escape(caution)}" for caution in block.cautions)
+            title = f"**{escape(block.title)}**"
+            paragraphs += [title, _table(block, address), cautions, _paragraph(block.remarks)]
         else:
             paragraphs.append(_paragraph(block))
     return "\n\n".join(filter(None, paragraphs)) + "\n"

@@ -12,7 +12,7 @@ import jinja2
 
 from ceaco_cli.report import figures, outline
 from ceaco_cli.report.data.summary import Section
-from ceaco_cli.report.document import Document
+from ceaco_cli.report.document import Document, Extent
 from ceaco_cli.report.files import file_stem
 from ceaco_cli.report.tables.table import Table
 
@@ -40,7 +40,7 @@ Item = outline.Block | InlinePicture | Folded
 
 def render(report: Document, standalone: bool = True) -> str:
     """The report as a page or, unless `standalone`, as a piece of another page, such as a notebook."""
-    report = replace(report, detailed=True)
+    report = replace(report, extent=Extent.EVERYTHING)
     canvas = figures.Canvas.of(report.sections)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -51,6 +51,7 @@ def render(report: Document, standalone: bool = True) -> str:
     environment.filters.update(stem=file_stem, kind=lambda item: type(item).__name__)
     return environment.get_template("page.html").render(
         manifest=report.manifest,
+        title=outline.title_of(report),
         standalone=standalone,
         opening=_opening(report, canvas),
         chapters=[(section.manifest, _chapter(report, section, canvas)) for section in report.sections],
@@ -65,7 +66,8 @@ def _opening(report: Document, canvas: figures.Canvas) -> Iterator[Item]:
 
 
 def _chapter(report: Document, section: Section, canvas: figures.Canvas) -> Iterator[Item]:
-    yield from (_folded(block, OPEN_MAIN_ROWS) for block in outline.main_part(report, section))
+    edit = outline.Editor(report)
+    yield from (_folded(block, OPEN_MAIN_ROWS) for block in edit(outline.main_part(report, section)))
     if outline.has_many_claims(report):
         with suppress(figures.NothingToDraw):
             yield _picture(partial(figures.draw_verdicts, outline.verdicts_of(report, section)), canvas)
@@ -75,8 +77,8 @@ def _chapter(report: Document, section: Section, canvas: figures.Canvas) -> Iter
         except figures.NothingToDraw as reason:
             if section.manifest.figures:
                 yield reason.as_note(request.kind)
-    yield from map(Folded, outline.other_layout(report, section))
-    yield from (_folded(block, OPEN_FURTHER_ROWS) for block in outline.further_part(report, section))
+    yield from (_folded(block, 0) for block in edit(outline.other_layout(report, section)))
+    yield from (_folded(block, OPEN_FURTHER_ROWS) for block in edit(outline.further_part(report, section)))
 
 
 def _folded(block: outline.Block, open_rows: int) -> Item:

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise, zip_longest
+from itertools import chain, islice, zip_longest
 
 from rich.cells import cell_len
 from tabulate import tabulate
@@ -11,6 +11,7 @@ from tabulate import tabulate
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.tables.table import Cell, Column, Table
+from ceaco_cli.report.text import ABSENT, CAUTION, sentences
 
 WIDTH = 100
 COLUMN_GAP = 2  # in tabulate's plain format
@@ -28,7 +29,7 @@ def render(report: Document) -> str:
         if isinstance(block, outline.Heading):
             paragraphs.append(_heading(block))
         elif isinstance(block, Table):
-            if report.detailed or paragraphs:
+            if (report.detailed or paragraphs) and not block.block_title:
                 paragraphs.append(block.title)
             paragraphs.append(render_table(block, report.detailed))
         else:
@@ -37,11 +38,18 @@ def render(report: Document) -> str:
 
 
 def render_table(table: Table, with_notes: bool = True) -> str:
-    """A table, in several pieces if it is too wide, and what stands under it. A caveat always does."""
+    """A table, in several pieces if it is too wide, and what stands under it. Only notes may be left out."""
+    titles = [_block_title(table, block) for block in table.blocks()] if table.block_title else []
     table = replace(table, bold_note="").narrowed(_fits)
-    paragraphs = [_drawn(piece) for piece in table.split(_fits)]
-    paragraphs.append(textwrap.fill(table.remarks if with_notes else table.caveat, WIDTH))
-    return "\n\n".join(filter(None, paragraphs))
+    drawings = [_under_titles(piece, titles) if titles else _drawn(piece) for piece in table.split(_fits)]
+    cautions = [textwrap.fill(f"{CAUTION} {each}", WIDTH, subsequent_indent="  ") for each in table.cautions]
+    remarks = textwrap.fill(table.remarks if with_notes else sentences(*table.caveats), WIDTH)
+    return "\n\n".join(filter(None, [*drawings, "\n".join(cautions), remarks]))
+
+
+def _block_title(table: Table, block: list[list[Cell]]) -> str:
+    texts = {column.key: cell.text for column, cell in zip(table.columns, block[0], strict=True)}
+    return textwrap.fill(table.block_title.format(**texts), WIDTH)
 
 
 def _heading(heading: outline.Heading) -> str:
@@ -51,30 +59,57 @@ def _heading(heading: outline.Heading) -> str:
 
 
 def _drawn(table: Table) -> str:
+    return "\n".join(_stretches(table, [table.rows]))
+
+
+def _under_titles(table: Table, titles: list[str]) -> str:
+    """Each block under its title. The headers stand above the first block that has figures."""
+    figures = _without_prose(table)
+    rows = iter(figures.rows)
+    blocks = [list(islice(rows, len(block))) for block in table.blocks()]
+    blocks = [[row for row in block if any(cell.text != ABSENT for cell in row)] for block in blocks]
+    head, *bodies = _stretches(figures, blocks) if figures.columns else [""] * (len(blocks) + 1)
+    first = next((at for at, body in enumerate(bodies) if body), None)
+    paragraphs = []
+    for at, (title, body) in enumerate(zip(titles, bodies, strict=True)):
+        paragraphs += [title, f"{head}\n{body}" if at == first else body]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def _without_prose(table: Table) -> Table:
+    """The columns that are left once the titles of the blocks have taken theirs."""
+    return table.without(*(column.key for column in table.columns if column.prose))
+
+
+def _stretches(table: Table, blocks: list[list[list[Cell]]]) -> list[str]:
+    """The head, each block of rows, and the footer if there is one, with their columns in line."""
     headers, widths = _layout(table)
     rule = ["-" * width for width in widths]
-    # Headers go in as a row, because tabulate makes a column two characters wider than a real header.
-    rows = [_wrapped(headers, widths), rule]
     marked = table.marked_columns()
-    for block in table.blocks():
-        own = [_wrapped(_texts(row, marked), widths) for row in block]
-        rows += _with_prose_run_on(own, table.columns) if table.columns[0].prose else own
+    # Headers go in as a row, because tabulate makes a column two characters wider than a real header.
+    stretches = [[_wrapped(headers, widths), rule]]
+    stretches += [[_wrapped(_texts(row, marked), widths) for row in block] for block in blocks]
     if table.footer:
-        rows += [rule, _wrapped(_texts(table.footer, marked), widths)]
+        stretches.append([rule, _wrapped(_texts(table.footer, marked), widths)])
+    lines = list(map(_lines, stretches))
+    # Each column is one cell of many lines. tabulate draws that alike, and six times as fast.
+    columns = zip(*chain.from_iterable(lines), strict=True)
+    cells = ["\n".join(text.strip() or _KEPT_SPACE for text in column) for column in columns]
     alignment = ["right" if column.numeric else "left" for column in table.columns]
-    text = tabulate([_as_one_row(rows)], tablefmt="plain", disable_numparse=True, colalign=alignment)
-    return "\n".join(line.replace(_KEPT_SPACE, " ").rstrip() for line in text.split("\n"))
+    text = tabulate([cells], tablefmt="plain", disable_numparse=True, colalign=alignment)
+    drawn = (line.replace(_KEPT_SPACE, " ").rstrip() for line in text.split("\n"))
+    return ["\n".join(islice(drawn, len(own))) for own in lines]
 
 
-def _as_one_row(rows: list[Row]) -> Row:
-    """Each column as one cell of many lines. tabulate draws that alike, and six times as fast."""
+def _lines(rows: list[Row]) -> list[Sequence[str]]:
+    """The rows, with one more for each further line of a cell."""
     lines: list[Sequence[str]] = []
     for row in rows:
         if "\n" in "".join(row):
             lines += zip_longest(*(text.split("\n") for text in row), fillvalue="")
         else:
             lines.append(row)
-    return ["\n".join(text.strip() or _KEPT_SPACE for text in column) for column in zip(*lines, strict=True)]
+    return lines
 
 
 def _texts(row: list[Cell], marked: list[bool]) -> Row:
@@ -95,22 +130,8 @@ def _wrapped(row: Row, widths: list[int]) -> Row:
     ]
 
 
-def _with_prose_run_on(block: list[Row], columns: list[Column]) -> list[Row]:
-    """Moves the lines of a long claim down beside its later rivals, so that those follow without a gap."""
-    prose = [index for index, column in enumerate(columns) if column.prose]
-    rows = [list(row) for row in block]
-    for row, below in pairwise(rows):
-        height = max((text.count("\n") + 1 for at, text in enumerate(row) if at not in prose), default=1)
-        for index in prose:
-            if not below[index]:
-                lines = row[index].split("\n")
-                row[index] = "\n".join(lines[:height])
-                below[index] = "\n".join(lines[height:])
-    return rows
-
-
 def _fits(table: Table) -> bool:
-    _, widths = _layout(table)
+    _, widths = _layout(_without_prose(table) if table.block_title else table)
     return not _too_wide(widths)
 
 

@@ -12,7 +12,7 @@ from ceaco_cli.report.tables import columns as c
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.records import Record
 from ceaco_cli.report.tables.table import LENGTH, Column, Table
-from ceaco_cli.report.text import ABSENT, counted, format_number, listed, sentences
+from ceaco_cli.report.text import counted, format_number, listed
 
 KEYS = [*Checkpoint._fields, "unit", "experiment"]
 
@@ -39,13 +39,13 @@ def checkpoints_table(section: Section) -> Table | None:
     for index, at in enumerate(section.manifest.checkpoints):
         columns += _columns(section, index, _effort(at, unit))
     has_blanks = any(checkpoint.mean is None for checkpoint in checkpoints)
-    note = sentences(
+    notes = [
         f"The best length so far, as a mean over {counted(len(section.compared_instances), 'instance')}.",
         marks.yardstick_note(section),
-        f"{ABSENT} is past the budget, or before every trial had a tour on record." if has_blanks else "",
-    )
-    caveat = sentences(*_on_planning(section), marks.time_caveat(section))
-    return Table.of("checkpoints", "Checkpoints", columns, list(rows.values()), note=note, caveat=caveat)
+        "A dash is a point past the budget, or before every trial had a tour." if has_blanks else "",
+    ]
+    caveats = [*_on_planning(section), *marks.conditions(section)]
+    return Table.of("checkpoints", "Checkpoints", columns, list(rows.values()), notes=notes, caveats=caveats)
 
 
 def _effort(at: float, unit: Unit) -> str:

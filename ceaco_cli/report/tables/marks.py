@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ceaco_cli.report.analysis import cautions, fairness
+from ceaco_cli.report.analysis import fairness
 from ceaco_cli.report.data.imported import ImportedRun
 from ceaco_cli.report.data.summary import Result, Section, is_shorter, trial_count
 from ceaco_cli.report.tables import columns
 from ceaco_cli.report.tables.table import Cell, Column
-from ceaco_cli.report.text import BELOW_OPTIMUM, OVERRAN, counted, format_length, listed, sentences
+from ceaco_cli.report.text import BELOW_OPTIMUM, OVERRAN, counted, format_length, listed
 
 
 def _itself(cell: Cell) -> Cell:
@@ -87,10 +87,12 @@ def trials_covered(
     return [replace(columns.TRIALS, value=covered)] if has_other_counts else []
 
 
-def trials_note(section: Section, each: str) -> str:
-    most = "Up to " if section.missing else ""
-    where = " that was run here" if section.imported else ""
-    return f"{most}{counted(section.manifest.trials, 'trial')} {each}{where}, seed {section.manifest.seed}."
+def trials_note(section: Section) -> str:
+    which = "Each algorithm that was run here" if section.imported else "Each algorithm"
+    most = "up to " if section.missing else ""
+    trials = counted(section.manifest.trials, "trial")
+    where = " on each instance" if len(section.instances) > 1 else ""
+    return f"{which} had {most}{trials}{where}, with seed {section.manifest.seed}."
 
 
 def yardstick_note(section: Section) -> str:
@@ -103,7 +105,7 @@ def yardstick_note(section: Section) -> str:
 
 def score_note(section: Section) -> str:
     return (
-        "Wins, ties and losses count the instances on which the mean is lower than that of "
+        "Wins, ties and losses count the instances on which an algorithm's mean is lower than that of "
         f"{section.reference}, the same, and higher."
     )
 
@@ -114,12 +116,12 @@ def gap_note(section: Section) -> str:
     return "No tour is shorter than the bound, so the error is at most the gap."
 
 
-def main_caveat(section: Section) -> str:
-    """All that must be said under the table that a section opens on."""
-    return sentences(*route_notes(section), time_caveat(section), *cautions.for_table(section))
+def conditions(section: Section) -> list[str]:
+    """What must be said under a table of a section's results: what was solved, and in how much time."""
+    return [*_route_notes(section), *_time_notes(section)]
 
 
-def route_notes(section: Section) -> list[str]:
+def _route_notes(section: Section) -> list[str]:
     """Which lengths are not those of plain closed tours, and which trials were given a tour."""
     names_by_note: dict[str, list[str]] = {}
     for facts in section.manifest.instances:
@@ -134,32 +136,17 @@ def route_notes(section: Section) -> list[str]:
     ]
 
 
-def further_caveat(section: Section) -> str:
-    """What must be said again under any other table of its results."""
-    return sentences(
-        time_caveat(section),
-        fairness.why_tours_are_incomparable(section, section.names),
-        *cautions.on_imported(section, section.names),
-    )
-
-
-def time_caveat(section: Section) -> str:
-    """A trial's cores and time limit, unless it had one core and no limit; and what a dagger means."""
+def _time_notes(section: Section) -> list[str]:
+    """A trial's cores and time limit, unless it had one core and no limit."""
     limits = sorted({variant.time_limit for variant in section.manifest.variants if variant.time_limit})
     seconds = " or ".join(f"{limit:g}" for limit in limits)
     used = [f"{cores:.1f} for {name}" for name, cores in fairness.cores_used(section).items()]
-    given = [
-        *(
-            [counted(section.manifest.cores, "core")]
-            if not used and (limits or section.manifest.cores > 1)
-            else []
-        ),
-        *([f"a time limit of {seconds} s"] if limits else []),
-    ]
-    terms = sentences(
+    given = []
+    if not used and (limits or section.manifest.cores > 1):
+        given.append(counted(section.manifest.cores, "core"))
+    if limits:
+        given.append(f"a time limit of {seconds} s")
+    return [
         f"A trial had {listed(given)}." if given else "",
         f"The cores that a trial kept busy were, on average, {listed(used)}." if used else "",
-    )
-    overruns = sum(run.overruns for run in section.runs.values())
-    dagger = f"{OVERRAN} {counted(overruns, 'trial')} overran the limit, so the comparison is not fair."
-    return sentences(terms, dagger if overruns else "")
+    ]

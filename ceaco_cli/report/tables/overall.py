@@ -9,9 +9,9 @@ from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.data.summary import Result, Section
 from ceaco_cli.report.tables import columns as c
 from ceaco_cli.report.tables import marks
-from ceaco_cli.report.tables.spread import EFFECT, P, tests_note
+from ceaco_cli.report.tables.spread import EFFECT, P, effort_column, notes_on_tests, reference_caveat
 from ceaco_cli.report.tables.table import Column, Table
-from ceaco_cli.report.text import BELOW_OPTIMUM, format_number, format_p, sentences
+from ceaco_cli.report.text import BELOW_OPTIMUM, format_number, format_p
 
 Runs = dict[str, list[Result]]  # by variant
 
@@ -42,23 +42,33 @@ def overall_table(section: Section, stands_alone: bool = False) -> Table:
         *([_averaged(c.MEAN_SECONDS).through(runs.get)] if section.is_set else []),
         *([marks.least_in_bold(rank, lambda _: list(ranks))] if len(ranks) > 1 else []),
         *([_score_column(section)] if is_scored else []),
+        effort_column(section, section.compared_instances),
         P.through(tests.get),
         EFFECT.through(tests.get),
     ]
-    note = sentences(
-        marks.trials_note(section, "an instance") if stands_alone else "",
-        "The interval is that of the mean over such instances." if section.is_set else "",
+    notes = [
+        marks.trials_note(section),
+        "The interval allows for the choice of instances." if section.is_set else "",
         marks.score_note(section) if is_scored else "",
-        tests_note(section, tests.values(), is_stratified=count > 1),
+        *notes_on_tests(section, tests.values(), is_stratified=count > 1),
         "" if friedman_p is None else f"Friedman test: {format_p(friedman_p, 'p')}.",
-    )
-    caveat = sentences(
+    ]
+    caveats = [
+        reference_caveat(section),
+        _fewer_instances(section) if any(len(own) < count for own in runs.values()) else "",
         marks.yardstick_note(section),
-        marks.main_caveat(section) if stands_alone else marks.further_caveat(section),
+        *marks.conditions(section),
         "The wide layout and the CSV format list the single instances." if stands_alone else "",
-    )
+    ]
     title = f"Over {count} instances" if count > 1 else "Overall"
-    return Table.of("overall", title, columns, list(runs), note=note, caveat=caveat)
+    return Table.of("overall", title, columns, list(runs), notes=notes, caveats=caveats)
+
+
+def _fewer_instances(section: Section) -> str:
+    return (
+        "A mean over fewer instances cannot be compared with the other rows, so the table also gives the "
+        f"mean error of {section.reference} on just those instances."
+    )
 
 
 def _error_columns(section: Section, runs: Runs) -> list[Column]:
@@ -87,14 +97,11 @@ def _error_columns(section: Section, runs: Runs) -> list[Column]:
             return None
         return _mean_error(section, section.reference, instances).mean
 
-    note = (
-        "A mean over fewer instances cannot be compared with the other rows. On the same: the mean error of "
-        f"{section.reference} on just those instances."
-    )
+    header = f"{section.reference}\non those"
     return [
         Column("instances", "instances", lambda name: len(runs[name])),
         *columns,
-        Column("reference_error_pct", "on the\nsame", references_error, format_number, "%", note=note),
+        Column("reference_error_pct", header, references_error, format_number, "%"),
     ]
 
 

@@ -7,7 +7,6 @@ from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.tables import columns as c
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.table import Table
-from ceaco_cli.report.text import sentences
 
 
 def results_table(section: Section) -> Table:
@@ -31,11 +30,12 @@ def results_table(section: Section) -> Table:
         c.PUBLISHED_ERROR,
         c.PUBLISHED_ITERATIONS,
     ]
-    note = sentences(
-        marks.trials_note(section, "a row"),
-        "The error and the iterations are those of the best trial.",
-        f"Published: {published.SOURCE}." if any(run.published for run in runs) else "",
-    )
-    caveat = sentences(marks.gap_note(section), marks.main_caveat(section))
-    table = Table.of("results", "Results", columns, list(section.results.values()), note=note, caveat=caveat)
+    notes = [
+        marks.trials_note(section),
+        "The error is that of the best trial, and the iterations are those that it took to find its tour.",
+        f"The published figures are from {published.SOURCE}." if any(run.published for run in runs) else "",
+    ]
+    caveats = [marks.gap_note(section), *marks.conditions(section)]
+    rows = list(section.results.values())
+    table = Table.of("results", "Results", columns, rows, notes=notes, caveats=caveats)
     return replace(table, lead=table.columns.index(variant) + 1)

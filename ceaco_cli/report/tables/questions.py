@@ -6,9 +6,9 @@ from dataclasses import replace
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.tables.marks import of_cells
 from ceaco_cli.report.tables.table import Cell, Column, Table
-from ceaco_cli.report.tables.verdicts import CLAIM, VERDICT, cautions_of, format_points
-from ceaco_cli.report.text import format_number, listed, sentences
-from ceaco_cli.report.verdicts import Verdict
+from ceaco_cli.report.tables.verdicts import CLAIM, VERDICT, format_points
+from ceaco_cli.report.text import counted, format_number, format_ratio, listed, sentences
+from ceaco_cli.report.verdicts import NEGLIGIBLE, Verdict
 from ceaco_cli.report.verdicts.comparison import AHEAD, BEHIND, EVEN_ODDS, LIMIT, Comparison
 
 MAX_QUESTIONS = 12
@@ -48,21 +48,15 @@ def questions_table(verdicts: list[Verdict]) -> Table:
     shown = chosen(verdicts)
     columns = [
         CLAIM,
-        VERDICT,
+        replace(VERDICT, value=lambda verdict: verdict.wording),
         Column("measured", "measured", _answer, numeric=False, prose=True, width=44),
         of_cells(replace(VERDICT, key="details", header="details", width=18), _link),
     ]
-    counts = Counter(verdict.verdict for verdict in verdicts)
+    counts = Counter(verdict.wording for verdict in verdicts)
     tally = ", ".join(f"{count} “{verdict}”" for verdict, count in counts.most_common())
-    note = f"These are {len(shown)} of {len(verdicts)} claims. Over all of them, the verdicts are {tally}."
-    return Table.of(
-        "questions",
-        "Verdicts in brief",
-        columns,
-        shown,
-        note=note if len(shown) < len(verdicts) else "",
-        caveat=sentences(*cautions_of(shown)),
-    )
+    count = f"These are {len(shown)} of {len(verdicts)} claims. Over all of them, the verdicts are {tally}."
+    caveats = [count] if len(shown) < len(verdicts) else []
+    return Table.of("questions", "Verdicts in brief", columns, shown, caveats=caveats)
 
 
 def _link(verdict: Verdict) -> Cell:
@@ -100,10 +94,29 @@ def _against_rivals(verdict: Verdict) -> str:
         rivals = f"{_rival(verdict, closest)}, the strongest of {len(comparisons)} rivals"
     own = _percent(closest.variant_mean)
     text = f"The {_measure(verdict)} is {own} for {closest.variant}, against {rivals}."
-    if not closest.claimed:
-        return text
-    lead = format_points(closest.difference, closest)
-    return f"{text} The lead over {closest.rival} is {lead} points, where {closest.claimed:g} are claimed."
+    return sentences(text, _size(verdict, closest), _footing(closest, is_alone=len(comparisons) == 1))
+
+
+def _size(verdict: Verdict, comparison: Comparison) -> str:
+    """The difference beside the size that the claim gives, if it gives one."""
+    claimed = f"where {comparison.claimed:g} are claimed" if comparison.claimed else ""
+    if verdict.verdict == NEGLIGIBLE:
+        return ", ".join(filter(None, [f"They tie to within {comparison.margin:g} points", claimed])) + "."
+    lead = format_points(comparison.difference, comparison)
+    return f"The lead over {comparison.rival} is {lead} points, {claimed}." if claimed else ""
+
+
+def _footing(comparison: Comparison, is_alone: bool) -> str:
+    """The instances won and lost, and the effort spent."""
+    facts = []
+    if comparison.score:
+        won = counted(comparison.wins or 0, "instance")
+        facts.append(f"wins on {won}, ties on {comparison.ties} and loses on {comparison.losses}")
+    ratios = {"tours": comparison.tours_ratio, "CPU time": comparison.cpu_ratio}
+    if spent := [f"{format_ratio(ratio)} times the {name}" for name, ratio in ratios.items() if ratio]:
+        facts.append(f"{'with' if facts else 'takes'} {listed(spent)}")
+    against = "" if is_alone else f"Against {comparison.rival}, "
+    return f"{against}{comparison.variant} {', '.join(facts)}." if facts else ""
 
 
 def _on_single_instances(verdict: Verdict) -> str:

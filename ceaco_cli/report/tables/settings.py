@@ -13,9 +13,7 @@ from ceaco_cli.report.text import counted, listed
 
 _SOFTWARE = {"ceaco": "ceaco", "python": "Python", "numpy": "NumPy", "numba": "numba"}
 _NOT_RECORDED = "not recorded"
-_DERIVED = (
-    "A built-in algorithm works out a parameter that is none: ants=none, say, is one ant for each city."
-)
+_DERIVED = "Where a parameter is none, the algorithm works it out: ants=none gives one ant for each city."
 
 
 class _Setting(NamedTuple):
@@ -47,7 +45,7 @@ def settings_table(section: Section) -> Table:
         rows.append(_Setting("processor", f"{_processors(runs)}; {cores}"))
     built_in = [variant for variant in manifest.variants if ":" not in variant.algorithm]
     has_derived = any(value is None for variant in built_in for value in variant.params.values())
-    return Table.of("settings", "Settings", _COLUMNS, rows, note=_DERIVED if has_derived else "")
+    return Table.of("settings", "Settings", _COLUMNS, rows, notes=[_DERIVED] if has_derived else [])
 
 
 def settings_record(section: Section, run: Run) -> dict[str, Any]:

@@ -2,25 +2,30 @@
 
 from collections.abc import Collection
 
-from ceaco_cli.report.analysis import standings, statistics
+from ceaco_cli.report.analysis import spending, standings, statistics
 from ceaco_cli.report.analysis.contrast import BY_INSTANCE, RANK_SUM, WELCH, Test
+from ceaco_cli.report.analysis.spending import Account, ratio
 from ceaco_cli.report.data.imported import ImportedRun
 from ceaco_cli.report.data.summary import Result, Section, trial_count
 from ceaco_cli.report.tables import columns as c
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.table import LENGTH, Column, Table
-from ceaco_cli.report.text import format_number, format_p, sentences
+from ceaco_cli.report.text import format_number, format_p, format_ratios
 
 # Of a Test.
 P = c.attribute("p", "p\n(Holm)", write=format_p, optional=True)
 EFFECT = c.attribute("effect", "effect\nA", write=format_number, optional=True)
+EFFORT_HEADER = "ratio of\ntours /\nCPU time"
 
 
 def spread_table(section: Section) -> Table:
+    """With one instance there is no table over all instances, so this one has the ratios of effort."""
     tests = standings.tests_by_run(section)
+    is_single = len(section.instances) == 1
+    leading = [*([] if is_single else [c.INSTANCE]), marks.marked_variant(section)]
+    effort = [effort_column(section, section.instances).through(c.VARIANT.value)] if is_single else []
     columns = [
-        c.INSTANCE,
-        marks.marked_variant(section),
+        *leading,
         *marks.trials_covered(section),
         marks.unless_replaced(c.MEAN_ERROR, section),
         c.MEAN_GAP,
@@ -29,18 +34,36 @@ def spread_table(section: Section) -> Table:
         Column("margin", "95 % CI\nof mean ±", _margin, c.write_mean, LENGTH),
         c.AT_OPTIMUM,
         c.MEAN_SECONDS,
+        *effort,
         P.through(tests.get),
         EFFECT.through(tests.get),
     ]
     return Table.of(
         "spread",
-        "Spread by instance",
+        "Spread" if is_single else "Spread by instance",
         columns,
         [run for run in section.results.values() if not (isinstance(run, ImportedRun) and run.is_bare_mean)],
-        note=tests_note(section, tests.values()),
-        caveat=marks.further_caveat(section),
-        lead=2,
+        notes=notes_on_tests(section, tests.values()),
+        caveats=[reference_caveat(section), *marks.conditions(section)],
+        lead=len(leading),
     )
+
+
+def effort_column(section: Section, instances: list[str]) -> Column:
+    """What a variant spent on these instances, divided by what the reference spent. A row is its name."""
+    if len(section.variants) < 2:
+        return Column("effort", EFFORT_HEADER, lambda _: None, optional=True)
+    accounts = {name: Account.of(section, name, instances) for name in section.names}
+    spent = {
+        name: (each.spent(spending.tours), each.spent(spending.cpu_seconds))
+        for name, each in accounts.items()
+    }
+    ratios = {
+        name: format_ratios(*map(ratio, own, spent[section.reference]))
+        for name, own in spent.items()
+        if name != section.reference
+    }
+    return Column("effort", EFFORT_HEADER, ratios.get, optional=True)
 
 
 def _margin(run: Result) -> float | None:
@@ -50,18 +73,23 @@ def _margin(run: Result) -> float | None:
     return c.like_mean(run, statistics.estimate([lengths]).margin)
 
 
-def tests_note(section: Section, tests: Collection[Test], is_stratified: bool = False) -> str:
+def reference_caveat(section: Section) -> str:
+    return f"Each row is compared with {section.label(section.reference)}." if len(section.names) > 1 else ""
+
+
+def notes_on_tests(section: Section, tests: Collection[Test], is_stratified: bool = False) -> list[str]:
     if not tests:
-        return ""
+        return []
     reference = section.label(section.reference)
     is_paired = any(test.method not in (RANK_SUM, WELCH) for test in tests)
     is_stratified = is_stratified and any(test.method not in (BY_INSTANCE, WELCH) for test in tests)
     effect = (
-        f"A is the chance that a trial of {reference} is shorter than one of the row's; 0.5 is no effect."
+        f"The effect A is the chance that a trial of {reference} ends shorter than one of the row's "
+        "algorithm, so 0.5 means no effect."
     )
-    return sentences(
-        f"Against {reference}: {standings.method_of(section, tests)}.",
+    return [
+        f"p comes from {standings.method_of(section, tests)}.",
         "Trials are ranked within each instance." if is_stratified else "",
         effect if any(test.effect is not None for test in tests) else "",
-        "In a test of pairs, it is the share of them in which that is so." if is_paired else "",
-    )
+        f"Where the test is of pairs, A is the share of pairs that {reference} wins." if is_paired else "",
+    ]

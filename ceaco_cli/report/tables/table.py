@@ -66,11 +66,13 @@ class Table:
     title: str
     columns: list[Column]
     rows: list[list[Cell]]
-    note: str = ""  # how to read it
-    caveat: str = ""  # what must be said even where the note is left out
+    notes: Sequence[str] = ()  # how to read it
+    caveats: Sequence[str] = ()  # what must be said even where the notes are left out
     footer: list[Cell] | None = None
     lead: int = 1  # how many columns say what a row is about
     bold_note: str = ""  # what bold type means, for the formats that have it
+    cautions: Sequence[str] = ()  # why its figures may mislead; every format sets each of them apart
+    block_title: str = ""  # a template that puts a block's first cells on a line above it, to save width
 
     @classmethod
     def of(cls, key: str, title: str, columns: Iterable[Column], rows: Sequence[Any], **more: Any) -> Self:
@@ -83,8 +85,8 @@ class Table:
 
     @property
     def remarks(self) -> str:
-        """All that stands under the table."""
-        return sentences(self.note, self.bold_note, self.column_notes, self.caveat)
+        """All that stands under the table, apart from the cautions."""
+        return sentences(*self.caveats, *self.notes, self.bold_note, self.column_notes)
 
     @property
     def column_notes(self) -> str:
@@ -113,6 +115,18 @@ class Table:
                 blocks.append([])
             blocks[-1].append(row)
         return blocks
+
+    def without(self, *keys: str) -> Self:
+        return self._with_columns([at for at, column in enumerate(self.columns) if column.key not in keys])
+
+    def without_empty_columns(self) -> Self:
+        """The columns that have a figure in some row. In the wide layout, an algorithm stays even so."""
+        kept = [
+            at
+            for at, column in enumerate(self.columns)
+            if self.footer or any(row[at].text != ABSENT for row in self.rows)
+        ]
+        return replace(self._with_columns(kept), lead=sum(at < self.lead for at in kept))
 
     def narrowed(self, fits: Callable[[Self], bool]) -> Self:
         """For a narrow format: the table without as many of its spare columns as it takes to fit."""

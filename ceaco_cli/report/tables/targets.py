@@ -7,7 +7,7 @@ from ceaco_cli.report.data.summary import Run, Section
 from ceaco_cli.report.tables import columns as c
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.table import Column, Table
-from ceaco_cli.report.text import format_effort, sentences
+from ceaco_cli.report.text import format_effort
 
 
 def targets_table(section: Section, request: FigureRequest) -> Table | None:
@@ -21,18 +21,19 @@ def targets_table(section: Section, request: FigureRequest) -> Table | None:
     columns = leading + [
         _target_column(targets, index).through(rows.get) for index in range(len(targets.errors))
     ]
-    note = sentences(
-        f"A target is an error. The figure is all {targets.unit.name} spent on it, divided by the number of "
-        "trials that reached it. That number is in brackets, unless all of the row's trials did.",
+    notes = [
+        f"Each column is a target error. A cell gives the {targets.unit.name} that all trials spent until "
+        "they reached it or ended, divided by the number that reached it. That number is in brackets, unless "
+        "all did.",
         marks.yardstick_note(section),
-    )
+    ]
     return Table.of(
         "targets",
         f"Expected {'time' if targets.unit is SECONDS else targets.unit.name} to each target",
         columns,
         list(rows),
-        note=note,
-        caveat=marks.time_caveat(section),
+        notes=notes,
+        caveats=marks.conditions(section),
         lead=len(leading),
     )
 

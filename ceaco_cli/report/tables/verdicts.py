@@ -4,13 +4,16 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.tables.columns import attribute
 from ceaco_cli.report.tables.marks import of_cells
 from ceaco_cli.report.tables.records import Record, record
+from ceaco_cli.report.tables.spread import EFFORT_HEADER
 from ceaco_cli.report.tables.table import Cell, Column, Table
-from ceaco_cli.report.text import ABSENT, format_number, format_p, format_ratio, sentences
+from ceaco_cli.report.text import format_number, format_p, format_ratios
 from ceaco_cli.report.verdicts import Verdict
-from ceaco_cli.report.verdicts.comparison import PUBLISHED, UNDECIDED, Comparison
+from ceaco_cli.report.verdicts.comparison import EVEN_ODDS, PUBLISHED, UNDECIDED, Comparison
 
 
 def format_points(value: float, comparison: Comparison, sign: str = "") -> str:
@@ -18,25 +21,20 @@ def format_points(value: float, comparison: Comparison, sign: str = "") -> str:
     low, high = comparison.interval
     reach = (high - low) / 2
     fewest = 1 if reach >= 1 else 2
-    decimals = min(5, max(fewest, -math.floor(math.log10(reach or 1))))
+    most = 1 if comparison.rival == EVEN_ODDS else 5
+    decimals = min(most, max(fewest, -math.floor(math.log10(reach or 1))))
     return f"{value:{sign}z.{decimals}f}".replace("-", "−")
 
 
 def opponent(comparison: Comparison) -> str:
     if comparison.rival == PUBLISHED:
         return f"published {comparison.variant}"
-    return f"{comparison.instance}: {comparison.rival}" if comparison.instance else comparison.rival
+    rival = "50 % chance" if comparison.rival == EVEN_ODDS else comparison.rival
+    return f"{comparison.instance}: {rival}" if comparison.instance else rival
 
 
 def _as_given(size: float) -> str:
     return f"{size:g}"
-
-
-def _ratios(comparison: Comparison) -> str | None:
-    ratios = comparison.tours_ratio, comparison.cpu_ratio
-    if ratios == (None, None):
-        return None
-    return " / ".join(ABSENT if ratio is None else format_ratio(ratio) for ratio in ratios)
 
 
 # Of a Verdict.
@@ -60,21 +58,21 @@ MARGIN = attribute(
     write=_as_given,
     unit="points",
     spare=1,
-    note="The effect is negligible if its interval lies within the margin, either way.",
+    note="A comparison is a tie if its whole interval lies between minus and plus the margin.",
 )
 CLAIMED = attribute(
     "claimed",
     write=_as_given,
     unit="points",
-    spare=1,
+    spare=2,
     note="An effect is smaller than claimed if its interval ends below the claimed size.",
 )
 DETECTABLE = attribute(
     "detectable",
-    "would\nshow",
+    "would\ndetect",
     unit="points",
     spare=4,
-    note="Would show: the true difference that is found four times in five.",
+    note="Where it found none, the test would detect a true difference of the size shown four times in five.",
 )
 TRIALS_NEEDED = attribute("trials_needed", "trials\nneeded")
 INSTANCES_NEEDED = attribute("instances_needed", "instances\nneeded")
@@ -101,9 +99,9 @@ SCORE = attribute(
 )
 EFFORT = Column(
     "effort",
-    "ratio of\ntours /\nCPU time",
-    _ratios,
-    spare=2,
+    EFFORT_HEADER,
+    lambda each: format_ratios(each.tours_ratio, each.cpu_ratio),
+    spare=1,
     note="The ratios are the tours and the processor time of the claim's own algorithm, divided by its "
     "rival's.",
 )
@@ -115,18 +113,19 @@ _OF_THE_DESIGN = [
 ]
 KEYS = [column.key for column in OF_A_VERDICT + OF_A_COMPARISON + _OF_THE_DESIGN]
 
+_SIGN = "A positive difference favours the claim."
 _NOTE = (
-    "The difference is in percentage points of the claim's measure, and positive where the claim's own "
-    "algorithm is ahead. p tests it against zero, at the level 0.05. p is corrected within the claim and the "
-    "interval is not, so they can disagree."
+    "Differences are in percentage points of the claim's measure, and count as detected where p is below "
+    "0.05. p is corrected for the claim's other comparisons and the interval is not, so the two can disagree."
 )
+_OF_CHANCES = "A row against a 50 % chance gives the chance that the best of 15 trials is within the limit."
 _PAIRING_NOTES = {
     "seed": "Trials that share a seed are compared in pairs.",
-    "instance": "Where the instances are the sample, each gives one pair of means.",
+    "instance": "In a test across instances, each instance gives one pair of means.",
 }
 _ABRIDGED = (
-    "Of a claim on many single instances, only the comparisons that do not bear it out are listed, "
-    "or else the closest."
+    "A claim that is tested on many instances one by one lists only those that do not bear it out. If all "
+    "do, it lists the closest."
 )
 
 
@@ -141,7 +140,7 @@ def verdicts_table(verdicts: list[Verdict], linked: bool) -> Table:
 
     def claim(row: _Row) -> Cell:
         link = row.verdict.experiment if linked else ""
-        return Cell(row.verdict.claim.text, link=link) if row.is_first else Cell("")
+        return Cell(_with_measure(row.verdict.claim), link=link) if row.is_first else Cell("")
 
     measured = [
         of_cells(RIVAL, lambda each: Cell(opponent(each))),
@@ -160,30 +159,44 @@ def verdicts_table(verdicts: list[Verdict], linked: bool) -> Table:
     ]
     columns = [
         of_cells(CLAIM, claim),
-        of_cells(VERDICT, lambda row: Cell(row.verdict.verdict if row.is_first else "")),
+        of_cells(VERDICT, lambda row: Cell(row.verdict.wording if row.is_first else "")),
         *(replace(column.through(lambda row: row.comparison), optional=True) for column in measured),
     ]
     rows = [row for verdict in verdicts for row in _rows(verdict, verdict.shown)]
-    reasons = [f"{each.verdict}, “{each.claim.text}”: {each.reason}" for each in verdicts if each.reason]
-    table = Table.of(
-        "verdicts", "Verdicts", columns, rows, caveat=sentences(*reasons, *cautions_of(verdicts)), lead=3
-    )
-    if len(reasons) == len(verdicts):
-        return table
-    is_abridged = any(len(verdict.shown) < len(verdict.comparisons) for verdict in verdicts)
-    return replace(table, note=sentences(_NOTE, *_pairing_notes(verdicts), _ABRIDGED if is_abridged else ""))
-
-
-def cautions_of(verdicts: list[Verdict]) -> list[str]:
-    """Each sentence once. Those of a report on several experiments say which they are from."""
-    by_experiment: dict[str, dict[str, None]] = {each.experiment: {} for each in verdicts}
-    for verdict in verdicts:
-        by_experiment[verdict.experiment] |= dict.fromkeys(verdict.cautions)
-    return [
-        sentences(f"In {experiment}:" if len(by_experiment) > 1 else "", *cautions)
-        for experiment, cautions in by_experiment.items()
-        if cautions
+    shown = [comparison for verdict in verdicts for comparison in verdict.shown]
+    notes = [
+        _NOTE if shown else "",
+        *_pairing_notes(verdicts),
+        _OF_CHANCES if any(each.rival == EVEN_ODDS for each in shown) else "",
     ]
+    is_abridged = any(len(verdict.shown) < len(verdict.comparisons) for verdict in verdicts)
+    caveats = [*_reasons(verdicts), _SIGN if shown else "", _ABRIDGED if is_abridged else ""]
+    return Table.of(
+        "verdicts",
+        "Verdicts",
+        columns,
+        rows,
+        notes=notes,
+        caveats=caveats,
+        lead=3,
+        block_title="{verdict}: “{claim}”",
+    )
+
+
+def _with_measure(claim: Claim) -> str:
+    """The claim's text, and what was compared unless that is the length."""
+    label = MEASURES[claim.measure].label
+    if claim.rival_measure:
+        return f"{claim.text} (own {label} against the rival's {MEASURES[claim.rival_measure].label})"
+    return claim.text if claim.measure == "length" else f"{claim.text} (by {label})"
+
+
+def _reasons(verdicts: list[Verdict]) -> list[str]:
+    """Why some claims have no comparison. The claims are named only if their reasons differ."""
+    unmeasured = [each for each in verdicts if each.reason]
+    if len({each.reason for each in unmeasured}) == 1:
+        return [f"{unmeasured[0].wording}: {unmeasured[0].reason}"]
+    return [f"{each.wording}, “{each.claim.text}”: {each.reason}" for each in unmeasured]
 
 
 def verdict_records(verdicts: list[Verdict]) -> list[Record]:

@@ -11,7 +11,7 @@ from ceaco_cli.report.tables import columns as c
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.records import Record, record, recorded_names
 from ceaco_cli.report.tables.table import Cell, Column, Table
-from ceaco_cli.report.text import ABSENT, counted, sentences
+from ceaco_cli.report.text import ABSENT, counted
 
 SIGNS = {"better": "+", "same": "≈", "worse": "−"}
 
@@ -35,15 +35,15 @@ def wide_table(section: Section) -> Table:
     facts = [c.INSTANCE, replace(c.OPTIMUM, optional=True), c.BOUND, c.REFERENCE]
     columns = [column.through(lambda instance: section.of_instance(instance)[0]) for column in facts]
     columns += [_variant_column(section, variant, outcomes) for variant in section.names]
-    note = marks.trials_note(section, "a cell")
     other_counts = f"Brackets give the number of trials where it is not {section.manifest.trials}."
-    caveat = sentences(
+    caveats = [
         marks.score_note(section) if is_scored else _legend(section, tests.values()),
         other_counts if any(_has_other_count(section, run) for run in section.results.values()) else "",
-        marks.main_caveat(section),
-    )
+        *marks.conditions(section),
+    ]
     title = "Mean length ± standard deviation" if section.manifest.trials > 1 else "Length"
-    table = Table.of("wide", title, columns, section.instances, note=note, caveat=caveat)
+    notes = [marks.trials_note(section)]
+    table = Table.of("wide", title, columns, section.instances, notes=notes, caveats=caveats)
     table = replace(table, bold_note="The lowest mean is in bold.")
     lead = len(table.columns) - len(section.names)
     if tests:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.report.analysis import cautions
+from ceaco_cli.report.analysis.cautions import Scope, by_topic, scope_of_claim
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.text import format_p, sentences
@@ -21,6 +21,7 @@ SMALLER = "Smaller than claimed"
 NO_DIFFERENCE = "No detectable difference"
 TOO_FEW = "Too few trials"
 NOT_JUDGED = "Not judged"
+TIE = "A tie"  # how tables and figures put NEGLIGIBLE, which reads like a small win beside "A beats B"
 
 # If no comparison is for the claim or against it, the first of these that any has decides.
 _WEAKEST_FIRST = {
@@ -41,6 +42,14 @@ class Verdict:
     reason: str = ""  # why there are none
     trials_needed: int | None = None  # to settle the comparisons that have too few
     cautions: list[str] = field(default_factory=list)  # sentences that must stand beside it
+    # What a report needs to merge the cautions of several verdicts.
+    scope: Scope | None = None
+    own_cautions: list[str] = field(default_factory=list)  # those that come from its comparisons
+
+    @property
+    def wording(self) -> str:
+        """The verdict as a reader sees it. Records and JSON have `verdict` itself."""
+        return TIE if self.verdict == NEGLIGIBLE else self.verdict
 
     @property
     def shown(self) -> list[Comparison]:
@@ -84,14 +93,12 @@ class Verdict:
 def judge(section: Section, claim: Claim) -> Verdict:
     verdict = _decide(section, claim)
     winners = [each.rival for each in verdict.comparisons if claim.beats and each.difference < 0]
-    said = [
-        *(caution for each in verdict.comparisons for caution in each.cautions),
-        *(on_yardstick(section, claim) if verdict.comparisons else []),
-        *cautions.for_verdict(section, claim, involved(section, claim), winners),
-    ]
-    return replace(
-        verdict, cautions=[sentence for sentence in dict.fromkeys(said) if sentence not in verdict.reason]
-    )
+    own = [caution for each in verdict.comparisons for caution in each.cautions]
+    own += on_yardstick(section, claim) if verdict.comparisons else []
+    scope = scope_of_claim(section, claim, involved(section, claim), winners)
+    said = dict.fromkeys([*own, *(sentence for topic in by_topic(section, [scope]) for sentence in topic)])
+    cautions = [sentence for sentence in said if sentence not in verdict.reason]
+    return replace(verdict, cautions=cautions, scope=scope, own_cautions=own)
 
 
 def _decide(section: Section, claim: Claim) -> Verdict:
