@@ -194,6 +194,14 @@ def test_thresholds():
     assert "below the optimum" in cli("run", "e.toml", *QUICK, "--optimum", 10**6, code=1).stderr
 
 
+def test_a_length_below_ones_own_optimum_is_a_warning_and_below_a_catalogued_one_an_error(monkeypatch):
+    write("t.tour", " ".join(map(str, range(1, 51))))
+    for command in (("solve", "uniform50", *QUICK), ("check", "uniform50", "t.tour")):
+        assert "is below the optimum 1000000" in cli(*command, "--optimum", 10**6, code=0).stderr
+    monkeypatch.setattr("ceaco_cli.Instance.tour_length", lambda *_: 1)
+    assert "length 1 is below the optimum" in cli("check", "uniform50", "t.tour", code=1).stderr
+
+
 def test_a_grid_sweep_prints_and_draws():
     grid = runs(
         "sweep",

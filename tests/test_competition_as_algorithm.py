@@ -74,7 +74,7 @@ def test_sweep_and_tune_vary_an_inherited_attribute_beside_the_parameters():
 
     pytest.importorskip("optuna")
     options = "--range", "weight=2:3", "--evaluations", 3, "--trials", 1, "--iterations", 2, "--jobs", 1
-    assert "gamma=0:1" in cli("tune", "uniform50", "-a", "steps:Heir", *options).stderr
+    assert "beta=1:10" in cli("tune", "uniform50", "-a", "steps:Heir", *options).stderr
     assert len([seen for seen in set(Path("seen").read_text().split()) if 2 < float(seen) < 3]) == 2
     assert tomllib.loads(Path("results/tuned.toml").read_text())["variants"][0]["algorithm"] == "steps:Heir"
 

@@ -274,6 +274,22 @@ def f(*_):
     assert [trial["length"] for trial in runs(*command)[0]["trials"]] == [18, 18]
 
 
+def test_a_report_says_which_code_or_data_has_changed_since_its_trials():
+    def warning():
+        return cli("report").stderr.partition(" changed after these trials")[0].removeprefix("Warning: ")
+
+    save_array(TOURS[14])
+    write("helper.py", "")
+    assert solve("import helper\ndef f(*_): return np.load('heat.npy')") == (14, False)
+    assert warning() == ""
+    write("helper.py", "EDITED = True")
+    assert warning() == "helper.py"
+    save_array(TOURS[18])
+    assert warning() == "heat.npy, helper.py"
+    Path("helper.py").unlink()
+    assert warning() == "heat.npy"
+
+
 def test_moving_a_public_class_within_ceaco_changes_no_key(monkeypatch):
     before = Fingerprint(ceaco_cli.Colony).digest
     monkeypatch.setattr(ceaco_cli.api.Colony, "__module__", "ceaco_cli.api")

@@ -48,6 +48,10 @@ class Solver(ABC):
         """A copy whose ants go by a function, which is their `heuristic` or their `transition`."""
         raise NotImplementedError("only the solvers that take parameters have ants of ours")
 
+    def source_files(self) -> dict[str, str]:
+        """Digests of the user's modules that it runs, by path, so that a later report can tell of an edit."""
+        return {}
+
     def guides(self) -> dict[str, str]:
         """The user's `heuristic` and `transition`, as far as it has them, each as module:function."""
         return {}

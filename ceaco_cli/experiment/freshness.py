@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from ceaco_cli.algorithms.user_code.file_digests import digest_of
+from ceaco_cli.algorithms.user_code.file_digests import ABSENT, digest_of
+from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.store import Outcomes
 
 LISTED_FILES = 3
@@ -14,6 +15,17 @@ def stale_trials(outcomes: Outcomes) -> tuple[set[tuple[str, int]], list[str]]:
     outdated = {(path, digest) for path, digest in versions if digest_of(path) != digest}
     stale = {trial for trial, outcome in outcomes.items() if not outdated.isdisjoint(outcome.files.items())}
     return stale, sorted({path for path, _ in outdated})
+
+
+def edited_files(manifest: Manifest, outcomes: Outcomes) -> list[str]:
+    """The user's modules and files that have another content than the stored trials had.
+
+    One that is missing does not count, since a store may be read anywhere.
+    """
+    variants = [variant for section in manifest.sections() for variant in section.variants]
+    versions = {version for variant in variants for version in variant.source_files.items()}
+    versions |= {version for outcome in outcomes.values() for version in outcome.files.items()}
+    return sorted({path for path, digest in versions if digest_of(path) not in (digest, ABSENT)})
 
 
 def up_to_date(outcomes: Outcomes) -> Outcomes:

@@ -48,9 +48,8 @@ class VariantFacts:
     max_tours: int | None = None
     defaults: dict[str, Any] = field(default_factory=dict)  # a user's plain options that were not set
     tuned: bool = False
-    guides: dict[str, str] = field(
-        default_factory=dict
-    )  # a user's `heuristic` and `transition`, by these keys
+    guides: dict[str, str] = field(default_factory=dict)  # a user's `heuristic` and `transition`
+    source_files: dict[str, str] = field(default_factory=dict)  # digests of the user's modules, by path
 
     @property
     def budget(self) -> Budget:

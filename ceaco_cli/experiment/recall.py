@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ceaco_cli.errors import InputError
+from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.files import find_experiment, read_definition
-from ceaco_cli.experiment.freshness import of_one_version, up_to_date
+from ceaco_cli.experiment.freshness import edited_files, listed_files, of_one_version, up_to_date
 from ceaco_cli.experiment.manifest import Layout, Manifest
 from ceaco_cli.experiment.planning.plan import plan_file
 from ceaco_cli.experiment.store import Outcomes, Store
@@ -18,7 +18,14 @@ def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Lay
     name = read_definition(Path(reference))["name"] if reference and Path(reference).is_file() else reference
     manifest = store.latest_experiment(name)
     if manifest:
-        return manifest, store.layouts(manifest), of_one_version(store.outcomes(manifest))
+        outcomes = of_one_version(store.outcomes(manifest))
+        if edited := edited_files(manifest, outcomes):
+            log.warning(
+                "%s changed after these trials, so the report is of the earlier version. Run the experiment "
+                "again to renew it",
+                listed_files(edited),
+            )
+        return manifest, store.layouts(manifest), outcomes
     if reference is None:
         raise InputError(f"nothing is stored in {store.path.parent}; run `ceaco solve` or `ceaco run` first")
     plan = plan_file(str(find_experiment(reference)), {})

@@ -12,6 +12,7 @@ import numpy as np
 from ceaco_cli.algorithms.algorithm import Algorithm
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.algorithms.user_code.code import UserCode
+from ceaco_cli.algorithms.user_code.file_digests import digest_of_content, relative_path
 from ceaco_cli.algorithms.user_code.file_log import file_log
 from ceaco_cli.algorithms.user_code.options import Options
 from ceaco_cli.algorithms.user_code.sources import importing
@@ -47,6 +48,10 @@ class UserSolver(Solver):
     @property
     def isolation(self) -> str:
         return self.code.digest
+
+    def source_files(self) -> dict[str, str]:
+        sources = self.code.sources | self.options.pickled.sources
+        return {relative_path(each.path): digest_of_content(each.code) for each in sources.values()}
 
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1

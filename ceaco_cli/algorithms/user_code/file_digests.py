@@ -49,13 +49,18 @@ def digest_of(path: str) -> str:
     return _remembered_digest(path, state) if is_settled else _read_digest(path)
 
 
+def digest_of_content(content: bytes) -> str:
+    """What `digest_of` gives for a file with this content."""
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
 def _located(path: str) -> str:
     return (path.startswith(ON_PATH) and shutil.which(path.removeprefix(ON_PATH))) or path
 
 
 def _digest_of_matches(pattern: str) -> str:
     names = sorted(Path(match).name for match in glob.iglob(pattern, recursive=True))  # noqa: PTH207
-    return hashlib.sha256(ascii(names).encode()).hexdigest()[:32] if names else ABSENT
+    return digest_of_content(ascii(names).encode()) if names else ABSENT
 
 
 @lru_cache(100_000)

@@ -66,6 +66,9 @@ class GuidedSolver(UserSolver):
     def guided(self, part: str, function: Callable[..., Any]) -> Self:
         return replace(self, inner=self.inner.guided(part, function))
 
+    def source_files(self) -> dict[str, str]:
+        return self.inner.source_files() | super().source_files()
+
     def guides(self) -> dict[str, str]:
         return self.inner.guides() | {self.part: self.code.reference}
 

@@ -205,6 +205,7 @@ class Contender:
             },
             max_mean_error_pct=settings.max_mean_error_pct,
             guides=solver.guides(),
+            source_files=solver.source_files(),
             # The files that `tune` wrote up to ceaco 0.3 tell it only by the name.
             tuned=self.entry.get("tuned", self.entry.get("name", "").endswith(" tuned")),
         )
