@@ -15,6 +15,7 @@ from helpers import (
     interrupt_at,
     runs,
     start,
+    start_python,
     stored_trials,
     timeless,
     wait_until,
@@ -31,7 +32,7 @@ from ceaco_cli.experiment.store import Store, recorder
 
 ONE_EACH = "--trials", 1, "--iterations", 3
 CODE = """
-import os, time
+import os, signal, time
 
 def shortest(instance, seed, budget):
     return range(instance.cities)
@@ -58,6 +59,12 @@ def reads(instance, seed, budget):
         while not os.path.exists("go"):
             time.sleep(0.01)
     return order
+
+def interrupts(instance, seed, budget):
+    if instance.name == "set-60":
+        os.kill(os.getppid(), signal.SIGINT)
+        time.sleep(100)
+    return range(instance.cities)
 
 def burns(instance, seed, budget):
     began = time.process_time()
@@ -168,6 +175,15 @@ def test_the_trials_before_a_long_one_in_its_batch_are_not_lost(how):
         assert "set-12: the best tour so far" in stderr
     write("go", "")
     assert "Reusing 11 of 100" in cli(*command).stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals")
+def test_ctrl_c_keeps_the_results_that_are_on_their_way():
+    slow_to_read = "from ceaco_cli.progress import Progress; Progress.finish = lambda *_: time.sleep(0.005)"
+    script = f"import time; {slow_to_read}; from ceaco_cli.cli.main import main; main()"
+    command = "solve", "set.npy", "-a", "mine:interrupts", *ONE_EACH, "--jobs", 1
+    finish(start_python("-c", script, *command, preexec_fn=default_interrupts), 130)
+    assert stored_trials() == 59
 
 
 def test_trials_are_committed_together_and_an_interruption_loses_none(monkeypatch):

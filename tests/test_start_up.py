@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import INPUTS, QUICK, cli, finish, start
+from helpers import INPUTS, QUICK, cli, finish, start, write
 
 from ceaco_cli import Instance
 from ceaco_cli.problem.model.metrics import METRICS, measure_legs
@@ -16,7 +16,9 @@ def imported_by(*arguments):
 
 
 def test_neither_a_report_nor_a_run_of_stored_trials_imports_numba():
-    command = "solve", INPUTS / "clean.tsp", "-a", "ceaco", "-a", "as", *QUICK, "--stats", "--tour", "a.tour"
+    write("mine.py", "def solve(instance, seed, budget):\n return range(instance.cities)")
+    algorithms = "-a", "ceaco", "-a", "as", "-a", "mine:solve"
+    command = "solve", INPUTS / "clean.tsp", *algorithms, *QUICK, "--stats", "--tour", "a.tour"
     cli(*command)
     assert "numba" not in imported_by(*command)
     assert "numba" not in imported_by("report", "--format", "html")

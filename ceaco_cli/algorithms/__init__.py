@@ -69,10 +69,11 @@ def find_algorithm(given: Any, folder: Path = Path(), as_callable: bool = False)
         return ALGORITHMS[given]
     # Imported here, so that the built-in algorithms start without them.
     from ceaco_cli.algorithms.user_code.code import read_code
-    from ceaco_cli.algorithms.user_code.competition import UserCompetition
     from ceaco_cli.algorithms.user_code.function import CallableFunction, UserFunction
 
     code = read_code(given, folder)
     if code.attributes is not None:
+        from ceaco_cli.algorithms.user_code.competition import UserCompetition
+
         return UserCompetition(code)
     return CallableFunction(code) if as_callable else UserFunction(code)

@@ -59,7 +59,7 @@ def _seconds_of_descendants() -> float:
     """The time of this process's descendants: those that have ended, and those that live on, as in a pool."""
     times = os.times()
     seconds = times.children_user + times.children_system
-    if _may_have_children():
+    if may_have_children():
         import psutil
 
         for child in psutil.Process().children(recursive=True):
@@ -68,7 +68,7 @@ def _seconds_of_descendants() -> float:
     return seconds
 
 
-def _may_have_children() -> bool:
+def may_have_children() -> bool:
     """Listing processes takes milliseconds, which is longer than many a trial."""
     if hasattr(os, "waitid"):
         try:

@@ -23,7 +23,6 @@ from ceaco_cli.algorithms.user_code.sources import (
     read_sources,
     texts,
 )
-from ceaco_cli.core.competition import Competition
 from ceaco_cli.errors import InputError, unknown
 
 ARGUMENTS = ("instance", "seed", "budget")  # of a function that is a whole algorithm
@@ -139,26 +138,30 @@ def _digest(*parts: object) -> str:
 
 
 def _inspected(code: UserCode, loaded: Any) -> UserCode:
-    if isinstance(loaded, type) and issubclass(loaded, Competition):
-        return replace(code, attributes=_plain_attributes(loaded), misspelt_steps=_misspelt_steps(loaded))
+    if isinstance(loaded, type):
+        from ceaco_cli.core.competition import Competition  # with numba, which a function may do without
+
+        if issubclass(loaded, Competition):
+            attributes = _plain_attributes(loaded, Competition)
+            return replace(code, attributes=attributes, misspelt_steps=_misspelt_steps(loaded, Competition))
     return replace(code, signature=_signature(loaded, code.arguments))
 
 
-def _plain_attributes(competition: type) -> dict[str, Any]:
+def _plain_attributes(competition: type, base: type) -> dict[str, Any]:
     """The public numbers, texts, flags and Nones that a subclass or its parents add to `Competition`."""
-    reserved = {*dir(Competition), *Competition.__annotations__}
+    reserved = {*dir(base), *base.__annotations__}
     names = [name for name in dir(competition) if name not in reserved and not name.startswith("_")]
     values = {name: inspect.getattr_static(competition, name) for name in names}
     return {name: value for name, value in values.items() if type(value) in PLAIN_TYPES}
 
 
-def _misspelt_steps(competition: type) -> dict[str, str]:
+def _misspelt_steps(competition: type, base: type) -> dict[str, str]:
     """The methods that no other calls and that are named nearly like a step which is not overridden."""
     methods = dict(inspect.getmembers(competition, inspect.isfunction))
-    own = {name: method for name, method in methods.items() if method is not getattr(Competition, name, None)}
+    own = {name: method for name, method in methods.items() if method is not getattr(base, name, None)}
     steps = [name for name in methods if name not in own and not name.startswith("_")]
     called = {name for method in own.values() for name in names_in(method.__code__)}
-    idle = [name for name in own if name not in called and not hasattr(Competition, name)]
+    idle = [name for name in own if name not in called and not hasattr(base, name)]
     return {name: step for name in idle for step in difflib.get_close_matches(name, steps, 1, cutoff=0.8)}
 
 

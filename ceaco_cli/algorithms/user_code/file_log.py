@@ -27,6 +27,7 @@ from ceaco_cli.algorithms.user_code.file_digests import (
     state_of,
 )
 from ceaco_cli.algorithms.user_code.sources import Sources, is_library
+from ceaco_cli.core.processor import may_have_children
 from ceaco_cli.paths import CATALOGUE, writable_cache
 
 _SYSTEM_PROGRAMS = ("/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/")  # one in /usr/local may be the user's build
@@ -96,10 +97,11 @@ class FileLog:
             digest = digest_of(path)
             if state_of(path) != state or self._digests.setdefault(path, digest) != digest:
                 self._digests[path] = CHANGED
+        may_have_pool = self._has_started_programs or may_have_children()
         for source in self.sources.values():
             # The workers of a pool import a module from its file, which must then be the text that ran here.
             with suppress(OSError):
-                if Path(source.path).read_bytes() != source.code and self._has_children():
+                if may_have_pool and Path(source.path).read_bytes() != source.code and self._has_children():
                     self._digests[source.path] = CHANGED
         return dict(self._digests)
 

@@ -10,7 +10,6 @@ from ceaco_cli.algorithms.user_code.base import WARM_UP_ITERATIONS, UserAlgorith
 from ceaco_cli.algorithms.user_code.options import Options
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.building_blocks.driver import run_function
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import ENGINE_KEYS
@@ -92,9 +91,13 @@ class FunctionSolver(UserSolver):
         watcher: Watcher | None,
         threads: int,
     ) -> Outcome:
+        from ceaco_cli.core.building_blocks.driver import run_function
+
         return run_function(self._call(loaded, instance, budget, seed), instance, budget, watcher)
 
     def _warm_up(self, loaded: Any, instance: Instance, budget: Budget, seed: int) -> None:
+        from ceaco_cli.core.building_blocks.driver import run_function
+
         run_function(self._call(loaded, instance, budget, seed), instance, Budget(WARM_UP_ITERATIONS))
 
     def _call(self, function: Any, instance: Instance, budget: Budget, seed: int) -> partial[Any]:

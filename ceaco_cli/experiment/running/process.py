@@ -49,23 +49,27 @@ class TrialProcess:
         self.surroundings = _surroundings()
         self.files: FileDigests = {}  # the user's files that it has read
         self.is_spent = False  # whether it must make way for a new one
+        self.reading = threading.RLock()  # held while a batch runs
         self.child = _start("serving", isolation is not None, stdout=subprocess.PIPE)
         self.watchdog = _start("watchdog", self.child.pid, stdout=subprocess.DEVNULL)
 
     def run(self, batch: Batch, watch: Watch) -> Generator[Outcome | Failure, None, None]:
         """Yield the results of the batch's trials in turn. They end early if the process is spent."""
-        self._send(batch)
         unanswered = len(batch)
-        try:
-            for trial in batch:
-                result = self._result(watch(trial))
-                unanswered -= 1
-                yield result
-                if self.is_spent:
-                    return
-        finally:
-            if unanswered and not self.is_spent:
-                self.kill()
+        is_last = False
+        with self.reading:
+            try:
+                self._send(batch)
+                for trial in batch:
+                    result, is_last = self._result(watch(trial))
+                    self.is_spent |= is_last
+                    unanswered -= 1
+                    yield result
+                    if is_last:
+                        return
+            finally:
+                if unanswered and not is_last:
+                    self.kill()
 
     def suits(self, isolation: str | None) -> bool:
         """Whether it would run a further trial just as a new process would."""
@@ -83,31 +87,34 @@ class TrialProcess:
         self.kill()
 
     def kill(self) -> None:
-        """Kill it and whatever it has started. Any thread may call this."""
+        """Kill it and all that it has started. Any thread may call this. Results sent still arrive."""
         self.is_spent = True
         if self.child.poll() is None:
             kill_with_descendants(self.child.pid)
         for process in (self.child, self.watchdog):
             process.kill()
             process.wait()
+        if self.reading.acquire(timeout=EXIT_SECONDS):
+            self.reading.release()
         for pipe in (self.child.stdin, self.child.stdout, self.watchdog.stdin):
             with suppress(OSError):
                 pipe.close()
 
-    def _result(self, watcher: Watcher) -> Outcome | Failure:
+    def _result(self, watcher: Watcher) -> tuple[Outcome | Failure, bool]:
+        """The running trial's result, and whether the process will run no other."""
         while True:
             try:
                 kind, *content = pickle.load(self.child.stdout)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self.kill()
-                return CRASHED
+                return CRASHED, True
             if kind == "beat":
                 watcher.beat(*content)
             elif kind == "improved":
                 watcher.improved(*content)
             else:
-                result, self.files, self.is_spent = content
-                return result
+                result, self.files, is_last = content
+                return result, is_last
 
     def _send(self, request: Batch | None) -> None:
         with suppress(OSError, ValueError):  # it has ended, as the next read will show

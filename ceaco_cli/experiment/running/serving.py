@@ -19,6 +19,7 @@ from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.processor import claim_process
+from ceaco_cli.experiment.running.resources import expected_seconds
 from ceaco_cli.pools import send_functions_by_value
 from ceaco_cli.processes import kill_descendants
 
@@ -42,7 +43,7 @@ def main(runs_user_code: bool) -> None:
     try:
         while batch := pickle.load(requests):
             for trial in batch:
-                reporter.begin_trial(is_brief=len(batch) > 1)
+                reporter.begin_trial(is_brief=len(batch) > 1 or 0 < expected_seconds(trial) < BEAT_SECONDS)
                 file_log.begin_trial()
                 result = trial.run(reporter)
                 sys.stderr.flush()

@@ -41,18 +41,15 @@ class Slot:
 
     def run(self, batch: Batch, watch: Watch) -> Generator[Finished, None, None]:
         """Yield each trial as it finishes. Raises Cancelled after `cancel`."""
-
-        def watch_here(trial: Trial) -> Watcher:
-            self.stop_if_cancelled()
-            return _CancellableWatcher(watch(trial), self)
-
         if not self._needs_process(batch):
-            yield from ((trial, trial.run(watch_here(trial))) for trial in batch)
+            for trial in batch:
+                self.stop_if_cancelled()
+                yield trial, trial.run(_CancellableWatcher(watch(trial), self))
             return
         waiting = deque(batch)
         while waiting:
             process = self._process_for(batch[0].solver.isolation)
-            with closing(process.run(list(waiting), watch_here)) as results:
+            with closing(process.run(list(waiting), watch)) as results:
                 for result in results:
                     if result is CRASHED:
                         self.stop_if_cancelled()
