@@ -228,6 +228,6 @@ def _carry_out(
 def _charge(meter: Meter, runner: Runner) -> None:
     """Charge the trial that has called `solve` or `run` for the tours and local search of that call."""
     for outcome in runner.outcomes.values():
-        meter.has_searched_locally |= outcome.has_local_search
+        meter.local_searches.update(outcome.local_searches)
         if outcome.tours_built:
             meter.count(outcome.tours_built, cities=len(outcome.tour))

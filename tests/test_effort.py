@@ -134,3 +134,34 @@ def test_local_search_is_noted_wherever_it_is_called():
     assert searches("acs", local_search="2opt")
     assert not searches(borrowing)
     assert not searches("ceaco")
+
+
+def ants(instance, seed, budget, each="none", last="none", own_swaps=0):
+    colony = Colony(instance, seed, ants=5, local_search=each)
+    for _ in budget:
+        colony.build()
+        yield colony.best_tour
+    tour = ceaco_cli.improve(instance, colony.best_tour, last)
+    for a, b in np.sort(np.random.default_rng(seed).integers(instance.cities, size=(own_swaps, 2))):
+        tour = min(tour, np.r_[tour[:a], tour[a:b][::-1], tour[b:]], key=instance.tour_length)
+    yield tour
+
+
+def test_a_win_by_local_search_of_any_kind_gets_a_caution():
+    options = {
+        "plain": {},
+        "own": {"own_swaps": 1500},
+        "once": {"last": "2opt"},
+        "each": {"each": "2opt"},
+        "strong": {"last": "lk"},
+    }
+    pairs = [("own", "plain"), ("each", "once"), ("strong", "once"), ("once", "plain")]
+    definition = {
+        "instances": ["uniform50"],
+        "variants": [{"name": name, "callable": ants, "options": each} for name, each in options.items()],
+        "claims": [{"text": own, "variant": own, "beats": [rival]} for own, rival in pairs],
+    }
+    own, each, strong, once = ceaco_cli.run(definition, max_tours=20, trials=4, jobs=1).verdicts.evidence
+    assert "own has shorter tours than any that the counted ants built" in own
+    assert "stronger or more frequent" in each and "stronger or more frequent" in strong
+    assert "once has local search, unlike plain" in once and "counted ants" not in once

@@ -60,6 +60,14 @@ def words(text):
         (({"has_local_search": True}, {}, {"time_limit": 100}, {"time_limit": 100}), "A has local search"),
         (({"tours_built": 24}, {}, {"max_tours": 24}, {"max_tours": 20}), "A may build 1.2 times"),
         (({"seconds": 0.06}, {"seconds": 0.02}, None, None, {"time_limit": 0.02}), "A had 3.0 times as much"),
+        (
+            ({"cpu_seconds": 1}, {"cpu_seconds": 0.4}, SECOND, SECOND),
+            "A got 2.5 times as much processor time",
+        ),
+        (
+            ({"tours_built": None}, {"seconds": 0.5}, SECOND, {"max_tours": 20}),
+            "A had 2.0 times as much time",
+        ),
         # Fair: more tours in equal time, somewhat more time for equal tours, and differences that are noise.
         (({"tours_built": 900}, {}, SECOND, SECOND), None),
         (({"seconds": 3}, {}), None),

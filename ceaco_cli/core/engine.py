@@ -47,7 +47,6 @@ def search(
     clock = Clock(budget, watcher, params.tours_per_iteration)
     history = History(instance)
     meter = Meter(clock, history.series, instance.cities)
-    meter.has_searched_locally = params.local_search != "none"
     if instance.cities <= 3:  # one tour, in two directions
         tour = np.arange(instance.cities, dtype=np.uint32)
         shorter = min(tour, tour[::-1], key=instance.tour_length)
@@ -66,6 +65,8 @@ def search(
         else:
             _Trial(multicolony, order, meetings, params, budget, meter, history).run()
             tour = order[multicolony.best_tour]
+    if params.local_search != "none":
+        meter.local_searches[params.local_search] += history.iteration * params.tours_per_iteration
     return meter.with_effort(history.outcome(tour, clock.elapsed))
 
 

@@ -25,7 +25,7 @@ class Guidance(NamedTuple):
             with metered(own):
                 return as_matrix("heuristic", self.heuristic(), cities)
         finally:
-            trial.has_searched_locally |= own.has_searched_locally
+            trial.local_searches.update(own.local_searches)
             if own.tours:
                 trial.count(own.tours)
 

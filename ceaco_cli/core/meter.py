@@ -1,6 +1,7 @@
 """A trial's account of its effort, and how a user's code finds the trial that it runs in."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -32,7 +33,7 @@ class Meter:
         self.series = series
         self.iteration = 1  # the one in progress, counted from 1
         self.tours: int | None = None  # None until some have been counted
-        self.has_searched_locally = False
+        self.local_searches = Counter[str]()  # how many tours each method was applied to
         self._cities = cities  # of the trial's instance; 0 outside a trial
         self._cities_visited = 0
         self._tours_of_any_size = 0  # which a `Budget` of the user's own counts
@@ -62,7 +63,10 @@ class Meter:
         # A function may have run on for nothing after the time that counts.
         counted_share = min(1.0, outcome.seconds / (self.clock.elapsed or 1))
         cpu_seconds = round(self.clock.processor.elapsed * counted_share, 6)
-        return replace(outcome, cpu_seconds=cpu_seconds, has_local_search=self.has_searched_locally)
+        searches = dict(self.local_searches)
+        return replace(
+            outcome, cpu_seconds=cpu_seconds, has_local_search=bool(searches), local_searches=searches
+        )
 
     def iterations(self, limits: Limits) -> Iterator[int]:
         """Counts from 0 until the limits are reached, from now on. An iteration is at least one tour."""

@@ -41,6 +41,8 @@ class Outcome:
     environment: dict[str, str] = field(default_factory=dict)  # the versions and the processor that ran it
     has_local_search: bool = False  # whether it used ours; before store format 4, only functions noted it
     cpu_seconds: float | None = None  # with its threads and child processes; None before store format 4
+    local_searches: dict[str, int] = field(default_factory=dict)  # tours, by method; likewise new in format 4
+    has_outside_tour: bool = False  # whether a function owes its result to a tour that no ant built
 
     @property
     def improvements(self) -> list[tuple[int | None, float]]:

@@ -149,7 +149,7 @@ class Colony(BaseColony):
         self._store.build_tours(meter.clock)
         if builder.polisher:
             builder.polish_tours(meter.clock)
-            meter.has_searched_locally = True
+            meter.local_searches[self._settings["local_search"]] += self._settings["ants"]
         if not self._has_built:  # every assignment to a colony is checked for a misspelt name
             self._has_built = True
         tours = builder.ants.tours.astype(np.int64)

@@ -12,12 +12,13 @@ from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import PAPER_ITERATIONS, Budget
 from ceaco_cli.core.clock import Clock, Limits, OutOfTime, Watcher
 from ceaco_cli.core.colony.checks import as_tour
-from ceaco_cli.core.history import History
+from ceaco_cli.core.history import DRIFT, History
 from ceaco_cli.core.meter import Build, Meter
 from ceaco_cli.core.outcome import Outcome, from_first_city
 from ceaco_cli.problem.instance import Instance
 
 SPARE_BUILDS = 100  # past the budget, so that an iteration of many colonies or phases can end
+OUTSIDE_REACH = 1.02  # a tour that is longer than the result by more has not decided it
 REMEDY = "Loop with `for iteration in budget:`, or `yield` the best tour after each iteration"
 NEVER_YIELDED = f"the function went on making tours without a `yield`, and was ended at its budget. {REMEDY}"
 BUILT_AFTER_LOOP = "the function was ended when it made more tours after `for … in budget`, with nothing left"
@@ -57,6 +58,8 @@ class FunctionMeter(Meter):
         self._unyielded_since = 0.0
         self._best_build: Build | None = None
         self._within_budget = _Spending(None, 0.0)
+        self._shortest_built = math.inf  # by its colonies; minus infinity once it has counted other tours
+        self._shortest_outside = math.inf  # of its tours that were shorter than any built by then
 
     @property
     def has_reached_target(self) -> bool:
@@ -147,11 +150,14 @@ class FunctionMeter(Meter):
             self._late_builds += 1
         else:
             self._within_budget = _Spending(self.tours, seconds)
+        is_whole_build = build is not None and len(build.shortest_tour) == self.instance.cities
+        shortest = build.shortest_length if build and is_whole_build else -math.inf
+        self._shortest_built = min(self._shortest_built, shortest)
         if build:
             self._diversities[key] = build.measure_diversity
             best = self._best_build
             is_best = not is_late and (best is None or build.shortest_length < best.shortest_length)
-            if is_best and len(build.shortest_tour) == self.instance.cities:  # a colony may solve a part
+            if is_best and is_whole_build:  # a colony may solve a part
                 self._best_build = build._replace(shortest_tour=build.shortest_tour.copy())
 
     def outcome(self, tour: Cities) -> Outcome:
@@ -172,6 +178,22 @@ class FunctionMeter(Meter):
             caution=OVERSPENT if overspent else None,
         )
         return self.with_effort(outcome)
+
+    def with_effort(self, outcome: Outcome) -> Outcome:
+        self._note_if_outside(outcome.length)
+        has_outside_tour = self._shortest_outside <= OUTSIDE_REACH * outcome.length and self._builds_plainly()
+        return super().with_effort(replace(outcome, has_outside_tour=True) if has_outside_tour else outcome)
+
+    def _note_if_outside(self, length: float) -> None:
+        if length < self._shortest_built * (1 - DRIFT):
+            self._shortest_outside = min(self._shortest_outside, length)
+
+    def _builds_plainly(self) -> bool:
+        """Whether all counted tours came from colonies that measure as the trial does, and none was given."""
+        best = self._best_build
+        if best is None or self._shortest_built == -math.inf or self.instance.initial_tour is not None:
+            return False
+        return math.isclose(self.instance.tour_length(self.checked(best.shortest_tour)), best.shortest_length)
 
     def _has_withheld_its_best(self) -> bool:
         """Whether a colony has built a tour within the budget that is shorter than any that was yielded."""
@@ -229,4 +251,5 @@ class FunctionMeter(Meter):
         length = self.instance.tour_length(tour)
         if self.history.improve(length, seconds):
             self.best_tour = tour
+            self._note_if_outside(length)
             self.clock.watcher.improved(tour, length)

@@ -48,7 +48,7 @@ def improve(instance: Instance, tour: ArrayLike, method: str = "lk") -> Ints:
     if method == "none":
         return order
     warm_up_local_search()
-    current_meter().has_searched_locally = True
+    current_meter().local_searches[method] += 1
     if instance.cities <= 3:  # one tour, in two directions
         return min(order, order[::-1].copy(), key=instance.tour_length)
     return _descend(instance, order, method)

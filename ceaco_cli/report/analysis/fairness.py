@@ -12,6 +12,7 @@ from ceaco_cli.report.text import counted, format_ratio, listed, sentences
 
 NOTABLY_MORE = 1.25  # times the rival's tours or time, where both have the same limit on them
 SLIGHTLY_MORE = 1.05  # where they do not
+STARVED = 1.75  # times the rival's processor time, in equal wall time
 JITTER_SECONDS = 0.01  # in the mean time of trials that a time limit ends
 # At equal tours, the same ants in Python and in numba differ in time too, but by less than this.
 FAR_MORE = 10
@@ -30,6 +31,10 @@ class Advantage(Enum):
         "{own} had {ratio} times as much time as {rivals}, counting every core used.",
         "Give all the same time_limit and cores to compare them at equal effort.",
     )
+    PROCESSOR = (
+        "{own} got {ratio} times as much processor time as {rivals} within the time limit.",
+        "If the machine was busy, run again with --fresh.",
+    )
     UNCOUNTED_WORK = (
         "{own} took {ratio} times as long as {rivals}, which a count of tours does not show.",
         "Compare them by time as well.",
@@ -40,9 +45,14 @@ class Advantage(Enum):
         "Give all the same local search, or compare them by time.",
     )
     STRONGER_LOCAL_SEARCH = (
-        "{own} {has} a stronger local search than {rivals}, and a budget of tours or iterations does not "
-        "charge for it.",
+        "{own} {has} a stronger or more frequent local search than {rivals}, and a budget of tours or "
+        "iterations does not charge for it.",
         "Give all the same local search, or compare them by time.",
+    )
+    OUTSIDE_TOURS = (
+        "{own} {has} shorter tours than any that the counted ants built, unlike {rivals}. A budget of tours "
+        "or iterations does not charge for whatever made them.",
+        "Compare them by time as well.",
     )
 
 
@@ -68,6 +78,8 @@ def advantages(own: Account, theirs: Account) -> dict[Advantage, float]:
         noise = JITTER_SECONDS if own.is_timed else OVERRUN_SECONDS
         if more_time > factor and (own_time - their_time > noise or own.facts.budget != theirs.facts.budget):
             found[Advantage.TIME] = more_time
+        elif own.is_timed and theirs.is_timed and (more_cpu := _processor_advantage(own, theirs)):
+            found[Advantage.PROCESSOR] = more_cpu
     elif more_tours > tours_factor and own.most(spending.tours) > (their_tours or 0):  # and made use of them
         found[Advantage.TOURS] = more_tours
     elif not found and more_time > FAR_MORE and own_time - their_time > FAR_MORE_SECONDS:
@@ -80,12 +92,27 @@ def _time_of(account: Account) -> float:
     return (account.available(core_seconds) if account.is_timed else account.spent(core_seconds)) or 0.0
 
 
+def _processor_advantage(own: Account, theirs: Account) -> float | None:
+    """Equal time limits are unequal if one side's trials had to share their core."""
+    own_cpu, their_cpu = (account.available(spending.cpu_seconds) for account in (own, theirs))
+    if own_cpu and their_cpu and own_cpu > STARVED * their_cpu + OVERRUN_SECONDS:
+        return own_cpu / their_cpu
+    return None
+
+
 def _local_search_advantage(own: Account, theirs: Account) -> Advantage | None:
-    methods = own.local_search, theirs.local_search
-    if methods[0] is not None and methods[1] is None:
+    searches = own.local_searches, theirs.local_searches
+    if not searches[0]:
+        is_even = searches[1] or theirs.has_outside_tours or not own.has_outside_tours
+        return None if is_even else Advantage.OUTSIDE_TOURS
+    if not searches[1]:
         return Advantage.LOCAL_SEARCH
-    strengths = [_LOCAL_SEARCHES.index(method) for method in methods if method in _LOCAL_SEARCHES]
-    return Advantage.STRONGER_LOCAL_SEARCH if len(strengths) == 2 and strengths[0] > strengths[1] else None
+    if not {*searches[0], *searches[1]} <= {*_LOCAL_SEARCHES}:
+        return None
+    own_strength, their_strength = (max(map(_LOCAL_SEARCHES.index, methods)) for methods in searches)
+    own_share, their_share = (sum(methods.values()) for methods in searches)
+    has_more = own_strength > their_strength or own_share > NOTABLY_MORE * their_share
+    return Advantage.STRONGER_LOCAL_SEARCH if has_more else None
 
 
 def on_advantages(section: Section, pairs: Iterable[tuple[str, str]], instances: Sequence[str]) -> list[str]:
@@ -137,10 +164,8 @@ def on_tour_limits(section: Section, names: Sequence[str]) -> list[str]:
 
 
 def _under_a_budget_of_tours(section: Section, names: Sequence[str]) -> dict[str, Account]:
-    """The accounts of the measured ones among these variants, if any of them has a limit on tours."""
-    variants = [name for name in names if name in section.variants]
-    if not any(section.variants[name].max_tours for name in variants):
-        return {}
+    """The accounts of those of these variants that have a limit on tours."""
+    variants = [name for name in names if name in section.variants and section.variants[name].max_tours]
     return {name: Account.of(section, name, section.instances) for name in variants}
 
 

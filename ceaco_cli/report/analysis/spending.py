@@ -1,5 +1,6 @@
 """One account of a variant's effort: what its trials spent, and what they were free to spend."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, geometric_mean
@@ -49,12 +50,23 @@ class Account:
         return [outcome for run in self.runs for outcome in run.outcomes]
 
     @property
-    def local_search(self) -> str | None:
-        """The method's name if a parameter gives it, an empty text for any other, and None for none."""
+    def local_searches(self) -> dict[str, float]:
+        """The share of its tours that each method was applied to. Trials before format 4 give only a hint."""
+        searched = Counter[str]()
+        for outcome in self.outcomes:
+            searched.update(outcome.local_searches)
+        if searched:
+            built = sum(outcome.tours_built or 0 for outcome in self.outcomes) or searched.total()
+            return {method: count / built for method, count in searched.items()}
         method = self.facts.params.get("local_search") if self.facts else None
         if method not in (None, "none", False):
-            return str(method)
-        return "" if any(outcome.has_local_search for outcome in self.outcomes) else None
+            return {str(method): 1}
+        return {"unknown": 1} if any(outcome.has_local_search for outcome in self.outcomes) else {}
+
+    @property
+    def has_outside_tours(self) -> bool:
+        """Whether most of its trials owe their result to a tour that none of their counted ants built."""
+        return 2 * sum(outcome.has_outside_tour for outcome in self.outcomes) > len(self.outcomes)
 
     def spent(self, amount: Amount) -> float | None:
         """The mean of a trial. None if some trial has not recorded it."""

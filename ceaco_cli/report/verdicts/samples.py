@@ -60,6 +60,9 @@ def on_yardstick(section: Section, claim: Claim) -> Iterator[str]:
         )
     if claim.beats and (copies := design.copies(section, instances)):
         yield f"The claim leaves out {listed(copies)}, since the same instance is there under another name."
+    given = [each for each in instances if section.instance_facts[each].initial_length is not None]
+    if given and not claim.beats:
+        yield f"On {listed(given)}, every trial was given a tour to start from."
     settings = [name for name, variant in section.variants.items() if variant.swept]
     if claim.beats and len(settings) > 2 and claim.variant == min(settings, key=section.mean_error):
         yield (
