@@ -12,11 +12,11 @@ from ceaco_cli.core.machinery.prefetch import prefetch
 from ceaco_cli.core.rules.rule import Rule
 from ceaco_cli.core.whole_tours.far_edges import View, open_all_blocks
 from ceaco_cli.core.whole_tours.graph import Graph, edge_end
-from ceaco_cli.core.whole_tours.levels import Levels, locally_updated
+from ceaco_cli.core.whole_tours.levels import Levels, is_linear, linearly_updated, locally_updated
 from ceaco_cli.core.whole_tours.route import STOP, Route, lay_route, opposite, return_levels, weigh_legs
 from ceaco_cli.core.whole_tours.sampler import GREEDY, follows, heading, next_move
 from ceaco_cli.core.whole_tours.trails import Trails, update_globally
-from ceaco_cli.jit import inline, kernel
+from ceaco_cli.jit import inline, kernel, merged
 
 PROGRESS = np.dtype([("iteration", np.int64), ("best_length", np.float64), ("tolerance", np.float64)])
 
@@ -77,23 +77,40 @@ def run_iterations(
 @kernel
 def build_tours(graph: Graph, rule: Rule, levels: Levels, route: Route, ants: Ants) -> None:
     """One ant after the other builds its tour, from a random city."""
-    floor = levels.scale[0].floor
-    resting = levels.scale[0].resting
-    weigh_legs(graph, route, levels.values, floor, resting)
+    weigh_legs(graph, route, levels.values, levels.scale[0].floor, levels.scale[0].resting)
     for ant in range(len(ants.tours)):
         _prepare(rule.q0, ants.state, ants.free, ants.draws)
         open_all_blocks(ants.open_blocks)
-        # Two calls, so that plain ants get code of their own, with the others' branches folded away.
-        if rule.exploits or rule.updates_locally:
-            view = View(True, True, graph, route, levels.values, floor, resting, ants.free, ants.open_blocks)
-            _build_tour(view, rule, levels, ants, ant)
-        else:
-            view = View(
-                False, False, graph, route, levels.values, floor, resting, ants.free, ants.open_blocks
+        # Three calls, so that each kind of ant gets code of its own, with the others' branches folded away.
+        if not (rule.exploits or rule.updates_locally):
+            _build_tour(
+                new_view(graph, route, levels, ants, ants.free, False, False), rule, levels, ants, ant
             )
-            _build_tour(view, rule, levels, ants, ant)
+        elif is_linear(rule):
+            _build_tour(new_view(graph, route, levels, ants, ants.free, True, True), rule, levels, ants, ant)
+        else:
+            _build_tour(new_view(graph, route, levels, ants, ants.free, True, False), rule, levels, ants, ant)
     if rule.updates_locally:
         return_levels(route, levels.values)
+
+
+@merged
+def new_view(
+    graph: Graph, route: Route, levels: Levels, ants: Ants, free: Weights, is_acs: bool, linear: bool
+) -> View:
+    scale = levels.scale[0]
+    return View(
+        is_acs,
+        is_acs,
+        linear,
+        graph,
+        route,
+        levels.values,
+        scale.floor,
+        scale.resting,
+        free,
+        ants.open_blocks,
+    )
 
 
 @inline
@@ -112,18 +129,18 @@ def _build_tour(view: View, rule: Rule, levels: Levels, ants: Ants, ant: int) ->
         tour[step] = city
         free[city] = 0
         step += unsigned(1)
-        leg, behind = heading(view, city)
+        leg, is_following = heading(view, city, draws[step])
         # No step along the route waits for the one before it, so the processor overlaps many.
-        while follows(view, leg, behind, draws[step]):
+        while is_following:
             city = unsigned(legs[leg].to)
-            behind = single(0)
             length += _cross_leg(view, rule, levels, leg)
             tour[step] = city
             free[city] = 0
             step = step + unsigned(1)
             leg = leg + unsigned(1)
+            is_following = follows(view, leg, draws[step])
         if legs[leg].distance == STOP:  # the route's arrays end here, but the tour goes round
-            leg = heading(view, city)[0]
+            leg = heading(view, city, draws[step])[0]
         if step == graph.cities:
             edge = unsigned(graph.edges[city, tour[0]])
         else:
@@ -148,7 +165,7 @@ def _cross_leg(view: View, rule: Rule, levels: Levels, leg: int) -> float:
     """Eq. 4 for a leg of the route. Returns its distance."""
     legs = view.route.legs
     if view.updates_locally:
-        level = locally_updated(rule, levels, view.resting, legs[leg].level)
+        level = _updated(view, rule, levels, legs[leg].level)
         legs[leg].level = legs[view.route.twins[leg]].level = level
     return legs[leg].distance
 
@@ -166,9 +183,16 @@ def _cross_detours(view: View, rule: Rule, levels: Levels, edges: Cities, count:
         edge = edges[detour]
         length += graph.distances[edge]
         if view.updates_locally:
-            level = locally_updated(rule, levels, view.resting, max(view.levels[edge], view.floor))
+            level = _updated(view, rule, levels, max(view.levels[edge], view.floor))
             view.levels[edge] = view.levels[graph.twins[edge]] = level
     return length
+
+
+@inline
+def _updated(view: View, rule: Rule, levels: Levels, level: float) -> float:
+    if view.is_linear:
+        return linearly_updated(rule, view.resting, level)
+    return locally_updated(rule, levels, view.resting, level)
 
 
 @inline

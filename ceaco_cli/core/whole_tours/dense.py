@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, single, unsigned
+from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, unsigned
 from ceaco_cli.core.machinery import lanes, rng
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.machinery.lanes import WIDTH, load, maximum, splat, store
 from ceaco_cli.core.rules.rule import Rule
-from ceaco_cli.core.whole_tours.ants import Ants
-from ceaco_cli.core.whole_tours.far_edges import NO_MOVE, View, open_all_blocks
+from ceaco_cli.core.whole_tours.ants import Ants, new_view
+from ceaco_cli.core.whole_tours.far_edges import NO_MOVE, open_all_blocks
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, edge_end, far_start, near_start
 from ceaco_cli.core.whole_tours.levels import Levels
 from ceaco_cli.core.whole_tours.route import Route, weigh_legs
@@ -65,7 +65,7 @@ def _beats_detours(legs: Records, ants: int, detour_cost: float) -> bool:
     on_route = 0.0
     for leg in legs[:cities]:
         weight = leg.level * leg.appeal
-        on_route += weight / (weight + leg.beside_sum + single(UNDERFLOW))
+        on_route += weight / (weight + leg.beside_sum + UNDERFLOW)
     return cities * CITY_COST + TEAM_COST / min(ants, TEAM) < detour_cost * (1 - on_route / cities)
 
 
@@ -179,9 +179,8 @@ def _is_raised(graph: Graph, city: int, to: int) -> bool:
 def _checked_city(
     graph: Graph, rule: Rule, levels: Levels, route: Route, ants: Ants, free: Weights, city: int, to: int
 ) -> int:
-    scale = levels.scale[0]
     open_all_blocks(ants.open_blocks)
-    view = View(False, False, graph, route, levels.values, scale.floor, scale.resting, free, ants.open_blocks)
+    view = new_view(graph, route, levels, ants, free, False, False)
     leg = unsigned(route.places[city])
     move = unsigned(graph.edges[city, to]) if to < graph.stride else NO_MOVE
     return edge_end(graph, city, checked_move(view, rule, levels, city, leg, move, False, ants.state))

@@ -21,6 +21,7 @@ class View(NamedTuple):
 
     exploits: bool  # the rule's traits, as constants that the compiler can fold
     updates_locally: bool
+    is_linear: bool  # Eq. 4 needs no powers
     graph: Graph
     route: Route
     levels: Weights

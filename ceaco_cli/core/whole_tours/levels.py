@@ -52,10 +52,21 @@ def to_trail(alpha: float, unit: float, level: float) -> float:
 
 
 @inline
+def is_linear(rule: Rule) -> bool:
+    """Whether Eq. 4 may be applied to levels as if they were trails, by `linearly_updated`."""
+    return rule.alpha == 1 and rule.xi <= STEEP_XI
+
+
+@inline
+def linearly_updated(rule: Rule, resting: float, level: float) -> float:
+    return level + single(rule.xi) * (resting - level)
+
+
+@inline
 def locally_updated(rule: Rule, levels: Levels, resting: float, level: float) -> float:
     """Eq. 4, in levels."""
-    if rule.alpha == 1 and rule.xi <= STEEP_XI:
-        return level + single(rule.xi) * (resting - level)
+    if is_linear(rule):
+        return linearly_updated(rule, resting, level)
     unit = levels.scale[0].unit
     trail = local_update(to_trail(rule.alpha, unit, level), rule.xi, rule.tau0)
     return to_level(rule.alpha, trail / unit)

@@ -24,24 +24,31 @@ from ceaco_cli.core.whole_tours.route import far_bounds, opposite, return_levels
 from ceaco_cli.jit import inline, merged, routine
 
 GREEDY = -1.0  # in place of a draw
-UNDERFLOW = 1e-30  # weights below this are too near the end of single precision to compare
+UNDERFLOW = single(1e-30)  # weights below this are too near the end of single precision to compare
 
 
 @inline
-def heading(view: View, city: int) -> tuple[int, float]:
-    """The heavier of the route's two legs out of a city, and the weight of the other."""
+def heading(view: View, city: int, draw: float) -> tuple[int, bool]:
+    """The heavier of the route's two legs out of a city, and whether `next_move` would take it at once."""
     forward = unsigned(view.route.places[city])
     backward = opposite(view.graph, forward)
     ahead, behind = _leg_weight(view, forward), _leg_weight(view, backward)
-    return forward if ahead >= behind else backward, min(ahead, behind)
+    # Both legs have the same bounds, so the answer need not wait for the choice between them.
+    is_taken = _is_taken(view, forward, max(ahead, behind), ahead + behind, draw)
+    return forward if ahead >= behind else backward, is_taken
 
 
 @inline
-def follows(view: View, leg: int, behind: float, draw: float) -> bool:
-    """Whether `next_move` would take this leg at first sight. `behind` is the weight of its opposite."""
+def follows(view: View, leg: int, draw: float) -> bool:
+    """Whether `next_move` would take this leg at once, for an ant that has come by the leg before it."""
     weight = _leg_weight(view, leg)
+    return _is_taken(view, leg, weight, weight, draw)
+
+
+@inline
+def _is_taken(view: View, leg: int, weight: float, on_route: float, draw: float) -> bool:
     way = view.route.legs[leg]
-    pointer = draw * (weight + behind + way.beside_sum)
+    pointer = draw * (on_route + way.beside_sum)
     # The term that does not apply is negative, which saves a branch that no processor could predict.
     return weight > (max(pointer, -draw * way.beside_peak) if view.exploits else pointer)
 
