@@ -82,7 +82,7 @@ def test_one_rule_turns_effort_into_cautions(sides, said):
     assert verdict["verdict"] == "Holds"
     if said:
         assert said in verdict["cautions"][0]
-        assert said in words(report.render().split("Results")[1])
+        assert words(report.render()).count(said) == 1
     else:
         assert verdict["cautions"] == []
 
@@ -244,7 +244,7 @@ def test_a_variant_that_overran_gets_no_p_anywhere():
     for seconds, expected in ((1, {"B", "C"}), (2, {"C"})):
         section = report_with(seconds).sections[0]
         assert tested(overall_table(section)) == tested(spread_table(section)) == expected
-        assert ("Friedman test" in overall_table(section).note) == (seconds == 1)
+        assert ("Friedman test" in overall_table(section).remarks) == (seconds == 1)
     with pytest.raises(InputError, match="overran"):
         report_with(2).plot("ranks")
 

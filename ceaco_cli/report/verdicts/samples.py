@@ -42,7 +42,7 @@ def check_trials(section: Section, claim: Claim) -> None:
             )
 
 
-def on_yardstick(section: Section, claim: Claim) -> Iterator[str]:
+def on_samples(section: Section, claim: Claim) -> Iterator[str]:
     """Cautions about the numbers that a claim was judged on."""
     instances = claim.instances or section.compared_instances
     if unknown := _without_yardstick(section, claim):
