@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from helpers import cli, default_interrupts, finish, runs, start, stored_trials, wait_until, write
+from helpers import ROOT, cli, default_interrupts, finish, runs, start, stored_trials, wait_until, write
 
 from ceaco_cli import Instance
 from ceaco_cli.algorithms.programs.tour_file import TourFile
@@ -210,3 +210,24 @@ def test_an_interrupted_run_leaves_nothing_behind_and_resumes(send, number, stat
     result = cli("run", file, "--format", "json")
     assert "Reusing 1 of 2" in result.stderr
     assert [trial["length"] for trial in json.loads(result.stdout)["runs"][0]["trials"]] == [14, 14]
+
+
+def test_a_copy_of_the_wrapper_that_was_once_an_example_still_works():
+    wrapper = """
+import subprocess, tempfile, tsplib95
+from pathlib import Path
+
+def solve(instance, seed, budget, command):
+    with tempfile.TemporaryDirectory() as folder:
+        problem, tour = Path(folder, "problem.tsp"), Path(folder, "answer.tour")
+        instance.save(problem)
+        subprocess.run([word.format(problem=problem, tour=tour, seed=seed) for word in command], check=True)
+        return [city - 1 for city in tsplib95.load(tour).tours[0]]
+"""
+    write("outside.py", wrapper)
+    write("a.csv", RECTANGLE)
+    command = [sys.executable, str(ROOT / "examples" / "outside_program.py"), "{problem}", "{tour}", "{seed}"]
+    variant = f"callable = 'outside:solve'\noptions = {{ command = {json.dumps(command)} }}"
+    write("e.toml", f"instances = 'a.csv'\ntrials = 1\n[[variants]]\n{variant}")
+    assert runs("run", "e.toml")[0]["best"] == 14
+    assert "Reusing 1 of 1" in cli("run", "e.toml").stderr

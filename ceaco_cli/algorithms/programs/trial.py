@@ -22,7 +22,7 @@ GRACE_SHARE = 0.9  # of the time past the limit that is not yet an overrun
 SHORTEST_PAUSE = 0.001  # seconds between looks at the program; later, a hundredth of the time so far
 LONGEST_PAUSE = 0.05
 READING_SHARE = 0.05  # of the time, at most, is spent on reading tours, which may take the program's core
-LATE_ADVICE = "It should write its tour whenever it has a better one, or else stop a little earlier"
+LATE_ADVICE = "Allow more time, or let it write its tour whenever it has a better one"
 
 
 def run_program(
