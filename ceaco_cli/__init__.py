@@ -4,24 +4,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ceaco_cli.api import (
-        Budget,
-        Colony,
-        Competition,
-        InputError,
-        Instance,
-        Report,
-        Run,
-        blend_trails,
-        count_tours,
-        improve,
-        load,
-        paper_rule,
-        record,
-        roulette,
-        run,
-        solve,
-    )
+    from ceaco_cli.api import run, solve
+    from ceaco_cli.core.budget import Budget
+    from ceaco_cli.core.building_blocks.accounting import count_tours, record
+    from ceaco_cli.core.building_blocks.colony import Colony
+    from ceaco_cli.core.building_blocks.improve import improve
+    from ceaco_cli.core.colony.base import blend_trails
+    from ceaco_cli.core.competition import Competition
+    from ceaco_cli.core.transition.equations import paper_rule, roulette
+    from ceaco_cli.errors import InputError
+    from ceaco_cli.problem.instance import Instance
+    from ceaco_cli.problem.loading import load
+    from ceaco_cli.report.data.summary import Run
+    from ceaco_cli.report.public import Report
 
 __version__ = "0.4.0"
 __all__ = [

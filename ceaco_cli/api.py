@@ -8,45 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from ceaco_cli.algorithms import GUIDES, find_algorithm, listed_algorithms
-from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.building_blocks.accounting import count_tours, record
-from ceaco_cli.core.building_blocks.colony import Colony
-from ceaco_cli.core.building_blocks.improve import improve
-from ceaco_cli.core.colony.base import blend_trails
-from ceaco_cli.core.competition import Competition
 from ceaco_cli.core.meter import Meter, enclosing_meter
-from ceaco_cli.core.transition.equations import paper_rule, roulette
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.checks import any_table
 from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, names_function
 from ceaco_cli.experiment.planning.cores import cores_to_share
 from ceaco_cli.experiment.planning.plan import PAPER_TRIALS, Plan, plan_definition, plan_file
 from ceaco_cli.experiment.running.runner import Runner
-from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.loading import load
 from ceaco_cli.progress import Progress, notebook_bar
 from ceaco_cli.report.analysis.thresholds import breaches
 from ceaco_cli.report.data.summary import Run
 from ceaco_cli.report.public import Report
-
-__all__ = [
-    "Budget",
-    "Colony",
-    "Competition",
-    "InputError",
-    "Instance",
-    "Report",
-    "Run",
-    "blend_trails",
-    "count_tours",
-    "improve",
-    "load",
-    "paper_rule",
-    "record",
-    "roulette",
-    "run",
-    "solve",
-]
 
 
 def solve(

@@ -110,15 +110,21 @@ def batches_of(algorithms, trials, seconds):
 
 
 def test_batches_grow_as_trials_prove_brief_and_shrink_towards_the_end():
-    sizes = list(map(len, batches_of(["acs"], 5000, {"ACS": 1e-4})))
+    sizes = list(map(len, batches_of(["mine:shortest"], 5000, {"shortest": 1e-4})))
     assert sizes[:5] == [1, 1, 2, 4, 8]
     assert max(sizes) == MOST_TRIALS
     assert sizes[-4:] == [1] * 4
 
 
+def test_a_few_trials_that_are_estimated_to_be_brief_go_to_a_single_job_at_once():
+    plan = plan_definition({"name": "e", "instances": "uniform50"}, {"trials": 5, "iterations": 10})
+    assert len(Batches(plan.trials()).take(jobs=1)) == 5
+
+
 def test_a_long_trial_goes_alone_even_after_brief_ones():
-    taken = batches_of(["acs", "mmas"], 500, {"ACS": 1e-4, "MMAS": 0.3})
-    assert all(len(batch) == 1 for batch in taken if batch[-1].variant == "MMAS")
+    taken = batches_of(["acs", "ceaco"], 500, {"ACS": 1e-4, "CEACO": 0.3})
+    long_ones = [batch for batch in taken if batch[-1].variant == "CEACO"]
+    assert len(long_ones) > 490
 
 
 def test_two_users_functions_never_share_a_batch():

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from helpers import cli, logged, runs, write
 
-import ceaco_cli.api
+import ceaco_cli
 from ceaco_cli.algorithms.user_code.command_lines import possible_paths
 from ceaco_cli.algorithms.user_code.fingerprint import Fingerprint
 
@@ -292,5 +292,5 @@ def test_a_report_says_which_code_or_data_has_changed_since_its_trials():
 
 def test_moving_a_public_class_within_ceaco_changes_no_key(monkeypatch):
     before = Fingerprint(ceaco_cli.Colony).digest
-    monkeypatch.setattr(ceaco_cli.api.Colony, "__module__", "ceaco_cli.api")
+    monkeypatch.setattr(ceaco_cli.Colony, "__module__", "ceaco_cli.api")
     assert Fingerprint(ceaco_cli.Colony).digest == before != Fingerprint(ceaco_cli.Competition).digest

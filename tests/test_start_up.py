@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import INPUTS, QUICK, cli, finish, start, write
+from helpers import INPUTS, QUICK, cli, finish, start, start_python, write
 
 from ceaco_cli import Instance
 from ceaco_cli.problem.model.metrics import METRICS, measure_legs
@@ -22,6 +22,14 @@ def test_neither_a_report_nor_a_run_of_stored_trials_imports_numba():
     cli(*command)
     assert "numba" not in imported_by(*command)
     assert "numba" not in imported_by("report", "--format", "html")
+
+
+def test_nor_does_a_call_from_python():
+    script = (
+        "import sys, ceaco_cli; ceaco_cli.solve('uniform50', iterations=2, results='r'); print(*sys.modules)"
+    )
+    first, second = (finish(start_python("-c", script))[0].split() for _ in range(2))
+    assert "numba" in first and "numba" not in second
 
 
 @pytest.mark.parametrize("exact", [False, True])

@@ -109,7 +109,9 @@ class Solver(ABC):
 
     def largest_instance(self, memory: float) -> int:
         """The most cities for which a trial fits in so many bytes."""
-        from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
+        most = 2**31
+        if not self.scales:
+            from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
 
-        sizes = range(1, (2**31 if self.scales else MAX_FULL_CITIES) + 1)
-        return bisect_right(sizes, memory, key=self.trial_bytes)
+            most = MAX_FULL_CITIES
+        return bisect_right(range(1, most + 1), memory, key=self.trial_bytes)

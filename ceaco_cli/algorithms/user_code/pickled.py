@@ -30,7 +30,7 @@ class Pickled:
     def of(cls, value: Any) -> Self:
         """Raises whatever pickling does."""
         fingerprint = Fingerprint(value)
-        sources = read_sources(sorted(fingerprint.imports))
+        sources = read_sources(sorted(fingerprint.imports)) if fingerprint.imports else {}
         digest = hashlib.sha256(repr((fingerprint.digest, texts(sources))).encode()).hexdigest()[:32]
         return cls(_pickle_by_value(value, fingerprint.modules), sources, digest)
 

@@ -12,4 +12,6 @@ def count_jobs(jobs: int | None) -> int:
 
 def cores_to_share(jobs: int | None, scheduler: str | None) -> int:
     """The cores that trials may divide among themselves. On a cluster, each trial has one."""
-    return 1 if scheduler else min(count_jobs(jobs), joblib.cpu_count())
+    if scheduler:
+        return 1
+    return joblib.cpu_count() if jobs is None else min(count_jobs(jobs), joblib.cpu_count())

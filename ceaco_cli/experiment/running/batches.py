@@ -6,16 +6,18 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 
 from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.experiment.running.resources import expected_seconds
 from ceaco_cli.experiment.trial import Failure, Trial
 
 BATCH_SECONDS = 0.2
 MOST_TRIALS = 250  # in one batch
+MOST_UNTRIED = 5  # in one batch, of a kind that is only estimated to be brief
 
 Batch = list[Trial]  # whose solvers have the same `isolation`
 
 
 class Batches:
-    """Trials in their order. A trial goes alone until others like it have proved to be brief.
+    """Trials in their order. A trial goes alone unless it is estimated, or others like it prove, to be brief.
 
     Any thread may call its methods.
     """
@@ -29,9 +31,10 @@ class Batches:
     def take(self, jobs: int) -> Batch:
         """The next batch, which is empty if no trial waits. Batches shrink, so that the jobs end together."""
         with self._lock:
-            most = min(MOST_TRIALS, math.ceil(len(self._waiting) / (4 * jobs)))
+            parts = 1 if jobs == 1 else 4 * jobs
+            most = min(MOST_TRIALS, math.ceil(len(self._waiting) / parts))
             batch: Batch = []
-            room = 1.0
+            room = 1.001  # for rounding
             while len(batch) < most:
                 trial = self._waiting[0]
                 room -= self._share(trial)
@@ -53,10 +56,12 @@ class Batches:
                 self._seconds[kind] += result.seconds
 
     def _share(self, trial: Trial) -> float:
-        """How much of a batch a trial fills. A batch holds no more of a kind than have finished."""
+        """How much of a batch a trial fills. Batches grow as more such trials finish."""
         kind = _kind(trial)
-        count = self._counts[kind]
-        return max(1, self._seconds[kind] / BATCH_SECONDS) / count if count else 1
+        if count := self._counts[kind]:
+            return max(1, self._seconds[kind] / BATCH_SECONDS) / count
+        estimate = expected_seconds(trial) or BATCH_SECONDS
+        return max(1 / MOST_UNTRIED, estimate / BATCH_SECONDS)
 
 
 def _kind(trial: Trial) -> object:
