@@ -292,5 +292,6 @@ def test_a_report_says_which_code_or_data_has_changed_since_its_trials():
 
 def test_moving_a_public_class_within_ceaco_changes_no_key(monkeypatch):
     before = Fingerprint(ceaco_cli.Colony).digest
+    monkeypatch.setattr("ceaco_cli.api.Colony", ceaco_cli.Colony, raising=False)
     monkeypatch.setattr(ceaco_cli.Colony, "__module__", "ceaco_cli.api")
     assert Fingerprint(ceaco_cli.Colony).digest == before != Fingerprint(ceaco_cli.Competition).digest

@@ -43,6 +43,7 @@ class Runner:
         self.best_tours = BestTours(self.observer)
         self._reused = 0
         self._tourless: list[Trial] = []
+        self._environments: dict[object, dict[str, str]] = {}  # shared among the outcomes, to save memory
         self._finishing = threading.Lock()
 
     @property
@@ -117,8 +118,8 @@ class Runner:
             self.observer.finish(trial)
 
     def _keep(self, trial: Trial, outcome: Outcome) -> None:
-        if outcome.files:
-            outcome = replace(outcome, files=from_current_folder(outcome.files))
+        environment = self._environments.setdefault(tuple(outcome.environment.items()), outcome.environment)
+        outcome = replace(outcome, files=from_current_folder(outcome.files), environment=environment)
         if self.recorder:
             self.recorder.add(trial, outcome)
         self.outcomes[trial.key, trial.number] = outcome

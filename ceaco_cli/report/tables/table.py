@@ -11,7 +11,7 @@ from ceaco_cli.report.text import ABSENT, sentences
 LENGTH = "length"  # the unit of an instance's own distances
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Cell:
     text: str
     bold: bool = False
