@@ -28,15 +28,19 @@ OUR_NAMES = {
 }
 
 
-def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
-    """The error for a name that is misspelt or is not ours, with the valid one that was probably meant."""
+def unknown(what: str, name: object, valid: Iterable[str], listing: str = "") -> InputError:
+    """The error for a name that is misspelt or is not ours, with the valid one that was probably meant.
+
+    It ends on a list of the valid names, or on `listing` in place of that.
+    """
     choices = {choice.lower(): choice for choice in valid}
     message = f"unknown {what} {name!r}"
     if ours := [each for each in OUR_NAMES.get(str(name).lower(), ()) if each in choices]:
         message += f"; here that is {' or '.join(map(repr, ours))}"
     elif nearest := difflib.get_close_matches(str(name).lower(), choices, n=1, cutoff=0.4):
         message += f"; did you mean {choices[nearest[0]]!r}?"
-    return InputError(f"{message} (valid: {', '.join(choices.values())})")
+    listing = listing or f"valid: {', '.join(choices.values())}"
+    return InputError(f"{message} ({listing})")
 
 
 @contextmanager

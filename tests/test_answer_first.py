@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from helpers import QUICK, cli
+from helpers import QUICK, cli, write
 from made_up import experiment, report_of, report_of_several, trial
 
 from ceaco_cli.experiment.definition.claims import Claim
@@ -81,7 +81,7 @@ def test_the_answer_comes_with_two_tables_at_most():
         ({"A": [101], "B": [102]}, "Compared with A, B is not tested."),
         (
             {"A": [101] * 9 + [200], "B": [102, 103] * 5},
-            "B is better by one of ranks and means, and worse by",
+            "B is neither better nor worse, as ranks and means",
         ),
     ],
 )
@@ -126,7 +126,11 @@ def test_each_float_of_a_fragment_has_the_cautions_or_refers_to_them():
 @pytest.mark.parametrize("layout", ["paper", "wide"])
 def test_no_sentence_is_said_twice(layout):
     report = report_of(with_more_tours(), claims=[A_WINS], optimum=None, budget={"time_limit": 1})
-    prose = [line for line in report.render("markdown", layout=layout).splitlines() if line.endswith(".")]
+    prose = [
+        line
+        for line in report.render("markdown", layout=layout, fragment=True).splitlines()
+        if line.endswith(".")
+    ]
     said = Counter(sentence for line in prose for sentence in re.split(r"(?<=\.) ", line))
     assert "A trial had 1 core and a time limit of 1 s." in said
     assert [sentence for sentence, count in said.items() if count > 1] == []
@@ -178,3 +182,14 @@ def test_every_file_that_is_written_is_named_on_stderr():
     written = [file for file in Path().rglob("*") if file.is_file()]
     assert len(written) > 8
     assert [file for file in written if file.name not in stderr] == []
+
+
+def test_an_unknown_experiment_is_answered_with_the_stored_ones_first():
+    cli("solve", "uniform50", "-a", "acs", *QUICK)
+    cli(
+        "run",
+        write("mine.toml", 'name = "my-study"\ninstances = ["uniform50"]\nalgorithms = ["acs"]'),
+        *QUICK,
+    )
+    stderr = cli("report", "mystudy", code=2).stderr
+    assert "did you mean 'my-study'? (stored: my-study, solve; bundled: " in stderr

@@ -51,7 +51,7 @@ def test_a_checkpoint_is_a_shorter_run_unless_the_report_says_otherwise():
     first = report.checkpoints.iloc[0]
     assert (first.variant, first["at"]) == ("MMAS", 3)
     assert [first["mean"], first.mean_error_pct] == approx(short[["mean", "mean_error_pct"]].mean().tolist())
-    assert checkpoints_table(report.sections[0]).caveats[0].startswith("CEACO and BWAS plan by their budget")
+    assert checkpoints_table(report.sections[0]).cautions[0].startswith("CEACO and BWAS plan by their budget")
 
 
 def test_a_report_takes_them_from_the_stored_trials():

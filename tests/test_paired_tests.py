@@ -198,8 +198,8 @@ def test_a_sweep_names_its_best_setting_and_allows_for_having_picked_it():
     assert list(tests) == ["A", "B", "D"]
     assert tests["A"].p == approx(6 * 2 / 924)  # four settings make six pairs
     assert (
-        "The best setting is C, with a mean error of 3.50 %. 1 other setting cannot be told from it: B."
-        in words(report)
+        "The best setting is C, with a mean error of 3.50 %. "
+        "The other settings are detectably worse, except for B." in words(report)
     )
 
 

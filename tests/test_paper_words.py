@@ -73,3 +73,9 @@ def test_sweeps_and_experiment_files_get_the_same_advice():
 
 def test_a_command_is_not_advised_to_use_an_option_that_it_lacks():
     assert "--set" not in cli("report", "--gamma", "0.5", code=2).stderr
+
+
+@pytest.mark.parametrize(("algorithm", "names"), [("ceaco", "acs_rho and mmas_rho"), ("acs", "acs_rho")])
+def test_rho_leads_to_the_rates_that_the_algorithm_has(algorithm, names):
+    stderr = cli("solve", "uniform50", "-a", algorithm, "--set", "rho=0.3", "--iterations", 1).stderr
+    assert f"rho has no effect on these algorithms, which have {names} in its place" in stderr

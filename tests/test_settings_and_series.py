@@ -75,7 +75,7 @@ def test_the_versions_are_the_trials_own_and_the_processor_is_named_if_time_coun
     found = settings(report_of({"one": {"A": trials}}, **options))
     assert found["versions"] == "ceaco 0.1.0 and 0.3.0, Python 3.11.2"
     assert found.get("processor") == (
-        "Abacus 9 (not recorded for some trials); 1 core a trial" if counts else None
+        "Abacus 9 (not recorded for some trials); 1 core per trial" if counts else None
     )
 
 

@@ -28,7 +28,7 @@ def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Lay
         return manifest, store.layouts(manifest), outcomes
     if reference is None:
         raise InputError(f"nothing is stored in {store.path.parent}; run `ceaco solve` or `ceaco run` first")
-    plan = plan_file(str(find_experiment(reference)), {})
+    plan = plan_file(str(find_experiment(reference, stored=store.experiment_names())), {})
     outcomes = up_to_date(store.outcomes(plan.manifest))
     if not outcomes:
         raise InputError(

@@ -37,8 +37,9 @@ Block = Heading | Table | str
 class Editor:
     """Takes out of one experiment's tables what says nothing, has been said, or is left to `--stats`."""
 
-    def __init__(self, report: Document) -> None:
+    def __init__(self, report: Document, repeats_notes: bool = False) -> None:
         self.report = report
+        self.repeats_notes = repeats_notes
         self._said: set[str] = set()
 
     def __call__(self, blocks: Iterable[Block]) -> Iterator[Block]:
@@ -49,7 +50,7 @@ class Editor:
             table = table.without(*_FURTHER_STATISTICS)
         if self.report.extent is not Extent.LENGTHS:  # or else it is the paper's table, always in one shape
             table = table.without_empty_columns()
-        if self.report.fragment:  # each float may be pasted alone
+        if self.repeats_notes:
             return table
         notes = [note for note in table.notes if note not in self._said]
         caveats = [caveat for caveat in table.caveats if caveat not in self._said]
@@ -57,7 +58,8 @@ class Editor:
         return replace(table, notes=notes, caveats=caveats)
 
 
-def blocks(report: Document) -> Iterator[Block]:
+def blocks(report: Document, repeats_notes: bool = False) -> Iterator[Block]:
+    """The whole report. With `repeats_notes`, each table keeps the notes that an earlier one has had."""
     yield from opening(report)
     is_short = report.extent is Extent.ANSWER
     if is_short and report.manifest.parts and report.judgements:
@@ -65,7 +67,7 @@ def blocks(report: Document) -> Iterator[Block]:
         yield f"Add --stats for all tables, or give ceaco report one of the experiments: {names}."
         return
     for section in report.sections:
-        yield from chapter(report, section)
+        yield from chapter(report, section, repeats_notes)
     if is_short:
         trials = "" if report.manifest.parts else marks.trials_note(report.sections[0])
         yield sentences(trials, "Add --stats for all tables and tests, with notes on how to read them.")
@@ -109,8 +111,8 @@ def opening(report: Document) -> Iterator[Block]:
         yield replace(table, cautions=cautions.of_experiment(report.sections[0], report.judgements))
 
 
-def chapter(report: Document, section: Section) -> Iterator[Block]:
-    edit = Editor(report)
+def chapter(report: Document, section: Section, repeats_notes: bool = False) -> Iterator[Block]:
+    edit = Editor(report, repeats_notes)
     yield from edit(main_part(report, section))
     yield from edit(further_part(report, section))
 

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 
 from ceaco_cli.errors import InputError, located, unknown
@@ -16,8 +17,11 @@ def bundled_names() -> list[str]:
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(2), name))
 
 
-def find_experiment(reference: str, base: Path = Path()) -> Path:
-    """A file, else a bundled name, else a file whose extension was left off."""
+def find_experiment(reference: str, base: Path = Path(), stored: Sequence[str] = ()) -> Path:
+    """A file, else a bundled name, else a file whose extension was left off.
+
+    The error for an unknown name offers the user's `stored` experiments first.
+    """
     name = reference.lower().removesuffix(".toml")
     bundled = [CONFIGS / f"{name}.toml"] if name in bundled_names() else []
     for path in (base / reference, *bundled, base / f"{reference}.toml"):
@@ -25,7 +29,15 @@ def find_experiment(reference: str, base: Path = Path()) -> Path:
             return path
     if Path(reference).name != reference or reference.lower().endswith(".toml"):
         raise InputError(f"{base / reference}: no such file")
-    raise unknown("experiment", reference, bundled_names())
+    if not stored:
+        raise unknown("experiment", reference, bundled_names())
+    others = ", ".join(name for name in bundled_names() if name not in stored)
+    raise unknown(
+        "experiment",
+        reference,
+        [*stored, *bundled_names()],
+        f"stored: {', '.join(stored)}; bundled: {others}",
+    )
 
 
 def read_definition(path: Path) -> Definition:

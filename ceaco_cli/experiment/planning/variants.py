@@ -14,7 +14,7 @@ from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.algorithms.user_code.options import recorded
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PARAMETERS, check_parameter, parameter_domain
-from ceaco_cli.errors import InputError, located, log, unknown
+from ceaco_cli.errors import OUR_NAMES, InputError, located, log, unknown
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, Definition
 from ceaco_cli.experiment.definition.settings import VariantSettings
@@ -56,12 +56,20 @@ def build_variants(definition: Definition, overrides: Definition, folder: Path) 
         raise InputError(f"two variants are called {max(names, key=names.count)!r}; give each its own name")
     for key in shared_keys:
         if key not in effective:
-            log.warning("%s has no effect on these algorithms", key)
+            log.warning("%s has no effect on these algorithms%s", key, _counterparts(key, variants))
     for contender in contenders:
         contender.warn_of_withheld()
     for caution in dict.fromkeys(filter(None, (variant.solver.caution for variant in variants))):
         log.warning("%s", caution)
     return variants
+
+
+def _counterparts(key: str, variants: list[Variant]) -> str:
+    """The end of a warning, if the variants have the parameter under other names, as they may have ρ."""
+    names = [
+        name for name in OUR_NAMES.get(key.lower(), ()) if any(each.solver.takes(name) for each in variants)
+    ]
+    return f", which have {' and '.join(names)} in its place" if names else ""
 
 
 def read_contenders(definition: Definition, overrides: Definition, folder: Path) -> list["Contender"]:

@@ -3,7 +3,8 @@
 import io
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
+from contextlib import closing
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -49,13 +50,20 @@ class Store:
 
     def latest_experiment(self, name: str | None = None) -> Manifest | None:
         """The last one run, or the last of that name, be it on its own or as part of another."""
+        with closing(self._experiments()) as manifests:
+            return next(
+                (each for each in manifests if name is None or each.name.lower() == name.lower()), None
+            )
+
+    def experiment_names(self) -> list[str]:
+        """Those of all experiments that have been run, and of their parts, the latest first."""
+        return list(dict.fromkeys(manifest.name for manifest in self._experiments()))
+
+    def _experiments(self) -> Generator[Manifest, None, None]:
         with self.database.reading() as query:
             for (text,) in query("SELECT manifest FROM experiments ORDER BY id DESC"):
                 whole = Manifest.from_dict(json.loads(text))
-                for manifest in (whole, *whole.sections()):
-                    if name is None or manifest.name.lower() == name.lower():
-                        return manifest
-        return None
+                yield from (whole, *whole.sections())
 
     def outcomes(self, manifest: Manifest) -> Outcomes:
         statement = "SELECT trial, outcome, tour, checksum, versions FROM trials WHERE key = ? AND trial < ?"

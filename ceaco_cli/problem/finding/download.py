@@ -42,6 +42,7 @@ def download(entry: Entry) -> Path:
                 raise ValueError("wrong checksum")
             file = writable_cache("tsplib") / entry.file_name
             write_whole(file, content)
+            log.info("Wrote %s", file)
             return file
         except (OSError, ValueError) as error:
             failures.append(f"\n  {address}: {error}")

@@ -21,6 +21,7 @@ _PREAMBLE = r"""\documentclass{article}
 \begin{document}
 \footnotesize"""
 _FRAGMENT_HEAD = r"% Needs \usepackage{booktabs,graphicx}."
+_CONTINUED = ", continued"
 
 # Widths are in characters of \footnotesize.
 COLUMN_WIDTH = 54
@@ -57,7 +58,14 @@ def _fitted(table: Table, width: int) -> list[Table]:
     def fits(piece: Table) -> bool:
         return _width(piece) <= width
 
-    return table.narrowed(fits).split(fits)
+    first, *others = table.narrowed(fits).split(fits)
+    return [first, *map(_continued, others)]
+
+
+def _continued(piece: Table) -> Table:
+    """A later piece of a table, without the text that its first piece has."""
+    title = piece.title.removesuffix(_CONTINUED) + _CONTINUED
+    return replace(piece, title=title, notes=(), caveats=(), bold_note="", cautions=())
 
 
 def _long_table(table: Table) -> str:
@@ -69,7 +77,7 @@ def _long_table(table: Table) -> str:
 def _fragment(report: Document, pictures: Iterable[Picture]) -> str:
     """The tables and figures as floats. Headings are dropped and prose becomes comments.
 
-    A float may be pasted alone, so each one of results refers to the float that has the cautions.
+    A float may be pasted alone, so it has all its own notes, and refers to the float that has the cautions.
     """
     comments = [_FRAGMENT_HEAD]
     floats: list[str] = []
@@ -77,7 +85,7 @@ def _fragment(report: Document, pictures: Iterable[Picture]) -> str:
     experiment = report.manifest.name
     subject = ""
     reference_to_cautions: list[str] = []
-    for block in outline.blocks(report):
+    for block in outline.blocks(report, repeats_notes=True):
         if isinstance(block, outline.Heading):
             if block.experiment != experiment:
                 reference_to_cautions = []
@@ -88,9 +96,9 @@ def _fragment(report: Document, pictures: Iterable[Picture]) -> str:
             for piece in _pieces(replace(block, title=block.title + subject)):
                 labels[stem] += 1
                 label = stem if labels[stem] == 1 else f"{stem}-{labels[stem]}"
-                cautions = list(map(escape, piece.cautions)) or reference_to_cautions
+                cautions = [*map(escape, piece.cautions), *reference_to_cautions]
                 floats.append(_table_float(piece, label, cautions if block.key != "settings" else []))
-                if piece.cautions:
+                if piece.cautions and not reference_to_cautions:
                     reference_to_cautions = [rf"See the cautions under Table~\ref{{{label}}}."]
         else:
             comments.append(f"% {escape(block)}")
@@ -108,8 +116,7 @@ def _pieces(table: Table) -> Iterator[Table]:
         pieces += [replace(narrow, rows=rows, footer=None) for rows in pages[:-1]]
         pieces.append(replace(narrow, rows=pages[-1]))
     yield pieces[0]
-    for piece in pieces[1:]:
-        yield replace(piece, title=f"{table.title}, continued", notes=(), caveats=(), cautions=())
+    yield from map(_continued, pieces[1:])
 
 
 def _pages(table: Table) -> list[list[list[Cell]]]:

@@ -5,17 +5,17 @@ from ceaco_cli.report.analysis.contrast import Test
 from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.analysis.statistics import SIGNIFICANCE
 from ceaco_cli.report.data.summary import Section, is_shorter
-from ceaco_cli.report.text import counted, format_number, listed, sentences
+from ceaco_cli.report.text import format_number, listed, sentences
 
 _BETTER = "detectably better"
 _WORSE = "detectably worse"
-_MIXED = "better by one of ranks and means, and worse by the other"
+_MIXED = "neither better nor worse, as ranks and means favour different sides"
 _UNDECIDED = "not detectably different"
 _UNTESTED = "not tested"
 
 
 def best_setting(section: Section) -> str:
-    """Of a sweep: names the best setting and those that its trials cannot be told from."""
+    """Of a sweep: names the best setting and those that are not detectably worse."""
     best = section.reference
     others = [name for name, variant in section.variants.items() if variant.swept and name != best]
     tests = standings.tests_by_variant(section)
@@ -23,12 +23,14 @@ def best_setting(section: Section) -> str:
     close = sorted((name for name in others if name not in beaten), key=section.mean_error)
     if not set(others) <= set(standings.comparable_variants(section)):
         standing = "Its lead is not judged, because not all settings are known to have kept to their budget."
+    elif others and not tests:
+        standing = "Its lead is not tested, because that takes more trials or instances."
     elif not close:
         standing = "Every other setting is detectably worse." if others else ""
     elif len(close) == len(others):
         standing = "No other setting is detectably worse."
     else:
-        standing = f"{counted(len(close), 'other setting')} cannot be told from it: {listed(close)}."
+        standing = f"The other settings are detectably worse, except for {listed(close)}."
     return sentences(
         f"The best setting is {best}{_with_error(section, best)}.",
         standing,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ceaco_cli.algorithms import ALGORITHMS
 from ceaco_cli.experiment.manifest import VariantFacts
@@ -44,8 +45,8 @@ def checkpoints_table(section: Section) -> Table | None:
         marks.yardstick_note(section),
         "A dash is a point past the budget, or before every trial had a tour." if has_blanks else "",
     ]
-    caveats = [*_on_planning(section), *marks.conditions(section)]
-    return Table.of("checkpoints", "Checkpoints", columns, list(rows.values()), notes=notes, caveats=caveats)
+    table = Table.of("checkpoints", "Checkpoints", columns, list(rows.values()), notes=notes)
+    return replace(table, caveats=marks.conditions(section), cautions=list(_on_planning(section)))
 
 
 def _effort(at: float, unit: Unit) -> str:

@@ -106,7 +106,7 @@ AT_OPTIMUM = Column(
     "%",
     optional=True,
 )
-MEAN_SECONDS = Column("mean_seconds", "time\na trial", _mean_seconds, format_number, "s")
+MEAN_SECONDS = Column("mean_seconds", "time per\ntrial", _mean_seconds, format_number, "s")
 TRIALS = Column("trials", "trials", trial_count)
 OVERRUNS = Column("overruns", "overruns", lambda run: run.overruns if isinstance(run, Run) else None)
 PUBLISHED_BEST = _published("best", BEST)

@@ -41,7 +41,7 @@ def settings_table(section: Section) -> Table:
     ]
     if _time_counts(section):
         used = [f"{cores:.1f} cores a trial of {name}" for name, cores in cores_used(section).items()]
-        cores = ", ".join(used) or f"{counted(manifest.cores, 'core')} a trial"
+        cores = ", ".join(used) or f"{counted(manifest.cores, 'core')} per trial"
         rows.append(_Setting("processor", f"{_processors(runs)}; {cores}"))
     built_in = [variant for variant in manifest.variants if ":" not in variant.algorithm]
     has_derived = any(value is None for variant in built_in for value in variant.params.values())

@@ -57,7 +57,6 @@ MARGIN = attribute(
     "margin",
     write=_as_given,
     unit="points",
-    spare=1,
     note="A comparison is a tie if its whole interval lies between minus and plus the margin.",
 )
 CLAIMED = attribute(
@@ -101,7 +100,6 @@ EFFORT = Column(
     "effort",
     EFFORT_HEADER,
     lambda each: format_ratios(each.tours_ratio, each.cpu_ratio),
-    spare=1,
     note="The ratios are the tours and the processor time of the claim's own algorithm, divided by its "
     "rival's.",
 )
