@@ -8,11 +8,12 @@ from pathlib import Path
 
 import pytest
 from helpers import QUICK, cli, write
-from made_up import experiment, report_of, report_of_several, trial
+from made_up import LAYOUTS, experiment, report_of, report_of_several, trial
 
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Extent
+from ceaco_cli.report.public import Report
 from ceaco_cli.report.tables.table import Table
 
 LOW = [101, 102, 103, 104, 105, 106]
@@ -193,3 +194,36 @@ def test_an_unknown_experiment_is_answered_with_the_stored_ones_first():
     )
     stderr = cli("report", "mystudy", code=2).stderr
     assert "did you mean 'my-study'? (stored: my-study, solve; bundled: " in stderr
+
+
+def test_a_claim_on_some_instances_adds_no_second_sentence_on_the_same_advantage():
+    claims = [replace(A_WINS, instances=["one"]), Claim("A beats C", "A", ["C"])]
+    assert words(report_of(with_more_tours(), claims=claims).render()).count("times as many tours") == 1
+
+
+def test_identical_variants_are_named_once_whichever_a_claim_is_about():
+    claims = [A_WINS, Claim("B beats A", "B", ["A"])]
+    report = report_of({"one": {"A": LOW, "B": LOW}}, functions=True, claims=claims)
+    assert report.judgements[0].cautions == report.judgements[1].cautions
+    assert words(report.render()).count("are identical") == 1
+
+
+@pytest.mark.parametrize(
+    ("claim", "nearest_neighbour", "is_said"),
+    [(A_WINS, 110, True), (A_WINS, 100, False), (Claim("B beats A", "B", ["A"]), 100, False)],
+)
+def test_a_function_is_a_weak_rival_only_beside_a_winner_that_is_not_as_weak(
+    claim, nearest_neighbour, is_said
+):
+    manifest, outcomes = experiment({"one": {"A": LOW, "B": HIGH}}, claims=[claim])
+    instance = replace(manifest.instances[0], nearest_neighbour_length=nearest_neighbour)
+    report = Report.of(replace(manifest, instances=[instance]), LAYOUTS, outcomes)
+    assert ("ends worse than a nearest-neighbour tour" in words(report.render())) == is_said
+
+
+def test_a_built_in_algorithm_that_wins_is_not_called_a_weak_rival():
+    manifest, outcomes = experiment({"one": {"A": HIGH, "B": LOW}}, claims=[A_WINS])
+    instance = replace(manifest.instances[0], nearest_neighbour_length=100)
+    variants = [manifest.variants[0], replace(manifest.variants[1], algorithm="acs")]
+    report = Report.of(replace(manifest, instances=[instance], variants=variants), LAYOUTS, outcomes)
+    assert "such a rival" not in words(report.render())

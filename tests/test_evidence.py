@@ -101,7 +101,7 @@ def test_ratios_are_what_was_spent_and_null_where_unknown():
 
 def test_cores_are_reported_as_used():
     two = words(contest({"cpu_seconds": 1.9}, {"cpu_seconds": 1}, budget=SECOND).render())
-    assert "1.9 for A and 1.0 for B" in two and "1.9 cores a trial of A" in two and "1 core" not in two
+    assert "1.9 for A and 1.0 for B" in two and "1.9 cores per trial of A" in two and "1 core" not in two
     assert "A trial had 1 core" in contest({"cpu_seconds": 1}, {"cpu_seconds": 1}, budget=SECOND).render()
 
 

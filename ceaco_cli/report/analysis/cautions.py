@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from statistics import fmean
 from typing import NamedTuple
 
@@ -25,40 +24,37 @@ class Scope(NamedTuple):
     names: Sequence[str]  # all the variants involved
     instances: Sequence[str]
     pairs: Sequence[tuple[str, str]]  # each a variant that is ahead or is claimed to be, and its rival
-    rivals: Sequence[str]  # those that should not be easy to beat
+    rivals: Sequence[str]  # those that lose or are claimed to, and so should not be weak
     is_claim: bool = False
 
 
 def scope_of_tables(section: Section) -> Scope:
     # Where one algorithm runs alone or against itself, as in a sweep, none is a rival.
     has_rivals = len({variant.algorithm for variant in section.variants.values()}) > 1
-    rivals = list(section.variants) if has_rivals else []
+    errors = {name: section.mean_error(name) for name in section.variants} if has_rivals else {}
+    rivals = [name for name, error in errors.items() if error > min(errors.values())]
     return Scope(section.names, section.instances, _winners_and_losers(section), rivals)
 
 
 def scope_of_claim(section: Section, claim: Claim, names: list[str], winners: Sequence[str]) -> Scope:
     """`names` are all the variants that the claim involves, and `winners` the rivals that did better."""
     pairs = [(names[0], rival) for rival in claim.beats] + [(rival, names[0]) for rival in winners]
-    return Scope(names, claim.instances or section.instances, pairs, claim.beats, is_claim=True)
+    rivals = [rival for rival in claim.beats if rival not in winners]
+    return Scope(names, claim.instances or section.instances, pairs, rivals, is_claim=True)
 
 
 def by_topic(section: Section, scopes: Sequence[Scope]) -> list[list[str]]:
     """The sentences on each topic. They are made for all the scopes together, so that none is said twice."""
-    names = list(dict.fromkeys(name for scope in scopes for name in scope.names))
+    names = [name for name in section.names if any(name in scope.names for scope in scopes)]
     variants = [name for name in names if name in section.variants]
     instances = list(dict.fromkeys(instance for scope in scopes for instance in scope.instances))
-    rivals = list(dict.fromkeys(rival for scope in scopes for rival in scope.rivals))
     claims = [scope for scope in scopes if scope.is_claim]
-    pairs = [pair for scope in scopes for pair in scope.pairs]
-    narrower = [claim for claim in claims if len(claim.instances) < len(instances)]
+    contests = [(scope.pairs, scope.instances) for scope in scopes]
     topics = [
         _on_identical_trials(section, variants),
         fairness.on_tour_limits(section, variants) if claims or len(variants) > 1 else [],
-        chain(
-            fairness.on_advantages(section, pairs, instances),
-            *(fairness.on_advantages(section, claim.pairs, claim.instances) for claim in narrower),
-        ),
-        _on_weak_rivals(section, rivals, instances),
+        fairness.on_advantages(section, contests),
+        _on_weak_rivals(section, scopes),
         _on_cut_short(section, variants),
         _on_fast_preset(section, variants),
         tuning.on_tuned_instances(section, instances),
@@ -139,15 +135,17 @@ def _on_cut_short(section: Section, variants: Sequence[str]) -> Iterator[str]:
             yield f"{variant}: {caution.rstrip('.')}."
 
 
-def _on_weak_rivals(section: Section, rivals: Sequence[str], instances: Sequence[str]) -> Iterator[str]:
+def _on_weak_rivals(section: Section, scopes: Sequence[Scope]) -> Iterator[str]:
+    suspects: dict[str, dict[Run, None]] = defaultdict(dict)  # by rival
+    for scope in scopes:
+        for run in _runs_that_must_be_sound(section, scope):
+            suspects[run.variant][run] = None
     findings = {}
-    for rival in rivals:
-        if rival not in section.variants or section.variants[rival].algorithm not in ALGORITHMS:
-            continue
-        runs = [section.runs[each, rival] for each in instances if (each, rival) in section.runs]
+    for rival, runs in suspects.items():
+        is_built_in = section.variants[rival].algorithm in ALGORITHMS
         if beaten := [run for run in runs if _loses_to_nearest_neighbour(section, run)]:
             findings[rival] = f"{rival} ends worse than a nearest-neighbour tour on {_where(beaten)}."
-        elif hurried := [run for run in runs if _late_gain_pct(run) > LATE_GAIN_PCT]:
+        elif hurried := [run for run in runs if is_built_in and _late_gain_pct(run) > LATE_GAIN_PCT]:
             findings[rival] = f"{rival} is far from converged on {_where(hurried)}."
     yield from findings.values()
     if not all(section.variants[rival].tuned for rival in findings):
@@ -155,6 +153,17 @@ def _on_weak_rivals(section: Section, rivals: Sequence[str], instances: Sequence
             "A win over such a rival says little. Give it a larger budget, or let ceaco tune find "
             "settings that suit this one."
         )
+
+
+def _runs_that_must_be_sound(section: Section, scope: Scope) -> Iterator[Run]:
+    """The rivals' runs. A user's own count only in a claim, and where its variant is not as weak."""
+    for rival in filter(section.variants.__contains__, scope.rivals):
+        is_built_in = section.variants[rival].algorithm in ALGORITHMS
+        for instance in scope.instances if is_built_in or scope.is_claim else ():
+            run = section.runs.get((instance, rival))
+            own = section.runs.get((instance, scope.names[0]))
+            if run and (is_built_in or (own and not _loses_to_nearest_neighbour(section, own))):
+                yield run
 
 
 def _where(runs: Sequence[Result]) -> str:

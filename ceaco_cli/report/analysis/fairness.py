@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
+from functools import cache, partial
 
 from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE
 from ceaco_cli.report.analysis import spending
@@ -18,6 +19,8 @@ JITTER_SECONDS = 0.01  # in the mean time of trials that a time limit ends
 FAR_MORE = 10
 FAR_MORE_SECONDS = 0.25
 _LOCAL_SEARCHES = ["2opt", "oropt", "3opt", "lk"]  # the weakest first
+
+Contest = tuple[Sequence[tuple[str, str]], Sequence[str]]  # pairs of variants, and their instances
 
 
 class Advantage(Enum):
@@ -115,19 +118,19 @@ def _local_search_advantage(own: Account, theirs: Account) -> Advantage | None:
     return Advantage.STRONGER_LOCAL_SEARCH if has_more else None
 
 
-def on_advantages(section: Section, pairs: Iterable[tuple[str, str]], instances: Sequence[str]) -> list[str]:
+def on_advantages(section: Section, contests: Iterable[Contest]) -> list[str]:
     """Sentences on what the first variant of each pair had more of than the second, and then the remedies."""
-    pairs = list(dict.fromkeys(pairs))
-    accounts = {
-        name: Account.of(section, name, instances) for name in {name for pair in pairs for name in pair}
-    }
-    ratios: dict[tuple[Advantage, str], dict[str, float]] = defaultdict(dict)  # by kind, variant and rival
-    for own, rival in pairs:
-        for advantage, times in advantages(accounts[own], accounts[rival]).items():
-            ratios[advantage, own][rival] = times
+    ratios: dict[tuple[Advantage, str], dict[str, list[float]]] = defaultdict(dict)  # by kind, variant, rival
+    account = cache(partial(Account.of, section))
+    distinct = dict.fromkeys((pair, tuple(instances)) for pairs, instances in contests for pair in pairs)
+    for (own, rival), instances in distinct:
+        for advantage, times in advantages(account(own, instances), account(rival, instances)).items():
+            ratios[advantage, own].setdefault(rival, []).append(times)
     groups: dict[tuple[Advantage, str], dict[str, list[float]]] = defaultdict(dict)  # by kind and rivals
     for (advantage, own), by_rival in ratios.items():
-        groups[advantage, listed(list(by_rival))][own] = list(by_rival.values())
+        groups[advantage, listed(list(by_rival))][own] = [
+            each for found in by_rival.values() for each in found
+        ]
     findings = [_sentence(advantage, owners, rivals) for (advantage, rivals), owners in groups.items()]
     remedies = dict.fromkeys(advantage.value[1] for advantage, _ in groups)
     return [*findings, *remedies]

@@ -40,7 +40,7 @@ def settings_table(section: Section) -> Table:
         _Setting("versions", _versions(runs)),
     ]
     if _time_counts(section):
-        used = [f"{cores:.1f} cores a trial of {name}" for name, cores in cores_used(section).items()]
+        used = [f"{cores:.1f} cores per trial of {name}" for name, cores in cores_used(section).items()]
         cores = ", ".join(used) or f"{counted(manifest.cores, 'core')} per trial"
         rows.append(_Setting("processor", f"{_processors(runs)}; {cores}"))
     built_in = [variant for variant in manifest.variants if ":" not in variant.algorithm]
