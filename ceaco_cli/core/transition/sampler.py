@@ -11,7 +11,7 @@ from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.rules.rule import Rule
 from ceaco_cli.core.transition.ant import Ant
 from ceaco_cli.core.whole_tours.appeal import to_appeal
-from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, near_start
+from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, far_start, near_start
 from ceaco_cli.core.whole_tours.levels import Levels, locally_updated, log_level
 from ceaco_cli.core.whole_tours.sampler import UNDERFLOW
 from ceaco_cli.jit import inline, routine
@@ -106,15 +106,16 @@ def _gather(
         start = near_start(graph, city)
         for edge in range(start, start + graph.near_count):
             # Written always, and kept only if unvisited: a branch here could not be predicted.
-            scratch.cities[count] = graph.near[edge]
+            to = graph.near[edge]
+            scratch.cities[count] = to
             scratch.weights[count] = np.float64(max(levels.values[edge], floor)) * graph.appeal[edge]
-            count += unsigned(scratch.places[graph.near[edge]] < left)
+            count += unsigned(scratch.places[to] < left)
     is_out_of_candidates = graph.restricted and count == 0
     if count == 0:
         count = left
         for place in range(left):
-            far = graph.edges[city, scratch.unvisited[place]]
-            scratch.cities[place] = scratch.unvisited[place]
+            to = scratch.cities[place] = scratch.unvisited[place]
+            far = far_start(graph, city) + to if graph.restricted else unsigned(graph.edges[city, to])
             scratch.weights[place] = np.float64(max(levels.values[far], floor)) * graph.appeal[far]
     if graph.has_raised_appeals or scratch.weights[0] < UNDERFLOW:
         _mend_tiny_weights(graph, rule, levels, scratch, city, count)
