@@ -91,6 +91,8 @@ def _empty_copy(function: FunctionType) -> FunctionType:
     """The function without its globals and cells. Keyword-only parameters become ordinary ones."""
     code = function.__code__
     code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
+    if code.co_filename == "<dynamic-code>":  # pickled, so an error can only be placed by the function's name
+        code = code.replace(co_filename=function.__name__)
     defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
     cells = tuple(CellType() for _ in code.co_freevars)
     scope = {"__name__": function.__module__}

@@ -101,8 +101,9 @@ class PlainSampler:
         except InputError:
             raise
         except Exception as error:
-            hint = " The instance has no coordinates." if self.coordinates is None else ""
-            raise InputError(f"numba cannot compile {self.name}: {explain(error)}{hint}") from None
+            cause = explain(error)
+            hint = " The instance has no coordinates." if self.coordinates is None and "none" in cause else ""
+            raise InputError(f"numba cannot compile {self.name}: {cause}{hint}") from None
 
     def _compile_as(self, types: tuple[Any, ...], may_allocate: bool) -> Callable[..., bool]:
         options, _, _, _, ant, *_ = types
