@@ -61,9 +61,8 @@ def output_of(*arguments):
     return finished.stdout
 
 
-@pytest.mark.parametrize("command", [["own_heuristic.py"], ["tune_with_optuna.py", "2"]], ids=str)
-def test_scripts_print_two_sane_errors(command):
-    printed = output_of(EXAMPLES / command[0], *command[1:])
+def test_the_tuning_script_prints_two_sane_errors():
+    printed = output_of(EXAMPLES / "tune_with_optuna.py", "2")
     errors = list(map(float, re.findall(r"mean error ([\d.]+) %", printed)))
     assert len(errors) == 2
     assert all(0 < error < 100 for error in errors)
@@ -75,3 +74,22 @@ def test_experiments_run_to_the_end(file):
     report = json.loads(cli("run", file, *quickly, "--format", "json").stdout)
     assert report["complete"]
     assert all(0 <= run["mean_error_pct"] < 300 for run in report["runs"])
+
+
+def test_reevos_published_means_are_reproduced_and_the_test_could_tell():
+    example = runpy.run_path(str(EXAMPLES / "reevo.py"))
+    points, published = example["make_sets"]()["validation", 20], example["PUBLISHED"]
+
+    def agreements(variant):
+        means = example["means_at_checkpoints"](points, variant)
+        return [abs(means[at] - published[at]) < example["margin"](at) for at in published]
+
+    assert all(agreements(example["REEVO"]))
+    assert not any(agreements(example["plain"](1)))
+
+
+def test_reevo_is_judged_against_a_tuned_rival():
+    example = runpy.run_path(str(EXAMPLES / "reevo.py"))
+    points, budget = example["make_sets"]()["test", 20][:8], {"max_tours": 30}
+    assert example["tuned_beta"](points[:2], budget) > 3
+    assert example["contest"](points, 1, budget).verdicts["verdict"].tolist() == ["Holds"]
