@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
+from typing import Any
 
 import click
 
@@ -22,8 +23,14 @@ _ACOTSP = {"MMAS": "--mmas -e 0.2", "ACS": "--acs -e 0.3 -q 0.8"}
 Contestant = Callable[[str, int], float]  # seconds a tour, for an instance and a seed
 
 
-def ours(algorithm: str, candidates: int, name: str, seed: int) -> float:
-    run = ceaco_cli.solve(name, algorithm, 1, seed=seed, stop_at_optimum=False, jobs=1, candidates=candidates)
+def only_draws(ant: Any, cities: Any, weights: Any) -> int:
+    return ceaco_cli.roulette(weights, ant.random.random())
+
+
+def ours(algorithm: str, candidates: int, name: str, seed: int, **more: Any) -> float:
+    run = ceaco_cli.solve(
+        name, algorithm, 1, seed=seed, stop_at_optimum=False, jobs=1, candidates=candidates, **more
+    )
     return run.trials[0].seconds / (run.trials[0].tours_built or 1)
 
 
@@ -52,6 +59,9 @@ def main(focusedaco: Path | None, acotsp: Path | None, repeats: int) -> None:
             contestants[f"{algorithm.upper()}, candidates={candidates}"] = partial(
                 ours, algorithm, candidates
             )
+    contestants["MMAS by a rule that only draws, candidates=20"] = partial(
+        ours, "mmas", 20, transition=only_draws
+    )
     for algorithm, function in ON_A_COLONY.items():
         contestants[f"{algorithm} in Python on `Colony`"] = partial(_on_a_colony, function)
     # Taking turns spreads any drift in the machine's speed over everyone.

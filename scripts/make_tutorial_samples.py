@@ -1,8 +1,9 @@
-"""Puts real tables and figures into docs/tutorial.md, by following the tutorial in an empty folder.
+"""Puts real tables and figures into the manual's worked examples, by following each in an empty folder.
 
-The code block after the comment `<!-- printed: WORD -->` gets the first table that the command before it
-prints with WORD as its first column. A picture that the page links as `figures/tutorial-NAME.png` is a
-copy of the `NAME.png` that the commands draw.
+The code block after the comment `<!-- printed: WORDS -->` gets the first table or paragraph that the command
+before it prints and that begins with WORDS. With `WORDS until OTHERS`, it also gets what follows, up to one
+that begins with OTHERS. A picture that PAGE.md links as `figures/PAGE-NAME.png` is a copy of the `NAME.png`
+that the commands draw.
 """
 
 import os
@@ -13,15 +14,15 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "tutorial.md"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+PAGES = ("tutorial", "ants-choice", "test-sets")
 # A block of code, with the line that leads to it.
 _STEP = re.compile(r"([^\n]+)\n+```(\w+)\n(.*?)(?=^```)", re.DOTALL | re.MULTILINE)
-_PRINTED = re.compile(r"<!-- printed: (\w+) -->")
-_FIGURE = re.compile(r"\]\((figures/tutorial-([\w-]+\.png))\)")
+_PRINTED = re.compile(r"<!-- printed: ([\w ]+) -->")
 
 
 def follow(page: str, folder: Path) -> str:
-    """Save the tutorial's files and run its commands. Returns the page with the tables that they print."""
+    """Save a page's files and run its commands. Returns the page with the tables that they print."""
     printed = ""
 
     def take(step: re.Match[str]) -> str:
@@ -38,11 +39,19 @@ def follow(page: str, folder: Path) -> str:
     return _STEP.sub(take, page)
 
 
-def _table(printed: str, first_column: str) -> str:
-    for paragraph in printed.split("\n\n"):
-        if paragraph.startswith(f"{first_column} "):
-            return paragraph.rstrip()
-    raise ValueError(f"no table begins with {first_column!r} in:\n{printed}")
+def _table(printed: str, wanted: str) -> str:
+    first, _, stop = wanted.partition(" until ")
+    paragraphs = printed.split("\n\n")
+    start = _find(paragraphs, first)
+    end = start + _find(paragraphs[start:], stop) if stop else start + 1
+    return "\n\n".join(paragraphs[start:end]).rstrip()
+
+
+def _find(paragraphs: list[str], words: str) -> int:
+    for index, paragraph in enumerate(paragraphs):
+        if re.match(rf"{words}\b", " ".join(paragraph.split())):
+            return index
+    raise ValueError(f"nothing begins with {words!r} in:\n" + "\n\n".join(paragraphs))
 
 
 def _run(commands: str, folder: Path) -> str:
@@ -74,12 +83,14 @@ def _edit(instruction: str, text: str, folder: Path) -> None:
 
 
 def main() -> None:
-    with TemporaryDirectory() as folder:
-        page = follow(PAGE.read_text(encoding="utf-8"), Path(folder))
-        for copy, name in _FIGURE.findall(page):
-            (drawn,) = Path(folder).rglob(name)
-            shutil.copyfile(drawn, PAGE.parent / copy)
-    PAGE.write_text(page, encoding="utf-8")
+    for name in sys.argv[1:] or PAGES:
+        file = DOCS / f"{name}.md"
+        with TemporaryDirectory() as folder:
+            page = follow(file.read_text(encoding="utf-8"), Path(folder))
+            for copy, picture in re.findall(rf"\]\((figures/{name}-([\w-]+\.png))\)", page):
+                (drawn,) = Path(folder).rglob(picture)
+                shutil.copyfile(drawn, DOCS / copy)
+        file.write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":

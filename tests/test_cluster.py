@@ -107,6 +107,11 @@ def test_a_users_module_or_notebook_function_travels_to_the_worker_with_its_edit
     run = ceaco_cli.solve("uniform100", notebook["Same"], scheduler=address, **options)
     assert run.order == ceaco_cli.solve("uniform100", **options).order
 
+    exec("def far(instance, power=1): return instance.matrix() ** power", notebook)
+    exec("def first(ant, cities, weights): return 0", notebook)  # the city of the largest η
+    guides = {"heuristic": notebook["far"], "transition": notebook["first"], "power": 2}
+    assert ceaco_cli.solve("a.csv", "as", 1, iterations=1, scheduler=address, **guides).best == 18
+
 
 def test_brief_trials_travel_in_batches_and_a_large_instance_once(cluster, monkeypatch):
     address, _ = cluster(2)

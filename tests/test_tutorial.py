@@ -2,11 +2,12 @@
 
 import re
 import runpy
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, cli
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "make_tutorial_samples.py"))
 
@@ -17,7 +18,7 @@ def tables(page):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_tutorial_leads_to_an_article():
-    page = SCRIPT["PAGE"].read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     first_run, own_run, tuning, verdict = tables(SCRIPT["follow"](page, Path.cwd()))
     # The later tables depend on the version of Optuna.
     assert [first_run, own_run] == tables(page)[:2], "run make samples"
@@ -28,3 +29,24 @@ def test_the_tutorial_leads_to_an_article():
     assert Path("paper/article.pdf").stat().st_size > 10_000
     assert "tuned-series.pdf" in Path("paper/tuned.tex").read_text()
     assert Path("out/tuned.html").exists()
+
+
+def test_the_page_on_the_ants_choice_runs_and_tunes(monkeypatch):
+    def run(command, folder):
+        """In this process and on one core, so that the rule is compiled once."""
+        return cli(*shlex.split(command.replace("\\\n", ""))[1:], "--jobs", 1).stdout
+
+    monkeypatch.setitem(SCRIPT["follow"].__globals__, "_run", run)
+    page = (ROOT / "docs" / "ants-choice.md").read_text(encoding="utf-8")
+    (verdicts,) = tables(SCRIPT["follow"](page, Path.cwd()))
+    assert "The tree helps" in verdicts and "The angle helps" in verdicts
+    assert verdicts.count("No detectable") == tables(page)[0].count("No detectable"), "run make samples"
+    assert re.search(r"options = \{ bonus = [\d.]+, bend = [\d.]+", Path("results/tuned.toml").read_text())
+
+
+def test_the_page_on_test_sets_leads_to_its_table_its_curve_and_its_verdict():
+    page = (ROOT / "docs" / "test-sets.md").read_text(encoding="utf-8")
+    checkpoints, verdict = tables(SCRIPT["follow"](page, Path.cwd()))
+    assert checkpoints == tables(page)[0], "run make samples"
+    assert re.search(r"Holds.*ReEvo beats 1/d", verdict)
+    assert list(Path("out").rglob("set-convergence.png"))
