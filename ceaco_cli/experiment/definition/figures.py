@@ -19,6 +19,7 @@ SCALES = ("linear", "log")
 _KINDS_OF_OPTIONS = {
     "x": CURVES,
     "targets": ("targets",),
+    "series": ("series",),
     "xlim": (*CURVES, "boxes"),
     "xscale": (*CURVES, "boxes"),
     "ylim": (*CURVES, "errors", "sweep"),
@@ -41,6 +42,7 @@ class FigureRequest:
     ylim: list[float] | None = None
     xscale: str | None = None
     yscale: str | None = None
+    series: list[str] | None = None  # the only ones to draw, which then share a panel
 
 
 def _limits(key: str, value: Any) -> list[float]:
@@ -62,6 +64,7 @@ _OPTIONS = {
     "ylim": _limits,
     "xscale": one_of(SCALES),
     "yscale": one_of(SCALES),
+    "series": list_of(some_text),
 }
 
 

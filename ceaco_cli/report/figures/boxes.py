@@ -33,7 +33,7 @@ from ceaco_cli.report.figures.canvas import (
 from ceaco_cli.report.figures.style import INK
 from ceaco_cli.report.tables.marks import yardstick_note
 
-_KEY = "A box holds the middle half and marks the median; whiskers reach up to 1.5 times its length further."
+_KEY = "A box holds the middle half and marks the median"
 
 
 def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
@@ -41,24 +41,24 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     count = len(section.compared_instances)
     if count > MANY_INSTANCES:
         subjects = {f"{count} instances": _instance_means(section)}
-        text = "The instances' mean errors."
+        text = f"The instances' mean errors. {_KEY}; whiskers reach to the least and the greatest."
     elif section.manifest.trials < 2:
         raise NothingToDraw("a single trial has no spread")
     else:
         subjects = {instance: _trial_errors(section, instance) for instance in section.compared_instances}
-        text = "The trials' errors."
+        text = f"The trials' errors. {_KEY}; whiskers reach up to 1.5 times its length further."
     rows = [name for name in section.names if any(name in errors for errors in subjects.values())]
     height = 0.7 + 0.16 * len(rows)
     longest = max(len(label(section, variant)) for variant in rows)
     figure, axes = canvas.panels(len(subjects), height, narrow_columns=2 if longest < 10 else 1)
     for panel, (title, errors) in zip(axes, subjects.items(), strict=True):
-        _plot_boxes(panel, errors, rows, canvas)
+        _plot_boxes(panel, errors, rows, canvas, has_outliers=count <= MANY_INSTANCES)
         is_first_column = panel.get_subplotspec().is_first_col()  # type: ignore[union-attr]
         names = [label(section, variant) if is_first_column else "" for variant in rows]
         panel.set_yticks(range(len(rows)), names)
         panel.set(title=shortened(title), xlabel="error (%)", ylim=(len(rows) - 0.5, -0.5))
         _set_error_axis(panel, errors, rows, Range.of(request, "x"), canvas)
-    notes = [_KEY, off_scale_note(axes), yardstick_note(section), *on_imported(section, rows)]
+    notes = [off_scale_note(axes), yardstick_note(section), *on_imported(section, rows)]
     return Drawing("boxes", caption(section, text, *notes), figure)
 
 
@@ -90,7 +90,9 @@ def _set_error_axis(
     panel.grid(axis="x")
 
 
-def _plot_boxes(panel: Axes, errors: dict[str, Reals], rows: list[str], canvas: Canvas) -> None:
+def _plot_boxes(
+    panel: Axes, errors: dict[str, Reals], rows: list[str], canvas: Canvas, has_outliers: bool
+) -> None:
     # The keyword changed in matplotlib 3.10.
     horizontal: dict[str, Any] = (
         {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
@@ -102,6 +104,7 @@ def _plot_boxes(panel: Axes, errors: dict[str, Reals], rows: list[str], canvas: 
             sample,
             positions=[rows.index(variant)],
             widths=0.6,
+            whis=1.5 if has_outliers else (0, 100),
             patch_artist=True,
             manage_ticks=False,
             boxprops={"facecolor": to_rgba(colour, 0.55), "edgecolor": colour, "linewidth": 0.8},

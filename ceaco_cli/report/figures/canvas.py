@@ -22,6 +22,7 @@ LINE_HEIGHT = 0.17
 
 MAX_VARIANTS = 40  # of a figure with a row for each
 MAX_LABEL = 40
+SET_EXAMPLES = 6
 
 
 class NothingToDraw(InputError):
@@ -75,13 +76,15 @@ class Canvas:
 
 
 def drawn_instances(section: Section) -> list[str]:
-    return section.instances[:MANY_INSTANCES]
+    """Those that get a panel each. Of a set, they are only examples."""
+    return section.instances[: SET_EXAMPLES if section.is_set else MANY_INSTANCES]
 
 
 def panel_caption(section: Section, *texts: str) -> str:
     """The caption of a figure with a panel for each instance. It says if some are left out."""
     count = len(section.instances)
-    cut = f"These are the first {MANY_INSTANCES} of {count} instances." if count > MANY_INSTANCES else ""
+    drawn = len(drawn_instances(section))
+    cut = f"These are the first {drawn} of {count} instances." if count > drawn else ""
     return caption(section, *texts, cut)
 
 
@@ -141,7 +144,9 @@ def plot_band(panel: Axes, x: Reals, curves: Reals, look: Look, place: float) ->
     curves = curves[:, known]
     percentile = np.nanpercentile if np.isnan(curves).any() else np.percentile
     if known.any():
-        panel.fill_between(
-            x, *percentile(curves, [25, 75], axis=0), color=look.colour, alpha=0.15, linewidth=0
-        )
+        shade(panel, x, *percentile(curves, [25, 75], axis=0), look=look)
     return plot_line(panel, x, np.nanmean(curves, axis=0), look, place)
+
+
+def shade(panel: Axes, x: Reals, low: Reals, high: Reals, *, look: Look) -> None:
+    panel.fill_between(x, low, high, color=look.colour, alpha=0.15, linewidth=0)

@@ -11,6 +11,7 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import Curve, Unit, axis_unit, curves_of
 from ceaco_cli.report.data.summary import Run, Section, error_pct
+from ceaco_cli.report.figures import sets
 from ceaco_cli.report.figures.axes import (
     Range,
     far_behind,
@@ -24,10 +25,11 @@ from ceaco_cli.report.figures.canvas import (
     Drawing,
     NothingToDraw,
     add_legend,
-    drawn_instances,
+    caption,
     label,
     panel_caption,
-    plot_band,
+    plot_line,
+    shade,
     shortened,
 )
 from ceaco_cli.report.figures.style import INK
@@ -35,6 +37,11 @@ from ceaco_cli.report.figures.style import INK
 POINTS = 400
 MARK_SPACING = 0.08  # as a share of a panel's width
 SKIPPED_SHARE = 0.03  # the start of a curve is far above the rest, and would flatten it
+_FLOOR_LOOKS: dict[str, dict[str, Any]] = {
+    "optimum": {"linestyle": "--", "linewidth": 0.7},
+    "reference": {"linestyle": "-.", "linewidth": 0.7},
+    "lower bound": {"linestyle": ":", "linewidth": 0.9},
+}
 
 
 class _Span(NamedTuple):
@@ -48,93 +55,125 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     unit = axis_unit(section, request)
     if all(_has_history(run) and not curves_of(run, unit) for run in section.runs.values()):
         raise NothingToDraw(f"these trials did not record the {unit.name} that each improvement took")
-    instances = drawn_instances(section)
-    figure, axes = canvas.panels(len(instances))
+    subjects = sets.panel_subjects(section)
+    figure, axes = canvas.panels(len(subjects))
     handles: dict[str, Any] = {}
-    for panel, instance in zip(axes, instances, strict=True):
-        handles |= plot_convergence(panel, section, instance, unit, canvas, request)
+    for panel, (title, instances) in zip(axes, subjects.items(), strict=True):
+        handles |= plot_convergence(panel, section, instances, unit, canvas, request)
+        panel.set_title(shortened(title))
     add_legend(figure, handles)
-    text = "Best length so far: the mean, and the middle half of the trials."
     points = "A point is the mean result of a function that has no history."
     has_points = not all(map(_has_history, section.runs.values()))
     notes = [points if has_points else "", off_scale_note(axes)]
-    return Drawing("convergence", panel_caption(section, text, *notes), figure)
+    if section.is_set:
+        text = caption(section, "Mean best length so far.", sets.interval_note(section, "Bands"), *notes)
+    else:
+        text = panel_caption(
+            section, "Best length so far: the mean, and the middle half of the trials.", *notes
+        )
+    return Drawing("convergence", text, figure)
 
 
 def plot_convergence(
-    panel: Axes, section: Section, instance: str, unit: Unit, canvas: Canvas, request: FigureRequest
+    panel: Axes, section: Section, instances: list[str], unit: Unit, canvas: Canvas, request: FigureRequest
 ) -> dict[str, Any]:
-    """Draw every variant's curve on one instance. Returns the legend's entries."""
-    runs = section.of_instance(instance)
-    curves = {run: curves_of(run, unit) for run in runs}
-    longest = max((curve.spent for each in curves.values() for curve in each), default=0)
+    """Draw every variant's curve on one instance, or its mean over a set. Returns the legend's entries."""
+    variants = [run.variant for run in section.of_instance(instances[0])]
+    runs = {variant: [section.runs[instance, variant] for instance in instances] for variant in variants}
+    curves = {variant: _curves(own, unit) for variant, own in runs.items()}
+    spent = {variant: [curve.spent for each in own for curve in each] for variant, own in curves.items()}
+    longest = max((max(each, default=0) for each in spent.values()), default=0)
     cut = request.iterations or (request.xlim[1] if request.xlim else math.inf)
+    baselines = sets.baselines(section) if len(instances) > 1 else []
     handles = {}
     spans = {}
-    for index, run in enumerate(runs):
-        look = canvas.look(section, run.variant)
-        name = label(section, run.variant)
-        limit = unit.limit(section.variants[run.variant])
-        if not _has_history(run):
+    for index, variant in enumerate(variants):
+        look = canvas.look(section, variant)
+        name = label(section, variant)
+        limit = unit.limit(section.variants[variant])
+        if not any(map(_has_history, runs[variant])):
             # Where its effort in this unit is unknown, it stands at the end of the axis.
-            effort = fmean(curve.spent for curve in curves[run]) if curves[run] else longest or limit or 1
+            effort = fmean(spent[variant]) if spent[variant] else longest or limit or 1
+            mean = fmean(run.mean for run in runs[variant])
             (handles[name],) = panel.plot(
-                min(effort, cut), run.mean, look.marker, color=look.colour, markersize=5
+                min(effort, cut), mean, look.marker, color=look.colour, markersize=5
             )
-            spans[run.variant] = _Span(None, run.mean)
-        elif curves[run]:
+            spans[variant] = _Span(None, mean)
+        elif curves[variant]:
             # A trial that stopped at the optimum stays level while others go on, up to its own limit.
-            end = max(min(limit or 0, longest), *(curve.spent for curve in curves[run]))
-            efforts = _efforts(curves[run], min(end, cut), request)
-            lengths = np.array([curve.at(efforts) for curve in curves[run]])
-            handles[name] = plot_band(panel, efforts, lengths, look, index / len(runs))
+            end = max(min(limit or 0, longest), max(spent[variant]))
+            efforts = _efforts(curves[variant], min(end, cut), request)
+            means, low, high = _band(curves[variant], efforts, baselines)
+            shade(panel, efforts, low, high, look=look)
+            handles[name] = plot_line(panel, efforts, means, look, index / len(variants))
             first = 0 if request.xscale == "log" else np.searchsorted(efforts, SKIPPED_SHARE * efforts[-1])
-            spans[run.variant] = _Span(lengths[:, first].mean(), lengths[:, -1].mean())
-    handles |= _plot_floor(panel, runs[0])
-    panel.set(title=shortened(instance), ylabel="best length")
+            spans[variant] = _Span(means[first], means[-1])
+    floors = _floors(section, instances)
+    for name, floor in floors.items():
+        handles[name] = panel.axhline(floor, color=INK, **_FLOOR_LOOKS[name])
+    panel.set_ylabel("best length")
     if request.xscale != "log":
         panel.set_xlim(left=0)
     set_effort_axis(panel, unit, Range.of(request, "x"))
     if Range.of(request, "y").is_default:
-        _frame_lengths(panel, section, instance, spans)
+        shortest = min(fmean(run.best for run in own) for own in runs.values())
+        _frame_lengths(
+            panel, spans, fmean(map(section.yardstick, instances)), min([shortest, *floors.values()])
+        )
     set_range(panel, "y", Range.of(request, "y"))
     _mark_ends_off_scale(panel, spans, canvas)
     panel.grid()
     return handles
 
 
+def _curves(runs: list[Run], unit: Unit) -> list[list[Curve]]:
+    """The trials of each run, or nothing if one lacks its curve."""
+    curves = [curves_of(run, unit) for run in runs]
+    return curves if all(curves) else []
+
+
+def _band(curves: list[list[Curve]], efforts: Reals, baselines: list[float]) -> tuple[Reals, Reals, Reals]:
+    """The mean and the edges of its band: the middle half of an instance's trials, or a set's interval."""
+    if len(curves) == 1:
+        lengths = np.array([curve.at(efforts) for curve in curves[0]])
+        low, high = np.percentile(lengths, [25, 75], axis=0)
+        return lengths.mean(axis=0), low, high
+    rows = (np.mean([curve.at(efforts) for curve in trials], axis=0) for trials in curves)
+    means, margins = sets.mean_lengths(rows, baselines)
+    return means, means - margins, means + margins
+
+
 def _has_history(run: Run) -> bool:
     return any(outcome.history for outcome in run.outcomes)
 
 
-def _efforts(curves: list[Curve], end: float, request: FigureRequest) -> Reals:
+def _efforts(curves: list[list[Curve]], end: float, request: FigureRequest) -> Reals:
     """Points evenly spaced on the axis, from the moment that every trial has a tour."""
-    start = max(curve.efforts[0] for curve in curves)
+    start = max(curve.efforts[0] for trials in curves for curve in trials)
     if request.xlim:
         start = max(start, min(request.xlim[0], end))
     spaced = np.geomspace if request.xscale == "log" and start > 0 else np.linspace
     return spaced(start, max(start, end), POINTS)
 
 
-def _plot_floor(panel: Axes, run: Run) -> dict[str, Any]:
-    """A line at the optimum, or else at the bound. Returns its entry in the legend."""
-    if run.optimum is not None:
-        return {"optimum": panel.axhline(run.optimum, color=INK, linestyle="--", linewidth=0.7)}
-    if run.bound is not None:
-        return {"lower bound": panel.axhline(run.bound, color=INK, linestyle=":", linewidth=0.9)}
-    return {}
+def _floors(section: Section, instances: list[str]) -> dict[str, float]:
+    """The mean optimum, or else the mean reference and bound, as far as all the instances have them."""
+    facts = [section.instance_facts[instance] for instance in instances]
+    known: dict[str, list[Any]] = {
+        "optimum": [each.optimum for each in facts],
+        "reference": [each.reference_length for each in facts],
+        "lower bound": [each.bound for each in facts],
+    }
+    floors = {name: fmean(lengths) for name, lengths in known.items() if None not in lengths}
+    return {"optimum": floors["optimum"]} if "optimum" in floors else floors
 
 
-def _frame_lengths(panel: Axes, section: Section, instance: str, spans: dict[str, _Span]) -> None:
+def _frame_lengths(panel: Axes, spans: dict[str, _Span], yardstick: float, bottom: float) -> None:
     """Limit the axis so that neither a slow starter nor a variant that ends far behind flattens the rest."""
-    yardstick = section.yardstick(instance)
     left_out = far_behind({variant: error_pct(span.end, yardstick) for variant, span in spans.items()})
     shown = [span for variant, span in spans.items() if variant not in left_out]
     starts = [span.start for span in shown if span.start is not None]
     top = max([median(starts or [0]), *(span.end for span in shown)])
-    runs = section.of_instance(instance)
-    floor = runs[0].bound if runs[0].optimum is None else runs[0].optimum
-    bottom = min(math.inf if floor is None else floor, *(run.best for run in runs))
     if top > bottom:
         panel.set_ylim(bottom - 0.05 * (top - bottom), top + 0.1 * (top - bottom))
 

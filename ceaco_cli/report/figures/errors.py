@@ -37,6 +37,8 @@ from ceaco_cli.report.figures.style import INK
 
 COLUMN_BARS = 18  # as many as fit into one column
 GROUP_WIDTH = 0.8  # of one instance's bars, where instances are 1 apart
+PROFILE_POINTS = 400
+NOT_REPORTED = "n/a"
 
 
 class _Bars(NamedTuple):
@@ -79,7 +81,9 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     has_bare_means = any(run.is_bare_mean for run in section.imported.values())
     bare = "An imported mean has no interval where its spread is unknown." if has_bare_means else ""
     imported = on_imported(section, section.names)
-    return Drawing("errors", caption(section, text, off_scale_note([panel]), *imported, bare), figure)
+    has_gaps = any(np.isnan(each.means).any() for each in series)
+    gaps = f"{NOT_REPORTED} stands where no result was reported." if has_gaps else ""
+    return Drawing("errors", caption(section, text, off_scale_note([panel]), *imported, bare, gaps), figure)
 
 
 def _series(section: Section, variant: str, canvas: Canvas) -> _Bars:
@@ -114,7 +118,18 @@ def _plot_bars(panel: Axes, series: list[_Bars], is_horizontal: bool) -> dict[st
             "error_kw": {"linewidth": 0.6, "ecolor": INK},
         }
         handles[each.label] = plot(_places(series, index), each.means, thickness, **whiskers, **each.style)
+        for place in _places(series, index)[np.isnan(each.means)]:  # or it would look like an error of 0
+            _mark_not_reported(panel, place, is_horizontal)
     return handles
+
+
+def _mark_not_reported(panel: Axes, place: float, is_horizontal: bool) -> None:
+    if is_horizontal:
+        panel.text(0, place, f" {NOT_REPORTED}", va="center", fontsize=6.5, clip_on=True)
+    else:
+        panel.text(
+            place, 0, f" {NOT_REPORTED}", ha="center", va="bottom", rotation=90, fontsize=6.5, clip_on=True
+        )
 
 
 def _set_error_axis(panel: Axes, series: list[_Bars], direction: Direction, wanted: Range) -> None:
@@ -143,13 +158,14 @@ def _draw_profile(section: Section, request: FigureRequest, canvas: Canvas) -> D
     figure = canvas.chart(2.3)
     panel = figure.add_subplot()
     count = len(section.compared_instances)
-    shares = 100 * np.arange(1, count + 1) / count
+    drawn = np.linspace(0, count - 1, min(count, PROFILE_POINTS)).round().astype(int)
+    shares = 100 * (drawn + 1) / count
     handles = {}
     samples = {name: errors_on(section, name, section.compared_instances) for name in section.names}
     curves = {name: np.sort(means(list(own.values()))) for name, own in samples.items() if len(own) == count}
     for index, (variant, own) in enumerate(curves.items()):
         look = canvas.look(section, variant)
-        handles[label(section, variant)] = plot_line(panel, shares, own, look, index / len(curves))
+        handles[label(section, variant)] = plot_line(panel, shares, own[drawn], look, index / len(curves))
     wanted = Range.of(request, "y")
     if wanted.is_default and far_behind({variant: own.mean() for variant, own in curves.items()}):
         wanted = Range("log", None)  # a curve has too many points to write their values

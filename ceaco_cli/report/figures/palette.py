@@ -55,9 +55,14 @@ class Palette:
         return name in self._slots
 
     def __getitem__(self, name: str) -> Look:
-        round_number, colour = divmod(self._slots[name], len(_COLOURS))
-        marker = _MARKERS[(colour + round_number) % len(_MARKERS)]
-        return Look(_COLOURS[colour], marker, _DASHES[round_number % len(_DASHES)])
+        return look_at(self._slots[name])
+
+
+def look_at(slot: int) -> Look:
+    """The look that has this place in the order of all."""
+    round_number, colour = divmod(slot, len(_COLOURS))
+    marker = _MARKERS[(colour + round_number) % len(_MARKERS)]
+    return Look(_COLOURS[colour], marker, _DASHES[round_number % len(_DASHES)])
 
 
 def _settings(variant: VariantFacts) -> str:

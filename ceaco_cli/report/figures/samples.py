@@ -1,12 +1,14 @@
 """Values that trials note at some of their iterations, drawn against effort: diversity and own series."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.core.outcome import Outcome
@@ -23,9 +25,11 @@ from ceaco_cli.report.figures.canvas import (
     plot_band,
     shortened,
 )
+from ceaco_cli.report.figures.palette import Look, look_at
 from ceaco_cli.report.figures.style import Chart
 
 MAX_INSTANCES = 6
+MAX_POOLED = 1000  # instances of a set; more would not change the picture
 MAX_PANELS = 24
 MAX_COLUMNS = 4
 POINTS = 400
@@ -35,54 +39,110 @@ _ESTIMATED = "The time of a value is interpolated between those of the trial's i
 
 @dataclass(frozen=True)
 class Quantity:
-    """What one panel shows of each instance."""
+    """One kind of value that trials note."""
 
     title: str  # follows the instance's name, unless it is empty
     axis_label: str
     samples: Callable[[Outcome], Sequence[tuple[int, float]]]  # a trial's iterations and values, if any
 
 
+class _Line(NamedTuple):
+    label: str
+    look: Look
+    runs: list[Run]  # of one variant, whose trials it averages
+    quantity: Quantity
+
+
+class _Panel(NamedTuple):
+    title: str
+    axis_label: str
+    lines: list[_Line]
+
+
 def draw_samples(
     section: Section, request: FigureRequest, canvas: Canvas, quantities: list[Quantity]
 ) -> tuple[Chart, str]:
-    """A panel for each instance and quantity, and the caption's sentences on how to read them."""
+    """Panels for each instance, or for a set as a whole, and the caption's sentences on how to read them."""
     runs = [run for run in section.runs.values() if any(_notes(run, each) for each in quantities)]
     unit = _unit(section, request, runs)
     drawn = [run for run in runs if _knows_efforts(run, unit)]
     if not drawn:
         raise NothingToDraw(f"these trials did not record the {unit.name} that their iterations took")
-    recorded = list(dict.fromkeys(run.instance for run in drawn))
-    instances = recorded[: min(MAX_INSTANCES, MAX_PANELS // len(quantities))]
-    has_rows = len(instances) > 1 and 1 < len(quantities) <= MAX_COLUMNS
-    subjects = [(instance, quantity) for instance in instances for quantity in quantities]
-    figure, panels = canvas.panels(len(subjects), height=1.7, columns=len(quantities) if has_rows else None)
-    handles: dict[str, Any] = {}
-    for panel, (instance, quantity) in zip(panels, subjects, strict=True):
-        shown = [run for run in drawn if run.instance == instance and _notes(run, quantity)]
-        for index, run in enumerate(shown):
-            efforts, values = _curves(run, quantity, unit, request)
-            look = canvas.look(section, run.variant)
-            handles[label(section, run.variant)] = plot_band(panel, efforts, values, look, index / len(shown))
-        _finish(panel, instance, quantity, unit, request)
-    add_legend(figure, handles)
-    absent = ", ".join(dict.fromkeys(run.variant for run in runs if run not in drawn))
+    by_instance = defaultdict(list)
+    for run in drawn:
+        by_instance[run.instance].append(run)
+    arrange = partial(_by_variant if request.series else _by_quantity, section, canvas, quantities)
+    if section.is_set:
+        pooled = list(by_instance.values())[:MAX_POOLED]
+        count = len(pooled)
+        rows = [arrange(f"{count:,} instances", list(chain.from_iterable(pooled)))[:MAX_PANELS]]
+    else:
+        rows = [
+            arrange(shortened(name), own)[:MAX_PANELS]
+            for name, own in islice(by_instance.items(), MAX_INSTANCES)
+        ]
+        rows = rows[: MAX_PANELS // len(rows[0])]
+        count = len(rows)
+    figure = _draw_panels(rows, unit, request, canvas)
+    absent = ", ".join(dict.fromkeys(run.variant for run in runs if not _knows_efforts(run, unit)))
     return figure, caption(
         section,
         _BANDS,
         _ESTIMATED if unit is SECONDS else "",
-        f"These are the first {len(instances)} of {len(recorded)} instances."
-        if recorded != instances
-        else "",
+        f"These are the first {count} of {len(by_instance)} instances." if count < len(by_instance) else "",
         f"Left out, for lack of a record of {unit.name}: {absent}." if absent else "",
     )
 
 
-def _finish(panel: Axes, instance: str, quantity: Quantity, unit: Unit, request: FigureRequest) -> None:
-    title = ", ".join(filter(None, [shortened(instance), quantity.title]))
-    panel.set(title=title, ylabel=quantity.axis_label)
-    set_effort_axis(panel, unit, Range.of(request, "x"))
-    set_range(panel, "y", Range.of(request, "y"))
-    panel.grid()
+def _by_quantity(
+    section: Section, canvas: Canvas, quantities: list[Quantity], subject: str, runs: list[Run]
+) -> list[_Panel]:
+    """A panel for each quantity, with a line for each variant."""
+    panels = []
+    for quantity in quantities:
+        lines = [
+            _Line(label(section, variant), canvas.look(section, variant), own, quantity)
+            for variant, own in _of_each_variant(runs).items()
+        ]
+        panels.append(_Panel(", ".join(filter(None, [subject, quantity.title])), quantity.axis_label, lines))
+    return panels
+
+
+def _by_variant(
+    section: Section, canvas: Canvas, quantities: list[Quantity], subject: str, runs: list[Run]
+) -> list[_Panel]:
+    """A panel for each variant, with a line for each quantity."""
+    panels = []
+    for variant, own in _of_each_variant(runs).items():
+        lines = [_Line(each.axis_label, look_at(index), own, each) for index, each in enumerate(quantities)]
+        panels.append(_Panel(f"{subject}, {label(section, variant)}", "value", lines))
+    return panels
+
+
+def _of_each_variant(runs: list[Run]) -> dict[str, list[Run]]:
+    by_variant = defaultdict(list)
+    for run in runs:
+        by_variant[run.variant].append(run)
+    return by_variant
+
+
+def _draw_panels(rows: list[list[_Panel]], unit: Unit, request: FigureRequest, canvas: Canvas) -> Chart:
+    width = len(rows[0])
+    has_rows = len(rows) > 1 and 1 < width <= MAX_COLUMNS
+    panels = list(chain.from_iterable(rows))
+    figure, axes = canvas.panels(len(panels), height=1.7, columns=width if has_rows else None)
+    handles: dict[str, Any] = {}
+    for frame, panel in zip(axes, panels, strict=True):
+        lines = [line for line in panel.lines if any(_notes(run, line.quantity) for run in line.runs)]
+        for index, line in enumerate(lines):
+            efforts, values = _curves(line.runs, line.quantity, unit, request)
+            handles[line.label] = plot_band(frame, efforts, values, line.look, index / len(lines))
+        frame.set(title=panel.title, ylabel=panel.axis_label)
+        set_effort_axis(frame, unit, Range.of(request, "x"))
+        set_range(frame, "y", Range.of(request, "y"))
+        frame.grid()
+    add_legend(figure, handles)
+    return figure
 
 
 def _notes(run: Run, quantity: Quantity) -> bool:
@@ -108,10 +168,10 @@ def _efforts(outcome: Outcome, iterations: Reals, unit: Unit) -> Reals:
     return np.interp(iterations, list(known), list(known.values()))
 
 
-def _curves(run: Run, quantity: Quantity, unit: Unit, request: FigureRequest) -> tuple[Reals, Reals]:
+def _curves(runs: list[Run], quantity: Quantity, unit: Unit, request: FigureRequest) -> tuple[Reals, Reals]:
     """Efforts, and a row of values at them for each trial; NaN before its first value and after its last."""
     traces = []
-    for outcome in run.outcomes:
+    for outcome in (outcome for run in runs for outcome in run.outcomes):
         if samples := quantity.samples(outcome):
             iterations, values = np.array(samples, float).T
             traces.append((_efforts(outcome, iterations, unit), values))

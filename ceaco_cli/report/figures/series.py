@@ -3,6 +3,7 @@
 from functools import partial
 
 from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.errors import unknown
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw, shortened
@@ -15,6 +16,10 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     names = list(dict.fromkeys(name for outcome in outcomes for name in outcome.series))
     if not names:
         raise NothingToDraw("no trial called ceaco_cli.record")
+    for name in request.series or ():
+        if name not in names:
+            raise NothingToDraw(str(unknown("series", name, names)))
+    names = request.series or names
     quantities = [Quantity("", shortened(name), partial(_samples, name)) for name in names[:MAX_PANELS]]
     figure, key = draw_samples(section, request, canvas, quantities)
     cut = f"These are the first {MAX_PANELS} of {len(names)} series." if len(names) > MAX_PANELS else ""

@@ -1,6 +1,7 @@
 """Length against a swept parameter. In a grid, the first is the axis and the others make the lines."""
 
 from collections import defaultdict
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.experiment.definition.values import spell
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.statistics import estimate
-from ceaco_cli.report.data.summary import Run, Section, error_pct
+from ceaco_cli.report.data.summary import Section, error_pct
+from ceaco_cli.report.figures import sets
 from ceaco_cli.report.figures.axes import (
     HEADROOM,
     Range,
@@ -24,11 +26,12 @@ from ceaco_cli.report.figures.canvas import (
     Drawing,
     NothingToDraw,
     add_legend,
-    drawn_instances,
+    caption,
     panel_caption,
     shortened,
 )
 from ceaco_cli.report.figures.palette import Look
+from ceaco_cli.report.text import sentences
 
 Line = dict[int, VariantFacts]  # by place on the axis
 
@@ -37,6 +40,14 @@ class _Point(NamedTuple):
     place: float
     length: float
     colour: str
+
+
+class _Result(NamedTuple):
+    """One setting's lengths on an instance, or their means over a set."""
+
+    mean: float
+    best: float
+    margin: float
 
 
 def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
@@ -50,27 +61,46 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
         value = spell(variant.swept[parameter])
         name = f" {variant.name} ".replace(f" {parameter}={value} ", " ").strip()
         lines[name][values.index(value)] = variant
-    shown = [request.show] if request.show else ["mean", "best"] if len(lines) == 1 else ["mean"]
-    instances = drawn_instances(section)
-    figure, axes = canvas.panels(len(instances))
+    has_best = len(lines) == 1 and section.manifest.trials > 1
+    shown = [request.show] if request.show else ["mean", "best"] if has_best else ["mean"]
+    subjects = sets.panel_subjects(section)
+    baselines = sets.baselines(section) if section.is_set else []
+    figure, axes = canvas.panels(len(subjects))
     handles: dict[str, Any] = {}
-    for panel, instance in zip(axes, instances, strict=True):
+    for panel, (title, instances) in zip(axes, subjects.items(), strict=True):
         points = []
         for index, (name, line) in enumerate(lines.items()):
-            found = {place: section.runs.get((instance, variant.name)) for place, variant in line.items()}
-            runs = {place + 0.15 * index / len(lines): run for place, run in found.items() if run}
+            results = {
+                place + 0.15 * index / len(lines): _result(section, variant.name, instances, baselines)
+                for place, variant in line.items()
+                if (instances[0], variant.name) in section.runs
+            }
             look = _look(name, line, canvas)
             for quantity in shown:
-                handles[f"{shortened(name)} {quantity}".strip()] = _plot_line(panel, runs, quantity, look)
-            points += [_Point(place, getattr(run, shown[0]), look.colour) for place, run in runs.items()]
-        _set_length_axis(panel, points, section.yardstick(instance), Range.of(request, "y"))
+                handles[f"{shortened(name)} {quantity}".strip()] = _plot_line(panel, results, quantity, look)
+            points += [_Point(place, getattr(each, shown[0]), look.colour) for place, each in results.items()]
+        _set_length_axis(panel, points, fmean(map(section.yardstick, instances)), Range.of(request, "y"))
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, values)) > 24 else {}
         panel.set_xticks(range(len(values)), map(shortened, values), **slant)
-        panel.set(title=shortened(instance), xlabel=parameter, ylabel="length")
+        panel.set(title=shortened(title), xlabel=parameter, ylabel="length")
         panel.grid(axis="y")
     add_legend(figure, handles)
-    text = "Lengths by parameter value. Bars are 95 % confidence intervals of the mean."
-    return Drawing("sweep", panel_caption(section, text, off_scale_note(axes)), figure)
+    if section.is_set:
+        text = caption(section, "Mean lengths by parameter value.", sets.interval_note(section, "Bars"))
+    else:
+        text = panel_caption(
+            section, "Lengths by parameter value. Bars are 95 % confidence intervals of the mean."
+        )
+    return Drawing("sweep", sentences(text, off_scale_note(axes)), figure)
+
+
+def _result(section: Section, variant: str, instances: list[str], baselines: list[float]) -> _Result:
+    runs = [section.runs[instance, variant] for instance in instances]
+    if len(runs) == 1:
+        margin = estimate([np.array(runs[0].lengths, float)]).margin or 0
+    else:
+        (margin,) = sets.mean_lengths((np.array([run.mean]) for run in runs), baselines).margins
+    return _Result(fmean(run.mean for run in runs), fmean(run.best for run in runs), margin)
 
 
 def _set_length_axis(panel: Axes, points: list[_Point], yardstick: float, wanted: Range) -> None:
@@ -91,10 +121,10 @@ def _look(name: str, line: Line, canvas: Canvas) -> Look:
     return canvas.palette[name if name in canvas.palette else first.name]
 
 
-def _plot_line(panel: Axes, runs: dict[float, Run], quantity: str, look: Look) -> Any:
-    lengths = [getattr(run, quantity) for run in runs.values()]
+def _plot_line(panel: Axes, results: dict[float, _Result], quantity: str, look: Look) -> Any:
+    lengths = [getattr(result, quantity) for result in results.values()]
     style: dict[str, Any] = {"color": look.colour, "marker": look.marker, "markersize": 3.5, "linewidth": 1}
     if quantity == "best":
-        return panel.plot(list(runs), lengths, linestyle=":", markerfacecolor="white", **style)[0]
-    margins = [estimate([np.array(run.lengths, float)]).margin or 0 for run in runs.values()]
-    return panel.errorbar(list(runs), lengths, margins, linestyle=look.dash, capsize=2, **style)
+        return panel.plot(list(results), lengths, linestyle=":", markerfacecolor="white", **style)[0]
+    margins = [result.margin for result in results.values()]
+    return panel.errorbar(list(results), lengths, margins, linestyle=look.dash, capsize=2, **style)

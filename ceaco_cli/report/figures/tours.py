@@ -20,6 +20,7 @@ from ceaco_cli.report.figures.canvas import (
     shortened,
 )
 from ceaco_cli.report.figures.convergence import plot_convergence
+from ceaco_cli.report.figures.sets import panel_subjects
 from ceaco_cli.report.figures.style import Chart
 from ceaco_cli.report.text import format_length
 
@@ -38,21 +39,22 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
 
 
 def draw_with_convergence(section: Section, canvas: Canvas) -> Chart:
-    instances = _facts(section)
+    """A row for each instance. A set has one, with the tour of its first instance."""
+    subjects = panel_subjects(section)
     request = FigureRequest("convergence")
     unit = axis_unit(section, request)
-    figure, axes = canvas.panels(2 * len(instances), height=2.5, columns=2)
+    figure, axes = canvas.panels(2 * len(subjects), height=2.5, columns=2)
     handles: dict[str, Any] = {}
-    for left, right, instance in zip(axes[::2], axes[1::2], instances, strict=True):
-        _plot_tour(left, section, instance, canvas)
-        handles |= plot_convergence(right, section, instance.name, unit, canvas, request)
+    for left, right, (title, instances) in zip(axes[::2], axes[1::2], subjects.items(), strict=True):
+        _plot_tour(left, section, section.instance_facts[instances[0]], canvas)
+        handles |= plot_convergence(right, section, instances, unit, canvas, request)
+        right.set_title(shortened(title))
     add_legend(figure, handles)
     return figure
 
 
 def _facts(section: Section) -> list[InstanceFacts]:
-    names = drawn_instances(section)
-    return [facts for facts in section.manifest.instances if facts.name in names]
+    return [section.instance_facts[name] for name in drawn_instances(section)]
 
 
 def _plot_tour(panel: Axes, section: Section, instance: InstanceFacts, canvas: Canvas) -> None:

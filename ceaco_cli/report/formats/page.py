@@ -11,7 +11,7 @@ from typing import NamedTuple
 import jinja2
 
 from ceaco_cli.report import figures, outline
-from ceaco_cli.report.data.summary import Section
+from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
 from ceaco_cli.report.document import Document, Extent
 from ceaco_cli.report.files import file_stem
 from ceaco_cli.report.tables.table import Table
@@ -67,7 +67,8 @@ def _opening(report: Document, canvas: figures.Canvas) -> Iterator[Item]:
 
 def _chapter(report: Document, section: Section, canvas: figures.Canvas) -> Iterator[Item]:
     edit = outline.Editor(report)
-    yield from (_folded(block, OPEN_MAIN_ROWS) for block in edit(outline.main_part(report, section)))
+    main_part = edit(outline.main_part(report, section))
+    yield from (_folded(_sampled(block, section), OPEN_MAIN_ROWS) for block in main_part)
     if outline.has_many_claims(report):
         with suppress(figures.NothingToDraw):
             yield _picture(partial(figures.draw_verdicts, outline.verdicts_of(report, section)), canvas)
@@ -77,8 +78,19 @@ def _chapter(report: Document, section: Section, canvas: figures.Canvas) -> Iter
         except figures.NothingToDraw as reason:
             if section.manifest.figures:
                 yield reason.as_note(request.kind)
-    yield from (_folded(block, 0) for block in edit(outline.other_layout(report, section)))
+    yield from (_folded(_sampled(block, section), 0) for block in edit(outline.other_layout(report, section)))
     yield from (_folded(block, OPEN_FURTHER_ROWS) for block in edit(outline.further_part(report, section)))
+
+
+def _sampled(block: outline.Block, section: Section) -> outline.Block:
+    """A table that lists the instances of a large set keeps the first few, so that the page stays small."""
+    if not section.is_set or not isinstance(block, Table) or block.columns[0].key != "instance":
+        return block
+    rows = [row for rows in block.blocks()[:MANY_INSTANCES] for row in rows]
+    cut = (
+        f"These are the first {MANY_INSTANCES} of {len(section.instances)} instances; CSV and JSON list all."
+    )
+    return replace(block, rows=rows, caveats=[cut, *block.caveats])
 
 
 def _folded(block: outline.Block, open_rows: int) -> Item:
