@@ -12,12 +12,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import cli, logged, write
-from made_up import LAYOUTS, column, experiment, texts, trial
+from made_up import LAYOUTS, column, experiment, report_of, texts, trial
 from pytest import approx
 from scipy import stats
 
 from ceaco_cli import InputError, Instance, Report, run
-from ceaco_cli.experiment.imported.results import ImportedResult
+from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.planning.plan import plan_definition
 from ceaco_cli.report.formats import FORMATS
@@ -349,3 +350,25 @@ def test_a_length_that_differs_in_a_written_digit_is_no_tie(length):
     report = duel("orchard.csv", write("theirs.csv", "instance,length\n" + f"orchard,{length}\n" * 8))
     assert report.verdicts.p[0] < 0.001
     assert report.verdicts.difference[0] == approx((float(length) / OPTIMUM - 1) * 100, rel=1e-3)
+
+
+def test_a_rounded_length_ties_with_each_variant_that_agrees_with_it():
+    rival = ImportedVariant("Rival", "theirs.csv", {"one": ImportedResult(200.4, lengths=[200.4] * 8)})
+    claims = [Claim("t", name, ["Rival"]) for name in "AB"]
+    report = report_of({"one": {"A": [200.38] * 8, "B": [200.42] * 8}}, imported=[rival], claims=claims)
+    assert report.verdicts.difference.tolist() == [0, 0]
+
+
+def test_the_wide_table_keeps_a_quoted_best():
+    report = report_on(TABLE)
+    assert column(wide_table(report.sections[0]), "PSO")[0].startswith("109.5 ± 3.5 (20) [104]")
+    rows = csv.DictReader(io.StringIO(report.render("csv", layout="wide")))
+    assert [row["PSO (imported) best"] for row in rows] == ["104", "101"]
+
+
+def test_what_was_not_reported_is_not_shown_as_0():
+    report = report_on("instance,mean,std,trials\none,100,0,5")
+    (panel,) = report.plot("errors").axes
+    assert [(text.get_text().strip(), round(text.get_position()[0])) for text in panel.texts] == [("n/a", 1)]
+    assert column(wide_table(report.sections[0]), "PSO")[1] == "–"
+    assert report.summary.query("imported")[["best", "overruns", "mean_seconds"]].isna().all(axis=None)

@@ -158,7 +158,8 @@ def test_a_misspelt_row_does_not_vanish_in_silence():
     assert "line 7 is left out, since its algorithm is 'Rivla'" in warnings(file)
     assert not warnings(trials(algorithm=halves("Rival", "Rival2")))
     file = write("theirs.csv", "instance,length\nuniform50,58241\nuniform5O,70000\nuniform50,58260")
-    assert "the row for 'uniform5O' is left out" in warnings(file)
+    assert "the row for 'uniform5O' fits no instance" in warnings(file)
+    assert lengths(write(file, "instance,length\nuniform50,58241\nｕｎｉｆｏｒｍ50,58260")) == GOOD[:2]
     assert "has no result on uniform100" in warnings(trials(), instances=["uniform50", "uniform100"])
 
 

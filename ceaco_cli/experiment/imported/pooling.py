@@ -13,7 +13,7 @@ from statistics import fmean
 
 from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.imported.table import ResultsTable, Row, quoted, toml_entry
+from ceaco_cli.experiment.imported.table import ResultsTable, Row, folded, quoted, toml_entry
 from ceaco_cli.problem.reading.headers import plain_word, words_of
 from ceaco_cli.problem.reading.text.numbers import is_counting, is_distance, is_number
 
@@ -60,7 +60,7 @@ def varying_columns(table: ResultsTable, groups: Groups) -> list[int]:
 
 
 def _cells(groups: Groups, place: int) -> list[list[str]]:
-    return [[row.cells[place].casefold() for row in rows] for rows in groups]
+    return [[folded(row.cells[place]) for row in rows] for rows in groups]
 
 
 def _varies(cells: list[str]) -> bool:

@@ -3,11 +3,12 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
+from itertools import islice
 from typing import Any
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.imported.table import ResultsTable, toml_entry
+from ceaco_cli.experiment.imported.table import ResultsTable, folded, toml_entry
 from ceaco_cli.problem.reading.text.numbers import is_number, parse_numbers
 
 
@@ -37,7 +38,9 @@ class Selection:
                 f"the column has {_listed(counts) or 'nothing'}"
             )
         kept = [row for row in self.rows if row.cells[place] in wanted]
-        for cell, meant in misspellings(counts, wanted):
+        meant = kept[0].cells[place]
+        others = {cell: count for cell, count in counts.items() if cell not in wanted}
+        for cell in _misspellings(others, meant, len(kept)):
             line = next(row.line for row in self.rows if row.cells[place] == cell)
             self.doubts.append(f"line {line} is left out, since its {title} is {cell!r} and not {meant!r}")
         self.rows = kept
@@ -51,7 +54,7 @@ class Selection:
     def _keep_algorithm(self, name: str, naming: list[int], is_chosen: bool) -> None:
         """`naming` are the columns that name an algorithm, of which the first decides."""
         place = naming[0]
-        found = {row.cells[place].casefold(): row.cells[place] for row in self.rows if row.cells[place]}
+        found = {folded(row.cells[place]): row.cells[place] for row in self.rows if row.cells[place]}
         if len(found) < 2:
             labels = {row.cells[each] for row in self.rows for each in naming} - {""}
             if found and not is_chosen and not any(_is_akin(name, label) for label in labels):
@@ -64,7 +67,7 @@ class Selection:
         for row in self.rows:
             if not row.cells[place] and (self._table.cell(row, "length") or self._table.cell(row, "mean")):
                 raise InputError(f"line {row.line}: the algorithm is missing; name it on every row")
-        if name.casefold() not in found:
+        if folded(name) not in found:
             example = toml_entry(self._table.header[place], next(iter(found.values())))
             raise InputError(
                 f"it has the results of several algorithms ({_listed(found.values())}); give the variant the "
@@ -73,26 +76,20 @@ class Selection:
         self._keep(place, name)
 
 
-def misspellings(counts: Mapping[str, int], wanted: Collection[str]) -> Iterator[tuple[str, str]]:
-    """A few names that are much like a wanted one, each with that one.
+def _misspellings(counts: Mapping[str, int], meant: str, own_count: int) -> list[str]:
+    """A few of the names that are much like the one meant. One with as many rows as that is no slip."""
 
-    `counts` has the number of rows of each name. One with as many rows as the wanted ones is no slip.
-    """
-    usual = min((counts[name] for name in wanted), default=0)
-    rare = [
-        name
-        for name, count in counts.items()
-        if name and name not in wanted and (count < usual or count == 1)
-    ]
-    meant = {name.casefold(): name for name in wanted if not is_number(name)}
-    for name in sorted(rare, key=counts.__getitem__)[:10]:
-        for match in difflib.get_close_matches(name.casefold(), meant, n=1, cutoff=0.65):
-            yield name, meant[match]
+    def is_alike(name: str) -> bool:
+        first, second = folded(name), folded(meant)
+        return second in first or difflib.SequenceMatcher(None, first, second).ratio() > 0.65
+
+    rare = (name for name, count in counts.items() if name and (count < own_count or count == 1))
+    return [] if is_number(meant) else list(islice(filter(is_alike, rare), 3))
 
 
 def _is_equal(cell: str, value: Any, comma_locale: bool) -> bool:
     """Text in any letter case, and a number however it is written."""
-    if cell.casefold() == str(value).strip().casefold():
+    if folded(cell) == folded(str(value)):
         return True
     if isinstance(value, str) or not is_number(cell):
         return False

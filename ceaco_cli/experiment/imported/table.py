@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -74,6 +75,11 @@ class ResultsTable:
         if title in self.places and not _has_title(self.header, title):
             return self.places[title]
         return _titled(title, self.header)
+
+
+def folded(text: str) -> str:
+    """What is compared of a cell: not its letter case, nor the width of its letters."""
+    return unicodedata.normalize("NFKC", text).strip().casefold()
 
 
 def toml_entry(title: str, value: str) -> str:

@@ -8,7 +8,7 @@ from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import Definition
 from ceaco_cli.experiment.imported.reading import read_results
 from ceaco_cli.experiment.imported.results import ImportedVariant
-from ceaco_cli.experiment.imported.selection import Selection, misspellings
+from ceaco_cli.experiment.imported.selection import Selection
 from ceaco_cli.experiment.imported.table import ImportOptions, ResultsTable
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem.finding import catalogue
@@ -59,7 +59,8 @@ def _options(entry: Entries) -> ImportOptions:
 def _import(name: str, path: Path, options: ImportOptions, instances: list[InstanceFacts]) -> ImportedVariant:
     table = ResultsTable(path, options)
     selection = Selection(table, name, options.where)
-    row_counts = Counter(filter(None, (table.cell(row, "instance") for row in selection.rows)))
+    rows = [row for row in selection.rows if any(row.cells[1:])]  # without a line of text under the table
+    row_counts = Counter(filter(None, (table.cell(row, "instance") for row in rows)))
     matches = _matches(list(row_counts), instances)
     results = read_results(table, selection.rows, matches)
     if not results:
@@ -87,12 +88,10 @@ def _warn_of_names(file: str, row_counts: Counter[str], matches: dict[str, str],
             else ""
         )
         log.warning("%s has no result on %s%s", file, lacking, stray)
-    elif min(row_counts[each] for each in matches) > 1:  # a single row cannot have lost a trial
-        counts = {each: row_counts[each] for each in (*matches, *strange)}
-        for name, meant in misspellings(counts, matches):
-            log.warning(
-                "%s: the row for %r is left out. Check that it is not meant for %s", file, name, meant
-            )
+    elif strange:
+        rarest = min(strange, key=row_counts.__getitem__)
+        if row_counts[rarest] < min(row_counts[each] for each in matches):  # another instance has as many
+            log.warning("%s: the row for %r fits no instance, and is left out. Check that name", file, rarest)
 
 
 def _matches(names_in_file: list[str], instances: list[InstanceFacts]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,7 +21,8 @@ def bare_name(file_name: str) -> str:
 
 def matching_name(name: str) -> str:
     """What is compared of an instance's name: not its folder, its extension or its letter case."""
-    return bare_name(name.replace("\\", "/").rpartition("/")[2]).casefold()
+    path = unicodedata.normalize("NFKC", name).replace("\\", "/")
+    return bare_name(path.rpartition("/")[2]).casefold()
 
 
 def locate(reference: str, base: Path = Path()) -> Path:

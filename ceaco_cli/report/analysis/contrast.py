@@ -10,6 +10,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.report.analysis import design, statistics
+from ceaco_cli.report.analysis.measures import errors_of, side_by_side
 from ceaco_cli.report.analysis.statistics import Estimate, Moments, Sample
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
 
@@ -56,6 +57,10 @@ class Contrast:
         instances = list(first.samples)
         own = [first.samples[instance] for instance in instances]
         theirs = [second.samples[instance] for instance in instances]
+        if section.imported_variants.keys() & {first.variant, second.variant}:  # so the samples are errors
+            pairs = [side_by_side(section, each, first.variant, second.variant) for each in instances]
+            own = [errors_of(result, section.yardstick(result.instance)) for result, _ in pairs]
+            theirs = [errors_of(result, section.yardstick(result.instance)) for _, result in pairs]
         if by_instance:
             return cls(own, theirs, Pairing.INSTANCE)
         fewest_trials = min(map(len, own + theirs))

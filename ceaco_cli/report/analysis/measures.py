@@ -1,7 +1,7 @@
 """One number for a trial, or for 15 of them, on a scale that all instances share."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,7 @@ from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.planning.plan import PAPER_TRIALS
 from ceaco_cli.report.analysis.effort import ITERATIONS, TOURS, Unit, budget_unit, curves_of, lacking
 from ceaco_cli.report.analysis.statistics import Moments, Sample
+from ceaco_cli.report.data.imported import ImportedRun, as_compared
 from ceaco_cli.report.data.summary import Result, Run, Section, error_pct, is_shorter, trial_count
 
 MAX_POINTS = 10_000
@@ -35,11 +36,12 @@ def errors_on(section: Section, name: str, instances: Iterable[str]) -> dict[str
     samples: dict[str, Sample] = {}
     for instance in instances:
         if (instance, name) in section.results:
-            samples[instance] = _errors_as_known(section.results[instance, name], section.yardstick(instance))
+            samples[instance] = errors_of(section.results[instance, name], section.yardstick(instance))
     return samples
 
 
-def _errors_as_known(result: Result, yardstick: float) -> Sample:
+def errors_of(result: Result, yardstick: float) -> Sample:
+    """Those of its trials, or as much as is known of them."""
     if result.lengths:
         return _trial_errors(result.lengths, yardstick)
     mean = error_pct(result.mean, yardstick)
@@ -47,6 +49,21 @@ def _errors_as_known(result: Result, yardstick: float) -> Sample:
     if result.standard_deviation is None or count is None:
         return Moments(mean)
     return Moments(mean, 100 * result.standard_deviation / (yardstick or 1), count)
+
+
+def side_by_side(section: Section, instance: str, first: str, second: str) -> tuple[Result, Result]:
+    """Two results on an instance. An imported length that agrees with one of the other's is a tie with it."""
+    own = _beside(section, section.results[instance, first], section.results[instance, second])
+    return own, _beside(section, section.results[instance, second], own)
+
+
+def _beside(section: Section, run: Result, other: Result) -> Result:
+    if not isinstance(run, ImportedRun):
+        return run
+    result = section.imported_variants[run.variant].results[run.instance]
+    return replace(
+        run, **as_compared(result, run.cities, run.is_whole, other.lengths, [other.mean])._asdict()
+    )
 
 
 def final_errors(section: Section, variant: str) -> list[Reals]:

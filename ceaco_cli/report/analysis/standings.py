@@ -8,7 +8,7 @@ import numpy as np
 
 from ceaco_cli.report.analysis import fairness, statistics
 from ceaco_cli.report.analysis.contrast import Contrast, Side, Test
-from ceaco_cli.report.analysis.measures import errors_on
+from ceaco_cli.report.analysis.measures import errors_on, side_by_side
 from ceaco_cli.report.data.summary import Result, Section, is_shorter
 from ceaco_cli.report.text import listed
 
@@ -36,7 +36,10 @@ def ranking(section: Section) -> Ranking:
     instances = section.compared_instances
     if len(instances) < 2:
         return Ranking({}, None)
-    names = [name for name in section.names if section.shared_instances(name) == instances]
+    unranked = {run.variant for run in section.imported.values() if run.has_other_metric}
+    names = [
+        name for name in section.names if section.shared_instances(name) == instances and name not in unranked
+    ]
     means = [statistics.means(list(errors_on(section, name, instances).values())) for name in names]
     mean_ranks, p = statistics.friedman(np.array(means).T)
     is_fair = not fairness.why_incomparable(section, names)
@@ -52,12 +55,12 @@ def comparable_variants(section: Section) -> list[str]:
 def score(section: Section, variant: str, instances: Sequence[str]) -> Score:
     """Against the reference, on those of the instances that both have."""
     pairs = [
-        (section.results[instance, variant].mean, section.results[instance, section.reference].mean)
+        side_by_side(section, instance, variant, section.reference)
         for instance in instances
         if (instance, variant) in section.results and (instance, section.reference) in section.results
     ]
-    wins = sum(is_shorter(own, theirs) for own, theirs in pairs)
-    losses = sum(is_shorter(theirs, own) for own, theirs in pairs)
+    wins = sum(is_shorter(own.mean, theirs.mean) for own, theirs in pairs)
+    losses = sum(is_shorter(theirs.mean, own.mean) for own, theirs in pairs)
     return Score(wins, len(pairs) - wins - losses, losses)
 
 

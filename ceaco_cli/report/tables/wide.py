@@ -39,6 +39,9 @@ def wide_table(section: Section) -> Table:
     caveats = [
         marks.score_note(section) if is_scored else _legend(section, tests.values()),
         other_counts if any(_has_other_count(section, run) for run in section.results.values()) else "",
+        "Square brackets give the best length of an imported row."
+        if any(map(_quoted_best, section.imported.values()))
+        else "",
         *marks.conditions(section),
     ]
     title = "Mean length ± standard deviation" if section.manifest.trials > 1 else "Length"
@@ -65,10 +68,13 @@ def wide_records(section: Section) -> list[Record]:
     for instance in section.instances:
         runs = section.of_instance(instance)
         entry = {"experiment": section.manifest.name} | record([c.INSTANCE, c.OPTIMUM, c.BOUND], runs[0])
+        bests = {}  # last, so that the other columns keep their places
         for run in filter(None, (section.results.get((instance, name)) for name in names)):
             figures = record([c.MEAN, c.DEVIATION], run) | {"mark": outcomes.get(run)}
+            if run.variant in section.imported_variants:
+                bests[f"{section.label(run.variant)} best"] = c.BEST.value(run)
             entry |= {f"{section.label(run.variant)} {key}": value for key, value in figures.items()}
-        records.append(entry)
+        records.append(entry | bests)
     return records
 
 
@@ -83,9 +89,14 @@ def _variant_column(section: Section, variant: str, outcomes: dict[Result, str])
         deviation = f" ± {c.DEVIATION.cell(run).text}" if run.standard_deviation is not None else ""
         mark = SIGNS.get(outcomes.get(run, ""), "") + marks.mark_of([run])
         count = f" ({trial_count(run)})" if _has_other_count(section, run) else ""
-        return Cell(plain.text + deviation + count, plain.bold, mark)
+        return Cell(plain.text + deviation + count + _quoted_best(run), plain.bold, mark)
 
     return marks.of_cells(replace(c.MEAN, key=variant, header=section.label(variant)), cell)
+
+
+def _quoted_best(run: Result) -> str:
+    """Beside a mean, it is all that many papers say of their trials."""
+    return "" if run.lengths or run.best is None else f" [{c.BEST.cell(run).text}]"
 
 
 def _has_other_count(section: Section, run: Result) -> bool:
