@@ -1,14 +1,18 @@
 """A user's transition rule. `test_sampler.py` and `test_colony.py` test the plain sampler's distribution."""
 
+import json
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 from helpers import configure, random_instance
+from made_up import report_of, trial
 
 import ceaco_cli
 from ceaco_cli import Colony, InputError, roulette
+from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.jit.user_functions import identity
 
 CITIES = random_instance(12)
@@ -199,8 +203,28 @@ def test_a_rule_may_make_arrays_and_is_compiled_off_the_clock():
         lengths.append(CITIES.tour_length(tour))
     assert outcome.length == pytest.approx(min(lengths))
     assert outcome.iterations_run == 3
+    assert outcome.has_transition_rule
 
 
 def test_assigning_a_rule_to_a_colony_is_not_ignored_in_silence():
     with pytest.warns(UserWarning, match="no ant reads colony.transition"):
         Colony(CITIES, 0).transition = nearest
+
+
+@pytest.mark.parametrize(
+    ("with_rule", "budget", "said"),
+    [
+        ("A", {"iterations": None, "time_limit": 1}, "B has the built-in sampler"),
+        ("B", {"iterations": None, "time_limit": 1}, "A has the built-in sampler"),
+        ("AB", {"iterations": None, "time_limit": 1}, None),
+        ("A", {"iterations": 2}, None),
+    ],
+)
+def test_a_comparison_by_time_with_a_built_in_sampler_gets_a_caution_whoever_wins(with_rule, budget, said):
+    results = {
+        name: [replace(trial(best + n, best + n), has_transition_rule=name in with_rule) for n in range(6)]
+        for name, best in (("A", 101), ("B", 111))
+    }
+    report = report_of({"one": results}, claims=[Claim("A wins", "A", ["B"])], budget=budget)
+    cautions = " ".join(json.loads(report.render("json"))["verdicts"][0]["cautions"])
+    assert (said in cautions and "ceaco_cli:paper_rule" in cautions) if said else not cautions

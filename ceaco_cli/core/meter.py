@@ -34,6 +34,7 @@ class Meter:
         self.iteration = 1  # the one in progress, counted from 1
         self.tours: int | None = None  # None until some have been counted
         self.local_searches = Counter[str]()  # how many tours each method was applied to
+        self.has_transition_rule = False
         self._cities = cities  # of the trial's instance; 0 outside a trial
         self._cities_visited = 0
         self._tours_of_any_size = 0  # which a `Budget` of the user's own counts
@@ -65,7 +66,11 @@ class Meter:
         cpu_seconds = round(self.clock.processor.elapsed * counted_share, 6)
         searches = dict(self.local_searches)
         return replace(
-            outcome, cpu_seconds=cpu_seconds, has_local_search=bool(searches), local_searches=searches
+            outcome,
+            cpu_seconds=cpu_seconds,
+            has_local_search=bool(searches),
+            local_searches=searches,
+            has_transition_rule=self.has_transition_rule,
         )
 
     def iterations(self, limits: Limits) -> Iterator[int]:

@@ -43,6 +43,7 @@ class Outcome:
     cpu_seconds: float | None = None  # with its threads and child processes; None before store format 4
     local_searches: dict[str, int] = field(default_factory=dict)  # tours, by method; likewise new in format 4
     has_outside_tour: bool = False  # whether a function owes its result to a tour that no ant built
+    has_transition_rule: bool = False  # whether ants walked on the plain sampler
 
     @property
     def improvements(self) -> list[tuple[int | None, float]]:

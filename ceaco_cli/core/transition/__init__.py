@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ceaco_cli.core.meter import off_the_clock
+from ceaco_cli.core.meter import current_meter, off_the_clock
 
 if TYPE_CHECKING:
     from ceaco_cli.core.whole_tours.builder import Sampler, TourBuilder
@@ -13,6 +13,7 @@ def sampler_for(transition: Callable[..., Any] | None, builder: "TourBuilder") -
     """The plain sampler with this rule, or None without one. Only a rule calls for numba's compiler."""
     if transition is None:
         return None
+    current_meter().has_transition_rule = True
     with off_the_clock():
         from ceaco_cli.core.transition.compiled import PlainSampler
 

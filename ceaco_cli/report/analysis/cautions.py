@@ -30,7 +30,7 @@ class Scope(NamedTuple):
 
 def scope_of_tables(section: Section) -> Scope:
     # Where one algorithm runs alone or against itself, as in a sweep, none is a rival.
-    has_rivals = len({variant.algorithm for variant in section.variants.values()}) > 1
+    has_rivals = len({(each.algorithm, *each.guides.values()) for each in section.variants.values()}) > 1
     errors = {name: section.mean_error(name) for name in section.variants} if has_rivals else {}
     rivals = [name for name, error in errors.items() if error > min(errors.values())]
     return Scope(section.names, section.instances, _winners_and_losers(section), rivals)

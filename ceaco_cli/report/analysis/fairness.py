@@ -57,6 +57,11 @@ class Advantage(Enum):
         "or iterations does not charge for whatever made them.",
         "Compare them by time as well.",
     )
+    BUILT_IN_SAMPLER = (
+        "{own} {has} the built-in sampler, which is faster than the plain one that runs the transition rule "
+        "of {rivals}. So part of the difference is ceaco's.",
+        "To compare the rules alone, give the others the transition ceaco_cli:paper_rule.",
+    )
 
 
 def advantages(own: Account, theirs: Account) -> dict[Advantage, float]:
@@ -118,6 +123,10 @@ def _local_search_advantage(own: Account, theirs: Account) -> Advantage | None:
     return Advantage.STRONGER_LOCAL_SEARCH if has_more else None
 
 
+def _has_faster_sampler(own: Account, theirs: Account) -> bool:
+    return own.is_timed and theirs.is_timed and theirs.has_transition_rule and own.has_built_in_sampler
+
+
 def on_advantages(section: Section, contests: Iterable[Contest]) -> list[str]:
     """Sentences on what the first variant of each pair had more of than the second, and then the remedies."""
     ratios: dict[tuple[Advantage, str], dict[str, list[float]]] = defaultdict(dict)  # by kind, variant, rival
@@ -126,6 +135,10 @@ def on_advantages(section: Section, contests: Iterable[Contest]) -> list[str]:
     for (own, rival), instances in distinct:
         for advantage, times in advantages(account(own, instances), account(rival, instances)).items():
             ratios[advantage, own].setdefault(rival, []).append(times)
+        # This one is of our making, so it is named whichever side has it.
+        for first, second in ((own, rival), (rival, own)):
+            if _has_faster_sampler(account(first, instances), account(second, instances)):
+                ratios[Advantage.BUILT_IN_SAMPLER, first][second] = [1]
     groups: dict[tuple[Advantage, str], dict[str, list[float]]] = defaultdict(dict)  # by kind and rivals
     for (advantage, own), by_rival in ratios.items():
         groups[advantage, listed(list(by_rival))][own] = [

@@ -68,6 +68,16 @@ class Account:
         """Whether most of its trials owe their result to a tour that none of their counted ants built."""
         return 2 * sum(outcome.has_outside_tour for outcome in self.outcomes) > len(self.outcomes)
 
+    @property
+    def has_transition_rule(self) -> bool:
+        return any(outcome.has_transition_rule for outcome in self.outcomes)
+
+    @property
+    def has_built_in_sampler(self) -> bool:
+        """Whether its ants build whole tours by Eq. 1 and 2. A function that counts tours is taken to."""
+        is_focused = self.facts is not None and self.facts.params.get("construction") == "focused"
+        return self.spent(tours) is not None and not is_focused and not self.has_transition_rule
+
     def spent(self, amount: Amount) -> float | None:
         """The mean of a trial. None if some trial has not recorded it."""
         amounts = list(map(amount, self.outcomes))
