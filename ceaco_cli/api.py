@@ -49,10 +49,10 @@ def solve(
         instance: A path; the name of a sample or a TSPLIB instance; an array, a list or a DataFrame of
             coordinates, distances or pairs; a tsplib95 problem; or an `Instance`. For an open route, or to
             choose columns or an entry, pass what `load` returns.
-        algorithm: `"ceaco"`, `"acs"`, `"mmas"`, `"as"`, `"eas"`, `"ras"`, `"bwas"` or `"mmas2000"`; or a
-            function of `(instance, seed, budget)` that returns a tour or yields one after each iteration;
-            or a subclass of `Competition`; or the name of either, as `"module:name"`. Those run in a
-            process of their own.
+        algorithm: `"ceaco"`, `"acs"`, `"mmas"`, `"scheme-a"`, `"scheme-b"`, `"scheme-c"`, `"as"`, `"eas"`,
+            `"ras"`, `"bwas"` or `"mmas2000"`; or a function of `(instance, seed, budget)` that returns a
+            tour or yields one after each iteration; or a subclass of `Competition`; or the name of either, as
+            `"module:name"`. Those run in a process of their own.
         trials: How many independent trials to run.
         iterations: The most iterations of a trial. It is 2,000 if no limit at all is given.
         time_limit: The most seconds of a trial, with set-up and without compilation.

@@ -24,6 +24,7 @@ INTERNAL = {
     "Instance.reordered",
     "Instance.space",
     "Instance.tolerance",
+    "Report.detailed",
     "Report.judgements",
     "Report.of",
 }

@@ -227,3 +227,10 @@ def test_a_built_in_algorithm_that_wins_is_not_called_a_weak_rival():
     variants = [manifest.variants[0], replace(manifest.variants[1], algorithm="acs")]
     report = Report.of(replace(manifest, instances=[instance], variants=variants), LAYOUTS, outcomes)
     assert "such a rival" not in words(report.render())
+
+
+def test_a_sweep_says_when_its_best_setting_has_equals():
+    manifest, outcomes = experiment({"one": {"A": HIGH, "B": LOW, "C": LOW[::-1]}}, reference="")
+    variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
+    report = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    assert "The best setting is B, with a mean error of 3.50 %. It ties with C." in words(report.render())

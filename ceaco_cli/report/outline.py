@@ -103,6 +103,8 @@ def opening(report: Document) -> Iterator[Block]:
 
     if has_many_claims(report):
         table = questions_table(report.judgements)
+        if not report.detailed and not report.manifest.parts:
+            table = table.without("details")  # there are none to lead to
     else:
         table = verdicts_table(report.judgements, linked=bool(report.manifest.parts))
     if report.manifest.parts:

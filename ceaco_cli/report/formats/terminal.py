@@ -72,8 +72,8 @@ def _under_titles(table: Table, titles: list[str]) -> str:
     first = next((at for at, body in enumerate(bodies) if body), None)
     paragraphs = []
     for at, (title, body) in enumerate(zip(titles, bodies, strict=True)):
-        paragraphs += [title, f"{head}\n{body}" if at == first else body]
-    return "\n\n".join(filter(None, paragraphs))
+        paragraphs.append("\n".join(filter(None, [title, head if at == first else "", body])))
+    return "\n\n".join(paragraphs)
 
 
 def _without_prose(table: Table) -> Table:

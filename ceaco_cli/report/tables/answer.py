@@ -31,8 +31,10 @@ def best_setting(section: Section) -> str:
         standing = "No other setting is detectably worse."
     else:
         standing = f"The other settings are detectably worse, except for {listed(close)}."
+    equals = [name for name in _least_errors(section, [best, *others]) if name != best]
     return sentences(
         f"The best setting is {best}{_with_error(section, best)}.",
+        f"It ties with {listed(equals)}." if equals else "",
         standing,
         "It was chosen on these very trials, so its figures are optimistic. Run it with another seed to "
         "report them.",
@@ -48,11 +50,16 @@ def _leaders(section: Section) -> str:
     """Empty unless several variants were run here, and all kept to their limits."""
     if len(section.variants) < 2 or fairness.why_incomparable(section, list(section.variants)):
         return ""
-    ratios = {name: 100 + section.mean_error(name) for name in section.variants}  # to the yardstick
-    leaders = [name for name, ratio in ratios.items() if not is_shorter(min(ratios.values()), ratio)]
+    leaders = _least_errors(section, list(section.variants))
     among = "Of the algorithms that were run here, " if section.imported else ""
     verb = "finds" if len(leaders) == 1 else "tie for"
     return f"{among}{listed(leaders)} {verb} the shortest tours on average{_with_error(section, leaders[0])}."
+
+
+def _least_errors(section: Section, names: list[str]) -> list[str]:
+    """Those of these variants whose mean error is the lowest, but for rounding."""
+    lengths = {name: 100 + section.mean_error(name) for name in names}  # in per cent of the yardstick
+    return [name for name, length in lengths.items() if not is_shorter(min(lengths.values()), length)]
 
 
 def _against_the_reference(section: Section) -> str:

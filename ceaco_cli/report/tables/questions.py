@@ -99,11 +99,12 @@ def _against_rivals(verdict: Verdict) -> str:
 
 def _size(verdict: Verdict, comparison: Comparison) -> str:
     """The difference beside the size that the claim gives, if it gives one."""
-    claimed = f"where {comparison.claimed:g} are claimed" if comparison.claimed else ""
+    claimed = f", where {comparison.claimed:g} are claimed" if comparison.claimed else ""
     if verdict.verdict == NEGLIGIBLE:
-        return ", ".join(filter(None, [f"They tie to within {comparison.margin:g} points", claimed])) + "."
+        unit = "point" if comparison.margin == 1 else "points"
+        return f"They tie to within {comparison.margin:g} {unit}{claimed}."
     lead = format_points(comparison.difference, comparison)
-    return f"The lead over {comparison.rival} is {lead} points, {claimed}." if claimed else ""
+    return f"The lead over {comparison.rival} is {lead} points{claimed}." if claimed else ""
 
 
 def _footing(comparison: Comparison, is_alone: bool) -> str:
