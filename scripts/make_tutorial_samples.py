@@ -1,9 +1,9 @@
 """Puts real tables and figures into the manual's worked examples, by following each in an empty folder.
 
 The code block after the comment `<!-- printed: WORDS -->` gets the first table or paragraph that the command
-before it prints and that begins with WORDS. With `WORDS until OTHERS`, it also gets what follows, up to one
-that begins with OTHERS. A picture that PAGE.md links as `figures/PAGE-NAME.png` is a copy of the `NAME.png`
-that the commands draw.
+before it prints and that begins with WORDS, or whose claim does. With `WORDS until OTHERS`, it also gets what
+follows, up to one that begins with OTHERS. A picture that PAGE.md links as `figures/PAGE-NAME.png` is a copy
+of the `NAME.png` that the commands draw.
 """
 
 import os
@@ -49,7 +49,7 @@ def _table(printed: str, wanted: str) -> str:
 
 def _find(paragraphs: list[str], words: str) -> int:
     for index, paragraph in enumerate(paragraphs):
-        if re.match(rf"{words}\b", " ".join(paragraph.split())):
+        if re.match(rf"([\w ]+: “)?{words}\b", " ".join(paragraph.split())):
             return index
     raise ValueError(f"nothing begins with {words!r} in:\n" + "\n\n".join(paragraphs))
 
