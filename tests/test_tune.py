@@ -268,7 +268,7 @@ def test_a_mistake_is_named(arguments, message):
 
 def test_without_optuna_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "optuna", None)
-    assert "pip install '.[tune]'" in tune("line.csv", code=2).stderr
+    assert 'pip install ".[tune]"' in tune("line.csv", code=2).stderr
 
 
 @pytest.mark.parametrize("key", BUILT_IN_RANGES)

@@ -16,15 +16,15 @@ jobs:
       # Outside the checkout, since TSPLIB's files are not ours to distribute.
       CEACO_INSTANCES: /tmp/tsplib
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: pyproject.toml
       - name: Restore TSPLIB
         id: tsplib
-        uses: actions/cache@v4
+        uses: actions/cache@v6
         with:
           path: ${{ env.CEACO_INSTANCES }}
           key: tsplib-${{ hashFiles('scripts/fetch_tsplib.sh') }}

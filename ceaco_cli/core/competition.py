@@ -50,18 +50,18 @@ class Competition:
     top_diversity: float
     previous_q: Reals
     _q: Reals
-    _q_is_due: bool  # from the start of a meeting until its coefficients have been worked out
+    _q_iteration: int  # that of the meeting for which `_q` was worked out
 
     @property
     def q(self) -> Reals:
         """Each colony's competition coefficient at this meeting."""
-        if self._q_is_due:  # a subclass has replaced `meet`
+        if self._q_iteration != self.iteration:  # a subclass has replaced `meet`
             self._update_q()
         return self._q
 
     @q.setter
     def q(self, q: Reals) -> None:
-        self._q_is_due = False
+        self._q_iteration = self.iteration
         self._q = q
 
     def meet(self) -> None:
@@ -160,7 +160,7 @@ class Competition:
         self.colonies[loser].forget_best()
 
     def _update_q(self) -> None:
-        self._q_is_due = False  # so that `coefficients` may read the last meeting's
+        self._q_iteration = self.iteration  # so that `coefficients` may read the last meeting's
         self._q = self._checked_coefficients(self.coefficients())
 
     def _checked_coefficients(self, given: Any) -> Reals:

@@ -80,6 +80,10 @@ class _Trial:
     meter: Meter
     history: History
     announced_length: float = math.inf
+    iteration_seconds: float = math.inf  # in the last batch
+
+    def __post_init__(self) -> None:
+        self.next_pooling = self.multicolony.pooling_period
 
     @property
     def clock(self) -> Clock:
@@ -116,30 +120,38 @@ class _Trial:
                 colony.adopt(tour, length)
 
     def _iterate(self) -> None:
-        """Algorithm 1. Colonies are independent between meetings, so they run many iterations at a time."""
-        multicolony = self.multicolony
-        clock = self.clock
-        history = self.history
-        next_pooling = multicolony.pooling_period
-        stretch = 1
-        while self.is_unsolved and clock.spent(history.iteration) < 1:
-            stop = min(clock.iterations, self.meetings.next_iteration, next_pooling, history.next_sample)
-            count = int(min(stretch, stop - history.iteration))
-            started = clock.elapsed
-            lengths, diversities = _advance(multicolony, count, self.target, clock)
-            ended = clock.elapsed
-            history.extend(lengths.min(axis=0), self.params.tours_per_iteration, started, ended)
-            self.meetings.observe(diversities)
-            if history.iteration == history.next_sample:
-                history.sample(multicolony.map(lambda each: each.measure_diversity(), multicolony.colonies))
-            if history.iteration == next_pooling and self.is_unsolved:
-                multicolony.pool()
-                next_pooling += multicolony.pooling_period
+        """Algorithm 1: the colonies build tours and update their trails, and meet whenever that is due."""
+        while self.is_unsolved and self.clock.spent(self.history.iteration) < 1:
+            self._run_colonies(self._next_batch())
+            self._sample_and_pool()
             self._note_best()
-            if history.iteration == self.meetings.next_iteration and self.is_unsolved:
+            if self.is_unsolved and self.history.iteration == self.meetings.next_iteration:
                 self._meet()
-            seconds_each = max(ended - started, 1e-9) / count
-            stretch = max(1, int(min(BATCH_SECONDS, clock.remaining / 2) / seconds_each))
+
+    def _next_batch(self) -> int:
+        """How many iterations the colonies can run on their own, before anything else is due."""
+        stop = min(
+            self.clock.iterations, self.meetings.next_iteration, self.next_pooling, self.history.next_sample
+        )
+        affordable = min(BATCH_SECONDS, self.clock.remaining / 2) / self.iteration_seconds
+        return int(min(max(1, affordable), stop - self.history.iteration))
+
+    def _run_colonies(self, iterations: int) -> None:
+        started = self.clock.elapsed
+        lengths, diversities = _advance(self.multicolony, iterations, self.target, self.clock)
+        ended = self.clock.elapsed
+        self.history.extend(lengths.min(axis=0), self.params.tours_per_iteration, started, ended)
+        self.meetings.observe(diversities)
+        self.iteration_seconds = max(ended - started, 1e-9) / iterations
+
+    def _sample_and_pool(self) -> None:
+        """Measure the diversity, and let the fast preset pool its tours, if either is due."""
+        multicolony = self.multicolony
+        if self.history.iteration == self.history.next_sample:
+            self.history.sample(multicolony.map(lambda each: each.measure_diversity(), multicolony.colonies))
+        if self.is_unsolved and self.history.iteration == self.next_pooling:
+            multicolony.pool()
+            self.next_pooling += multicolony.pooling_period
 
     def _meet(self) -> None:
         history = self.history
@@ -175,7 +187,7 @@ def _advance(multicolony: Multicolony, iterations: int, target: float, clock: Cl
     batches = multicolony.map(run, multicolony.colonies)
     done = min(len(batch.best_lengths) for batch in batches)  # fewer, if a colony has reached the target
     lengths = np.array([batch.best_lengths[:done] for batch in batches])
-    # Of equally short tours the earliest counts, so that the stretch has no bearing on the result.
+    # Of equally short tours the earliest counts, so that the batch's size has no bearing on the result.
     found = (lengths > lengths[:, -1:]).sum(axis=1)
     for index in np.argsort(found, kind="stable"):
         if len(batches[index].best_lengths) == done:

@@ -48,8 +48,8 @@ class Meetings:
         competition.params = params
         own_stream = np.random.SeedSequence(streams.entropy, spawn_key=(_COMPETITION_STREAM,))
         competition.random = np.random.default_rng(own_stream)
-        competition.q = competition.previous_q = np.zeros(params.colonies)
         self._tell(0, 0.0)
+        competition.q = competition.previous_q = np.zeros(params.colonies)
         kind.__init__(competition)
 
     def observe(self, diversities: Reals) -> None:
@@ -59,7 +59,6 @@ class Meetings:
 
     def hold(self, iteration: int, spent: float) -> None:
         self._tell(iteration, spent)
-        self.competition._q_is_due = True
         self.competition.meet()
         if self.count == 0 and not np.any(self.competition.previous_q):  # a subclass has replaced `meet`
             self.competition.previous_q = self.competition.q

@@ -85,7 +85,7 @@ def _connect(address: str) -> Any:
         from distributed.comm import connect
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask: install ceaco with its extra, as in `pip install '.[cluster]'`"
+            '--scheduler needs Dask: install ceaco with its extra, as in `pip install ".[cluster]"`'
         ) from None
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.outcome import Outcome
@@ -46,25 +47,15 @@ def _run(
     winners = [outcome for outcome in found.values() if not is_shorter(best, outcome.length)]
     winner = min(winners, key=lambda outcome: outcome.iteration or 0)
     return Run(
-        instance=instance.name,
-        cities=instance.cities,
-        optimum=instance.optimum,
+        **_standing_on(instance, best, mean),
         algorithm=variant.algorithm,
         variant=variant.name,
         params=variant.params,
         best=winner.length,
         worst=max(lengths),
         mean=mean,
-        error_pct=_error(best, instance.optimum),
-        mean_error_pct=_error(mean, instance.optimum),
         iteration=winner.iteration,
         published=published.counterpart(instance, variant, len(found)),
-        bound=instance.bound,
-        gap_pct=_gap(best, instance.bound),
-        mean_gap_pct=_gap(mean, instance.bound),
-        reference_length=instance.reference_length,
-        reference_gap_pct=_gap(best, instance.reference_length),
-        mean_reference_gap_pct=_gap(mean, instance.reference_length),
         tour=layout.ids[winner.tour].tolist(),
         trials=[_trial(number, each, budget.overran(each.seconds)) for number, each in found.items()],
         outcomes=list(found.values()),
@@ -72,6 +63,23 @@ def _run(
         open=instance.open,
         initial_length=instance.initial_length,
     )
+
+
+def _standing_on(instance: InstanceFacts, best: float | None, mean: float) -> dict[str, Any]:
+    """The fields that measured and imported runs share: the instance's levels, and the gaps to them."""
+    return {
+        "instance": instance.name,
+        "cities": instance.cities,
+        "optimum": instance.optimum,
+        "error_pct": _error(best, instance.optimum),
+        "mean_error_pct": _error(mean, instance.optimum),
+        "bound": instance.bound,
+        "gap_pct": _gap(best, instance.bound),
+        "mean_gap_pct": _gap(mean, instance.bound),
+        "reference_length": instance.reference_length,
+        "reference_gap_pct": _gap(best, instance.reference_length),
+        "mean_reference_gap_pct": _gap(mean, instance.reference_length),
+    }
 
 
 def _error(length: float | None, optimum: float | None) -> float | None:
@@ -107,23 +115,13 @@ def _imported_run(instance: InstanceFacts, variant: ImportedVariant, measured: l
     shortest = mean if best is None else best
     floor = instance.bound if instance.optimum is None else instance.optimum
     return ImportedRun(
-        instance=instance.name,
-        cities=instance.cities,
-        optimum=instance.optimum,
+        **_standing_on(instance, best, mean),
         variant=variant.name,
         source=variant.source,
         best=best,
         worst=worst,
         mean=mean,
         standard_deviation=result.std,
-        error_pct=_error(best, instance.optimum),
-        mean_error_pct=_error(mean, instance.optimum),
-        bound=instance.bound,
-        gap_pct=_gap(best, instance.bound),
-        mean_gap_pct=_gap(mean, instance.bound),
-        reference_length=instance.reference_length,
-        reference_gap_pct=_gap(best, instance.reference_length),
-        mean_reference_gap_pct=_gap(mean, instance.reference_length),
         trial_count=result.trials,
         lengths=lengths,
         seconds=result.seconds,
