@@ -140,7 +140,10 @@ def test_scheme_b_fuses_from_the_same_round():
 
 
 def test_scheme_a_never_meets():
-    assert meetings_of(interaction=False, elimination=False).next_iteration == math.inf
+    assert (
+        meetings_of(type("Mine", (Competition,), {}), interaction=False, elimination=False).next_iteration
+        == math.inf
+    )
 
 
 def trial(kind, preset="paper", budget=Budget(40), instance=CITIES, **changes):  # noqa: B008

@@ -5,7 +5,7 @@ import json
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,8 @@ def spender(instance, seed, budget, how=""):
     if how == "threads":
         with ThreadPoolExecutor(2) as pool:
             list(pool.map(compute, range(2)))
+    elif how == "dropped pool":  # it shuts down in the background, just as the trial ends
+        list(ProcessPoolExecutor(2).map(compute, range(2)))
     elif how == "sleep":
         time.sleep(0.3)
     else:
@@ -51,7 +53,7 @@ def spender(instance, seed, budget, how=""):
     return range(instance.cities)
 
 
-@pytest.mark.parametrize("how", ["threads", "ended program", "living program"])
+@pytest.mark.parametrize("how", ["threads", "dropped pool", "ended program", "living program"])
 def test_processor_time_includes_threads_and_programs_and_none_of_earlier_trials(how):
     run = ceaco_cli.solve("uniform50", spender, 2, jobs=1, how=how)
     assert all(0.25 < trial.cpu_seconds < 0.55 for trial in run.trials)

@@ -334,3 +334,11 @@ def test_a_claim_for_the_winner_of_a_sweep_says_that_it_was_picked():
     variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
     best, other = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.evidence
     assert "A did best of 3 settings" in best and "did best" not in other
+
+
+def test_a_claim_on_picked_instances_says_how_the_others_went():
+    claim = replace(A_WINS, instances=["i0", "i1", "i2"])
+    assert verdict_of(by_leads([2, 2, 2, 1, -1], claim))["cautions"] == []
+    assert verdict_of(by_leads([2, 2, 2, 1, -1, -1], claim))["cautions"] == [
+        "The claim leaves out 3 instances, and A loses to B on 2."
+    ]

@@ -8,6 +8,8 @@ from contextlib import suppress
 from contextvars import ContextVar
 from typing import Any
 
+MOST_SCANS = 5  # of the processes, while children keep ending
+
 _has_own_process: ContextVar[bool] = ContextVar("has_own_process", default=False)
 
 
@@ -57,14 +59,28 @@ class ProcessorTime:
 
 def _seconds_of_descendants() -> float:
     """The time of this process's descendants: those that have ended, and those that live on, as in a pool."""
-    times = os.times()
-    seconds = times.children_user + times.children_system
-    if may_have_children():
-        import psutil
+    if not may_have_children():
+        return _seconds_of_ended_children()
+    for _ in range(MOST_SCANS):
+        ended = _seconds_of_ended_children()
+        living = _seconds_of_living_descendants()
+        if ended == _seconds_of_ended_children():  # or a child has ended meanwhile, and is in neither sum
+            break
+    return ended + living
 
-        for child in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                seconds += sum(child.cpu_times()[:4])  # its own, and that of its ended children
+
+def _seconds_of_ended_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def _seconds_of_living_descendants() -> float:
+    import psutil
+
+    seconds = 0.0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            seconds += sum(child.cpu_times()[:4])  # its own, and that of its ended children
     return seconds
 
 

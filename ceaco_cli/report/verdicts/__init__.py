@@ -8,10 +8,11 @@ from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.text import format_p, sentences
 from ceaco_cli.report.verdicts import comparison as standings
+from ceaco_cli.report.verdicts.claim_cautions import on_claim
 from ceaco_cli.report.verdicts.comparison import AHEAD, BEHIND, CannotJudge, Comparison, NoSpread
 from ceaco_cli.report.verdicts.levels import against_even_odds, against_limits, against_published
 from ceaco_cli.report.verdicts.rivals import against_earlier_instances, against_rivals
-from ceaco_cli.report.verdicts.samples import check_trials, involved, on_samples
+from ceaco_cli.report.verdicts.samples import check_trials, involved
 
 HOLDS = "Holds"
 PARTLY = "Holds in part"
@@ -94,7 +95,7 @@ def judge(section: Section, claim: Claim) -> Verdict:
     verdict = _decide(section, claim)
     winners = [each.rival for each in verdict.comparisons if claim.beats and each.difference < 0]
     own = [caution for each in verdict.comparisons for caution in each.cautions]
-    own += on_samples(section, claim) if verdict.comparisons else []
+    own += on_claim(section, claim) if verdict.comparisons else []
     scope = scope_of_claim(section, claim, involved(section, claim), winners)
     said = dict.fromkeys([*own, *(sentence for topic in by_topic(section, [scope]) for sentence in topic)])
     cautions = [sentence for sentence in said if sentence not in verdict.reason]

@@ -1,13 +1,12 @@
 """The numbers that a claim is judged on, or the reason why there are none."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.report.analysis import design, fairness
+from ceaco_cli.report.analysis import fairness
 from ceaco_cli.report.analysis.measures import MEASURES, errors_on
 from ceaco_cli.report.analysis.statistics import Sample
 from ceaco_cli.report.data.summary import Section
@@ -31,7 +30,7 @@ def check_trials(section: Section, claim: Claim) -> None:
         raise CannotJudge(SINGLE_TRIAL)
     if unfair := fairness.why_incomparable(section, involved(section, claim)):
         raise CannotJudge(unfair)
-    if unknown := _without_yardstick(section, claim):
+    if unknown := without_yardstick(section, claim):
         algorithms = {variant.algorithm for variant in section.variants.values()}
         facts = (section.instance_facts[instance] for instance in unknown)
         bare = [each.name for each in facts if each.optimum is None and each.reference_length is None]
@@ -42,39 +41,7 @@ def check_trials(section: Section, claim: Claim) -> None:
             )
 
 
-def on_samples(section: Section, claim: Claim) -> Iterator[str]:
-    """Cautions about the numbers that a claim was judged on."""
-    instances = claim.instances or section.compared_instances
-    if unknown := _without_yardstick(section, claim):
-        yield (
-            f"On {listed(unknown)}, errors count from the shortest tour found here, so the true errors may "
-            "be larger."
-        )
-    disproved = [
-        each for each in instances if section.yardstick(each) < (section.instance_facts[each].optimum or 0)
-    ]
-    if disproved and section.manifest.stop_at_optimum is not False:
-        yield (
-            f"On {listed(disproved)}, a tour is shorter than the optimum given, which has ended trials too "
-            "early. Correct it, or set stop_at_optimum = false."
-        )
-    if claim.beats and (copies := design.copies(section, instances)):
-        yield f"The claim leaves out {listed(copies)}, since the same instance is there under another name."
-    given = [each for each in instances if section.instance_facts[each].initial_length is not None]
-    if given and not claim.beats:
-        yield f"On {listed(given)}, every trial was given a tour to start from."
-    settings = [name for name, variant in section.variants.items() if variant.swept]
-    if claim.beats and len(settings) > 2 and claim.variant == min(settings, key=section.mean_error):
-        yield (
-            f"{claim.variant} did best of {len(settings)} settings. If these trials picked it, its lead is "
-            "partly luck: judge the claim again with another seed."
-        )
-    if claim.rival_measure not in (None, claim.measure):
-        own, theirs = (MEASURES[each or claim.measure].label for each in (claim.measure, claim.rival_measure))
-        yield f"The {own} of {claim.variant} is set against the {theirs} of {listed(claim.beats)}."
-
-
-def _without_yardstick(section: Section, claim: Claim) -> list[str]:
+def without_yardstick(section: Section, claim: Claim) -> list[str]:
     """Of a claim on the size of errors: the instances with no optimum or reference as short as our tours."""
     if claim.beats or claim.matches_published or not MEASURES[claim.measure].is_error:
         return []
