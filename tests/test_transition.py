@@ -1,9 +1,11 @@
 """A user's transition rule. `test_sampler.py` and `test_colony.py` test the plain sampler's distribution."""
 
+import copy
 import json
 import math
 from dataclasses import replace
 from functools import partial
+from random import randrange
 
 import numpy as np
 import pytest
@@ -204,6 +206,31 @@ def test_a_rule_may_make_arrays_and_is_compiled_off_the_clock():
     assert outcome.length == pytest.approx(min(lengths))
     assert outcome.iterations_run == 3
     assert outcome.has_transition_rule
+
+
+def test_a_rule_that_draws_from_the_global_generators_follows_the_colonys_seed():
+    def rule(ant, cities, weights):
+        return np.random.randint(len(cities)) if len(ant.tour) % 2 else randrange(len(cities))
+
+    first, again, other = (Colony(CITIES, seed, transition=rule) for seed in (1, 1, 2))
+    tours = first.build()[0].tolist()
+    assert other.build()[0].tolist() != tours == again.build()[0].tolist() != first.build()[0].tolist()
+
+
+def test_a_copy_of_a_colony_builds_the_same_tours():
+    colony = Colony(CITIES, 0, transition=nearest)
+    assert copy.deepcopy(colony).build()[0].tolist() == colony.build()[0].tolist()
+
+
+def test_cached_code_outlives_the_large_array_of_the_rule_that_it_was_compiled_from():
+    def built(spoil):
+        table = np.zeros(200_000, np.int64)
+        colony = Colony(CITIES, 0, transition=lambda ant, cities, weights: table[len(cities)])
+        tours = colony.build()[0].tolist()
+        table[:] = spoil
+        return tours
+
+    assert built(spoil=99) == built(spoil=0)
 
 
 def test_assigning_a_rule_to_a_colony_is_not_ignored_in_silence():

@@ -1,17 +1,17 @@
 """Compiling a user's plain Python function, with the functions that it calls."""
 
-import dis
 import hashlib
 import linecache
 import re
 import sys
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from pathlib import Path
-from types import CellType, CodeType, FunctionType, ModuleType
+from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from ceaco_cli.jit.bytecode import instructions, names_in
 from ceaco_cli.jit.compiler import compile_uncached
 
 _KNOWN_TO_NUMBA = {"numba", "numpy", *sys.stdlib_module_names}
@@ -30,7 +30,8 @@ def compile_with_callees(function: Callable[..., Any], may_allocate: bool) -> An
             return module
         plain = _followed_function(value)
         if plain is None:
-            return value
+            # numba freezes only small arrays. A copy keeps later changes from a large one too.
+            return value.copy() if isinstance(value, np.ndarray) else value
         if id(plain) not in copies:
             copy = _empty_copy(plain)
             settings = {
@@ -39,7 +40,7 @@ def compile_with_callees(function: Callable[..., Any], may_allocate: bool) -> An
                 "_nrt": may_allocate,
             }
             copies[id(plain)] = compile_uncached(copy, forceinline=True, no_cpython_wrapper=True, **settings)
-            own_names = _names(plain.__code__)
+            own_names = names_in(plain.__code__)
             copy.__globals__.update({name: compiled(each, own_names) for name, each in _globals(plain)})
             for cell, original in zip(copy.__closure__ or (), plain.__closure__ or (), strict=True):
                 cell.cell_contents = compiled(original.cell_contents, own_names)
@@ -61,7 +62,7 @@ def identity(value: Any, names: set[str] | None = None, callers: tuple[Any, ...]
         # The outermost function's defaults are passed to it as arguments.
         defaults = (plain.__defaults__, *(plain.__kwdefaults__ or {}).values()) if callers else ()
         referred_to = (*(each for _, each in _globals(plain)), *enclosed, *defaults)
-        return plain.__code__, identity(referred_to, _names(plain.__code__), (*callers, plain))
+        return plain.__code__, identity(referred_to, names_in(plain.__code__), (*callers, plain))
     if isinstance(value, tuple):
         return type(value), *(identity(each, names, callers) for each in value)
     if isinstance(value, np.ndarray):
@@ -128,15 +129,3 @@ def _globals(function: FunctionType) -> list[tuple[str, Any]]:
     scope = function.__globals__
     names = {step.argval for step in instructions(function.__code__) if step.opname == "LOAD_GLOBAL"}
     return [(name, scope[name]) for name in sorted(names) if name in scope]
-
-
-def _names(code: CodeType) -> set[str]:
-    return {step.argval for step in instructions(code) if step.opcode in dis.hasname}
-
-
-def instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    """Those of a function's code and of its inner functions."""
-    yield from dis.get_instructions(code)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from instructions(constant)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ceaco_cli.algorithms.user_code.fingerprint import is_installed, names_in
+from ceaco_cli.algorithms.user_code.fingerprint import is_installed
 from ceaco_cli.algorithms.user_code.options import PLAIN_TYPES
 from ceaco_cli.algorithms.user_code.pickled import Pickled
 from ceaco_cli.algorithms.user_code.sources import (
@@ -24,6 +24,7 @@ from ceaco_cli.algorithms.user_code.sources import (
     texts,
 )
 from ceaco_cli.errors import InputError, unknown
+from ceaco_cli.jit.bytecode import names_in
 
 ARGUMENTS = ("instance", "seed", "budget")  # of a function that is a whole algorithm
 

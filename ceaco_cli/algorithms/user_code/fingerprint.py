@@ -19,6 +19,7 @@ import cloudpickle
 
 import ceaco_cli
 from ceaco_cli.algorithms.user_code.sources import is_library
+from ceaco_cli.jit.bytecode import instructions
 from ceaco_cli.problem.instance import Instance
 
 CachedFunction = type(functools.cache(print))
@@ -152,21 +153,9 @@ def _code(code: CodeType) -> Any:
 @functools.lru_cache(10_000)
 def _needs(code: CodeType, package: str | None) -> tuple[list[str], list[str]]:
     """The global names that a function's code loads, and the modules that it imports."""
-    steps = list(_instructions(code))
+    steps = list(instructions(code))
     names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
     return sorted(names), list(_imports(steps, package))
-
-
-def names_in(code: CodeType) -> set[str]:
-    """The global names and attributes that a function's code mentions, also in its inner functions."""
-    return {step.argval for step in _instructions(code) if step.opcode in dis.hasname}
-
-
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _instructions(constant)
 
 
 def _imports(steps: list[dis.Instruction], package: str | None) -> Iterator[str]:

@@ -1,9 +1,11 @@
 """A user's transition rule, compiled into the plain sampler."""
 
 import inspect
+import random
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 from weakref import WeakKeyDictionary
 
 import numba
@@ -14,16 +16,23 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.core.meter import current_meter, off_the_clock
 from ceaco_cli.core.transition import sampler
 from ceaco_cli.core.transition.ant import Ant, Heuristic, Random, Trails
-from ceaco_cli.core.transition.sampler import read_only
 from ceaco_cli.core.whole_tours.ants import Ants
 from ceaco_cli.core.whole_tours.builder import Setup, TourBuilder
 from ceaco_cli.errors import InputError
+from ceaco_cli.jit import routine
 from ceaco_cli.jit.user_functions import compile_with_callees, explain, identity
 
 ARGUMENTS = ("ant", "cities", "weights")
 MOST_KEPT = 32  # compiled rules; a search for rules may try thousands in one process
 
-_compiled: dict[object, Callable[..., bool]] = {}  # by the rule's identity and the types of the arguments
+
+class _Compiled(NamedTuple):
+    build_tours: Callable[..., bool]
+    transition: Any  # kept for the large arrays that it refers to, of which the code holds only addresses
+    uses_global_generators: bool
+
+
+_compiled: dict[object, _Compiled] = {}  # by the rule's identity and the types of the arguments
 _distances: WeakKeyDictionary[Setup, Reals] = WeakKeyDictionary()
 
 
@@ -38,16 +47,17 @@ class PlainSampler:
         self.name = f"the transition rule {self.function.__name__}"
         setup = builder.setup
         points = setup.instance.coordinates
-        self.coordinates = None if points is None else read_only(np.ascontiguousarray(points, np.float64))
+        self.coordinates = None if points is None else _read_only(np.ascontiguousarray(points, np.float64))
         self.distances = _distance_matrix(setup)
         self.scratch = sampler.new_scratch(setup.instance.cities)
-        self.shown_tour = read_only(self.scratch.tour)
-        self.build_tours = self._compile(self._arguments(builder, builder.ants))
+        self.compiled = self._compile(self._arguments(builder, builder.ants))
 
     def __call__(self, builder: TourBuilder, ants: Ants) -> None:
         step = self.scratch.step[0]
+        if self.compiled.uses_global_generators:
+            seed_numba(int(ants.state[0]) % 2**32)
         try:
-            is_valid = self.build_tours(*self._arguments(builder, ants))
+            is_valid = self.compiled.build_tours(*self._arguments(builder, ants))
         except Exception as error:
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             cause = "it returned None" if cause.endswith("got None") else cause
@@ -66,7 +76,7 @@ class PlainSampler:
         has_exact_originals = len(levels.originals) > 0 and not rule.updates_locally
         given = np.empty((0, 0)) if builder.heuristic is None else builder.heuristic
         ant = Ant(
-            tour=self.shown_tour,
+            tour=_read_only(self.scratch.tour),
             is_out_of_candidates=False,
             distances=self.distances,
             coordinates=self.coordinates,
@@ -76,9 +86,10 @@ class PlainSampler:
             q0=rule.q0,
             spent=builder.spent,
         )
-        return self.options, graph, rule, levels, ant, self.scratch, ants.tours, ants.lengths
+        cities = _read_only(self.scratch.cities)
+        return self.options, graph, rule, levels, ant, cities, self.scratch, ants.tours, ants.lengths
 
-    def _compile(self, arguments: tuple[Any, ...]) -> Callable[..., bool]:
+    def _compile(self, arguments: tuple[Any, ...]) -> _Compiled:
         with off_the_clock():
             types = tuple(map(numba.typeof, arguments))
             key = (identity(self.function), types)
@@ -88,14 +99,10 @@ class PlainSampler:
                 _compiled[key] = self._compile_afresh(types)
             return _compiled[key]
 
-    def _compile_afresh(self, types: tuple[Any, ...]) -> Callable[..., bool]:
+    def _compile_afresh(self, types: tuple[Any, ...]) -> _Compiled:
         """Counting references would make a step much slower, so only a rule that makes arrays gets that."""
-        try:
+        with suppress(Exception):
             return self._compile_as(types, may_allocate=False)
-        except InputError:
-            raise
-        except Exception:
-            pass
         try:
             return self._compile_as(types, may_allocate=True)
         except InputError:
@@ -105,16 +112,27 @@ class PlainSampler:
             hint = " The instance has no coordinates." if self.coordinates is None and "none" in cause else ""
             raise InputError(f"numba cannot compile {self.name}: {cause}{hint}") from None
 
-    def _compile_as(self, types: tuple[Any, ...], may_allocate: bool) -> Callable[..., bool]:
-        options, _, _, _, ant, *_ = types
+    def _compile_as(self, types: tuple[Any, ...], may_allocate: bool) -> _Compiled:
+        options, _, _, _, ant, cities, *_ = types
         transition = compile_with_callees(self.function, may_allocate)
-        rule_types = (ant, numba.typeof(self.scratch.shown_cities), numba.float64[::1], *options)
+        rule_types = (ant, cities, numba.float64[::1], *options)
         transition.compile(rule_types)
         returned = transition.overloads[rule_types].signature.return_type
         if not isinstance(getattr(returned, "type", returned), numba.types.Integer):
             raise InputError(f"{self.name} must return a position in `cities` as an int, not {returned}")
         transition.disable_compile()
-        return cast(Any, sampler.sampler_with(transition)).compile(types)
+        build_tours = cast(Any, sampler.sampler_with(transition)).compile(types)
+        uses_global_generators = "_random_state" in transition.overloads[rule_types].library.get_llvm_str()
+        if uses_global_generators:
+            seed_numba(0)  # which compiles it
+        return _Compiled(build_tours, transition, uses_global_generators)
+
+
+@routine
+def seed_numba(seed: int) -> None:
+    """Compiled code has its own `np.random` and `random` in each thread, which nothing else seeds."""
+    np.random.seed(seed)
+    random.seed(seed ^ 1)
 
 
 def _without_options(transition: Any) -> tuple[Any, tuple[Any, ...]]:
@@ -153,5 +171,11 @@ def _distance_matrix(setup: Setup) -> Reals:
         matrix = np.empty((n, n))
         for block in current_meter().clock.blocks(n, n):
             matrix[block] = setup.graph.distances[setup.graph.edges[block]]
-        _distances[setup] = read_only(matrix)
+        _distances[setup] = _read_only(matrix)
     return _distances[setup]
+
+
+def _read_only(array: Any) -> Any:
+    view = array.view()
+    view.flags.writeable = False
+    return view

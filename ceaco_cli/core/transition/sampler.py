@@ -26,21 +26,12 @@ class Scratch(NamedTuple):
     places: Cities  # by city: where it stands in `unvisited`
     cities: Ints  # that the ant may go to
     weights: Reals
-    shown_cities: Ints  # a view of `cities` that a rule cannot change
 
 
 def new_scratch(n: int) -> Scratch:
-    cities = np.zeros(n, np.int64)
+    tour, cities = np.zeros((2, n), np.int64)
     unvisited, places = np.zeros((2, n), np.uint32)
-    return Scratch(
-        np.zeros(1, STEP), np.zeros(n, np.int64), unvisited, places, cities, np.zeros(n), read_only(cities)
-    )
-
-
-def read_only(array: Any) -> Any:
-    view = array.view()
-    view.flags.writeable = False
-    return view
+    return Scratch(np.zeros(1, STEP), tour, unvisited, places, cities, np.zeros(n))
 
 
 def sampler_with(transition: Callable[..., int]) -> Callable[..., bool]:
@@ -52,7 +43,8 @@ def sampler_with(transition: Callable[..., int]) -> Callable[..., bool]:
         graph: Graph,
         rule: Rule,
         levels: Levels,
-        ant: Ant,  # its tour is a view of all of `scratch.tour`
+        ant: Ant,  # its tour is a view of all of `scratch.tour`, which a rule cannot change
+        cities: Ints,  # such a view of `scratch.cities`
         scratch: Scratch,
         tours: Cities,
         lengths: Reals,
@@ -72,7 +64,7 @@ def sampler_with(transition: Callable[..., int]) -> Callable[..., bool]:
                 step.visited = visited
                 now = Ant(ant.tour[:visited], is_out_of_candidates, *ant[2:])
                 step.choices = count
-                step.answer = transition(now, scratch.shown_cities[:count], scratch.weights[:count], *options)
+                step.answer = transition(now, cities[:count], scratch.weights[:count], *options)
                 if not 0 <= step.answer < step.choices:
                     return False
                 previous = city
