@@ -234,3 +234,9 @@ def test_a_sweep_says_when_its_best_setting_has_equals():
     variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
     report = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
     assert "The best setting is B, with a mean error of 3.50 %. It ties with C." in words(report.render())
+
+
+def test_the_answer_on_a_large_set_lists_no_instances():
+    report = report_of({f"i{number}": {"A": [101 + number]} for number in range(30)})
+    assert list(tables(short(report))) == ["overall"]
+    assert list(tables(replace(report, extent=Extent.LENGTHS))) == ["results", "overall"]

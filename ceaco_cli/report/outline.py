@@ -166,12 +166,14 @@ def _results(report: Document, section: Section) -> Iterator[Table]:
     is_summarised = _is_summarised(report, section)
     is_compared = report.extent is Extent.ANSWER and not section.manifest.claims
     has_overview = report.detailed or is_compared or len(section.instances) > MANY_INSTANCES
+    tables = [] if is_summarised else [layout_table(section, report.layout)]
     if is_summarised or (has_overview and len(section.instances) > 1 and section.compared_instances):
         from ceaco_cli.report.tables.overall import overall_table
 
-        yield overall_table(section, stands_alone=is_summarised)
-    if not is_summarised:
-        yield layout_table(section, report.layout)
+        # It supports the answer, so it follows that. `solve` has none, and ends its long table on it.
+        place = len(tables) if report.extent is Extent.LENGTHS else 0
+        tables.insert(place, overall_table(section, stands_alone=is_summarised))
+    yield from tables
     if is_compared and len(section.instances) == 1 and len(section.names) > 1:
         from ceaco_cli.report.tables.spread import spread_table
 
@@ -180,8 +182,8 @@ def _results(report: Document, section: Section) -> Iterator[Table]:
 
 def _is_summarised(report: Document, section: Section) -> bool:
     """Whether the table over all instances takes the place of the one that lists them."""
-    is_comparison = len(section.names) > 1 and bool(section.compared_instances)
-    return section.is_set and is_comparison and report.layout == "paper"
+    needs_no_list = len(section.names) > 1 or report.extent is Extent.ANSWER
+    return section.is_set and needs_no_list and bool(section.compared_instances) and report.layout == "paper"
 
 
 def further_part(report: Document, section: Section) -> Iterator[Block]:

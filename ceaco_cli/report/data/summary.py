@@ -278,6 +278,13 @@ class Section:
 
     def yardstick(self, instance: str) -> float:
         """The optimum or, failing that, the shortest of the reference and the tours found. Never a bound."""
+        return self._yardsticks[instance]
+
+    @cached_property
+    def _yardsticks(self) -> dict[str, float]:
+        return {instance: self._find_yardstick(instance) for instance in self.instances}
+
+    def _find_yardstick(self, instance: str) -> float:
         facts = self.instance_facts[instance]
         shortest = min(run.best for run in self.of_instance(instance))
         if facts.optimum is not None:  # a shorter tour shows that it was only the best known

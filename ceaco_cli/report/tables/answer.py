@@ -80,13 +80,13 @@ def _standing(section: Section, name: str, test: Test | None) -> str:
     """A difference counts only if ranks and means favour the same side."""
     if test is None:
         return _UNTESTED
+    if test.p >= SIGNIFICANCE:
+        return _UNDECIDED
     instances = section.shared_instances(name, section.reference)
     own, theirs = (
         statistics.means(list(errors_on(section, each, instances).values())).mean()
         for each in (name, section.reference)
     )
-    if test.p >= SIGNIFICANCE:
-        return _UNDECIDED
     if test.first_is_lower != (theirs < own):
         return _MIXED
     return _WORSE if test.first_is_lower else _BETTER
