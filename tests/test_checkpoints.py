@@ -27,6 +27,7 @@ def test_means_by_hand():
         (4, 127.5, 27.5),
         (5, None, None),
     ]
+    assert "missing at 1 iteration, 3 iterations and 5 iterations" in report.render("markdown")
     assert texts(checkpoints_table(report.sections[0]))[1] == ["B", *"––––", "110.0", "10.00", *"––"]
 
 

@@ -343,6 +343,7 @@ def test_lengths_that_agree_as_far_as_they_are_written_are_ties(content):
     assert report.verdicts.difference.tolist() == [0, 0]
     assert report.verdicts.p.tolist() == [1, 1]
     assert report.summary["mean"][1] != report.summary["mean"][0]  # it is still printed as it was quoted
+    assert all(cell.bold for cell in wide_table(report.sections[0]).rows[0][1:])
 
 
 @pytest.mark.parametrize("length", ["200.45", "200.440"])
@@ -372,3 +373,25 @@ def test_what_was_not_reported_is_not_shown_as_0():
     assert [(text.get_text().strip(), round(text.get_position()[0])) for text in panel.texts] == [("n/a", 1)]
     assert column(wide_table(report.sections[0]), "PSO")[1] == "–"
     assert report.summary.query("imported")[["best", "overruns", "mean_seconds"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        (RIVALS / "other-metric.csv").read_text(),
+        "instance,best,mean,std,trials\nponds,77.36,79,1,30\n",
+        "instance,mean,std,trials\nponds,77.36,0,30\n",
+    ],
+)
+def test_a_length_with_a_fraction_is_not_judged_where_distances_are_whole(content):
+    report = duel("ponds.tsp", write("theirs.csv", content))
+    assert report.verdicts.verdict.tolist() == ["Not judged"] * 2
+    assert "77.36" in report.verdicts.evidence[0] and 'distance = "exact"' in report.verdicts.evidence[0]
+    assert column(wide_table(report.sections[0]), "Rival")[0].endswith(" ‡")
+    assert "‡ Rival has a length with a fraction on ponds" in words(report.render())
+
+
+def test_the_advice_on_another_metric_works_and_a_mean_may_have_a_fraction():
+    assert duel("ponds.tsp", RIVALS / "other-metric.csv", distance="exact").verdicts.p.tolist() == [1, 1]
+    report = duel("ponds.tsp", write("theirs.csv", "instance,mean,std,trials\nponds,85.36,1,30\n"))
+    assert report.verdicts.verdict[0] == "Holds"

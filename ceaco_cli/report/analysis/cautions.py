@@ -89,7 +89,7 @@ def _winners_and_losers(section: Section) -> list[tuple[str, str]]:
 
 
 def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:
-    """Where the imported ones among these variants come from, and which of their lengths are too short."""
+    """Where the imported ones among these variants come from, and which of their lengths cannot be ours."""
     by_source = defaultdict(list)
     for variant in section.manifest.imported:
         if variant.name in names:
@@ -98,7 +98,13 @@ def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:
         verb, whose = ("is", "its") if len(group) == 1 else ("are", "their")
         yield f"{listed(group)} {verb} imported from {source}, not run here, and {whose} budget is not ours."
     for name in names:
-        if below := [run for run in section.imported.values() if run.variant == name and run.below_optimum]:
+        runs = [run for run in section.imported.values() if run.variant == name]
+        if unrounded := [run for run in runs if run.has_other_metric]:
+            yield (
+                f"{BELOW_OPTIMUM} {name} has a length with a fraction on {_where(unrounded)}, where "
+                'distances are whole, so it is not tested. It may need distance = "exact".'
+            )
+        if below := [run for run in runs if run.below_optimum]:
             yield (
                 f"{BELOW_OPTIMUM} {name} has a length below the optimum on {_where(below)}, so its distances "
                 "are probably not ours; papers often leave them unrounded."

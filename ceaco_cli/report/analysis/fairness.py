@@ -6,6 +6,7 @@ from enum import Enum
 from functools import cache, partial
 
 from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE
+from ceaco_cli.problem.model.quoted import has_fraction
 from ceaco_cli.report.analysis import spending
 from ceaco_cli.report.analysis.spending import Account, core_seconds, ratio
 from ceaco_cli.report.data.summary import Section
@@ -158,9 +159,24 @@ def _sentence(advantage: Advantage, ratios: dict[str, list[float]], rivals: str)
 
 
 def why_incomparable(section: Section, names: Sequence[str]) -> str:
-    """Why no test of these variants would be fair: one of them did not keep to its limits. Else empty."""
+    """Why no test of these variants would be fair: one broke its limits or measured otherwise. Else empty."""
+    if other_metric := _on_other_metric(section, names):
+        return other_metric
     late = [f"{counted(count, 'trial')} of {name}" for name in names if (count := section.overruns(name))]
     return f"{listed(late)} overran the time limit." if late else why_tours_are_incomparable(section, names)
+
+
+def _on_other_metric(section: Section, names: Sequence[str]) -> str:
+    imported = section.imported.values() if section.imported_variants.keys() & set(names) else ()
+    run = next((run for run in imported if run.has_other_metric and run.variant in names), None)
+    if run is None:
+        return ""
+    figures = [*run.quoted.lengths, run.quoted.best, run.quoted.worst, run.quoted.mean]
+    length = next(figure for figure in figures if figure is not None and has_fraction(figure))
+    return (
+        f"{length:.10g}, which {run.variant} reports, cannot be a length on {run.instance}, whose "
+        'distances are whole. If its source did not round them, set distance = "exact".'
+    )
 
 
 def why_tours_are_incomparable(section: Section, names: Sequence[str]) -> str:

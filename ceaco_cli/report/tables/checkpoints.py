@@ -39,14 +39,19 @@ def checkpoints_table(section: Section) -> Table | None:
     columns = [marks.marked_variant(section, lambda row: section.of_variant(row[0].variant))]
     for index, at in enumerate(section.manifest.checkpoints):
         columns += _columns(section, index, _effort(at, unit))
-    has_blanks = any(checkpoint.mean is None for checkpoint in checkpoints)
+    blanks = [_effort(at, unit) for at in sorted({each.at for each in checkpoints if each.mean is None})]
+    caveats = marks.conditions(section)
+    if blanks:
+        caveats = [
+            f"Figures are missing at {listed(blanks)}: past the budget, or before a trial had a tour.",
+            *caveats,
+        ]
     notes = [
         f"The best length so far, as a mean over {counted(len(section.compared_instances), 'instance')}.",
         marks.yardstick_note(section),
-        "A dash is a point past the budget, or before every trial had a tour." if has_blanks else "",
     ]
     table = Table.of("checkpoints", "Checkpoints", columns, list(rows.values()), notes=notes)
-    return replace(table, caveats=marks.conditions(section), cautions=list(_on_planning(section)))
+    return replace(table, caveats=caveats, cautions=list(_on_planning(section)))
 
 
 def _effort(at: float, unit: Unit) -> str:
@@ -54,7 +59,8 @@ def _effort(at: float, unit: Unit) -> str:
 
 
 def _columns(section: Section, index: int, group: str) -> list[Column]:
-    run = section.of_instance(section.compared_instances[0])[0]
+    # Means are written as finely as those of any instance need.
+    run = min(section.runs.values(), key=lambda run: isinstance(run.best, int))
     return [
         Column(
             f"mean_{index}",

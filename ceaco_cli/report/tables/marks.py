@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 from ceaco_cli.report.analysis import fairness
@@ -26,7 +27,7 @@ def mark_of(runs: Iterable[Result]) -> str:
     for run in runs:
         if run.overruns:
             return OVERRAN
-        if isinstance(run, ImportedRun) and run.below_optimum:
+        if isinstance(run, ImportedRun) and (run.below_optimum or run.has_other_metric):
             return BELOW_OPTIMUM
     return ""
 
@@ -38,16 +39,22 @@ def marked_variant(section: Section, runs: Callable[[Any], Sequence[Result]] = l
     )
 
 
-def least_in_bold(column: Column, peers: Callable[[Any], Sequence[Any]]) -> Column:
-    """`peers` gives the rows that compete where a row stands. A row that is not among them is never bold."""
+def least_in_bold(
+    column: Column, peers: Callable[[Any], Sequence[Any]], by: Callable[[Any], Any] | None = None
+) -> Column:
+    """`peers` gives the rows that compete where a row stands. A row that is not among them is never bold.
+
+    They are compared `by` some value, or else by the one that the column shows.
+    """
+    compared = by or column.value
 
     def cell(row: Any) -> Cell:
         plain = column.cell(row)
         rivals = peers(row)
         if len(rivals) < 2 or row not in rivals:
             return plain
-        own = column.value(row)
-        values = [value for value in map(column.value, rivals) if value is not None]
+        own = compared(row)
+        values = [value for value in map(compared, rivals) if value is not None]
         is_least = own is not None and len(values) > 1 and not is_shorter(min(values), own)
         return replace(plain, bold=True) if is_least else plain
 
@@ -59,7 +66,8 @@ def shortest_in_bold(column: Column, section: Section) -> Column:
         found = (section.results.get((run.instance, name)) for name in section.names)
         return [peer for peer in found if peer and mark_of([peer]) != BELOW_OPTIMUM]
 
-    return least_in_bold(column, peers) if len(section.names) > 1 else column
+    # An imported length is shown as it was quoted, but may count as a tie.
+    return least_in_bold(column, peers, attrgetter(column.key)) if len(section.names) > 1 else column
 
 
 def unless_replaced(column: Column, section: Section) -> Column:
