@@ -12,7 +12,8 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 INTRODUCTION = """# Python reference
 
 This page lists every public name of `ceaco_cli`. [Your own algorithm](own-algorithm.md) shows them in use.
-It is made from the docstrings by `scripts/make_reference.py`."""
+Bad input raises `InputError`, and `help` on a name says when.
+`scripts/make_reference.py` makes the page from the docstrings."""
 
 # These keep working, but serve ceaco itself and stay off the page.
 INTERNAL = {
@@ -59,6 +60,7 @@ def parameters(value: Any) -> list[inspect.Parameter] | None:
 
 def as_markdown(docstring: str) -> str:
     text = re.sub(r"\n {8}", " ", docstring)
+    text = re.sub(r"\n\nRaises:\n {4}InputError: .*$", "", text)  # the introduction says it once
     text = re.sub(r"^(Args|Attributes|Raises):\n", r"*\1*\n\n", text, flags=re.MULTILINE)
     text = re.sub(r"^Returns:\n {4}(.*(\n {4}.*)*)", _returns, text, flags=re.MULTILINE)
     return re.sub(r"^ {4}([*\w, ]+): ", r"- `\1`: ", text, flags=re.MULTILINE)

@@ -1,4 +1,4 @@
-"""Finished trials, in one SQLite file. docs/store.md describes its format."""
+"""Finished trials, in one SQLite file. `schema.py` describes its format."""
 
 import io
 import json

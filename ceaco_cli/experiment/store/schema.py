@@ -1,4 +1,25 @@
-"""The store's tables, and how each format becomes the next."""
+"""The store's tables, and how each format becomes the next.
+
+`PRAGMA user_version` holds the format, and `PRAGMA application_id` is ACO1 in ASCII.
+
+trials
+    key, trial: the hash of `recipe`, and the trial's number from 0.
+    instance: the instance's name.
+    recipe: JSON with a hash of the instance, the parameters, the budget, the seed, and which code ran.
+    versions: JSON with the versions of ceaco, Python, NumPy and numba, and the processor.
+    outcome: JSON with the fields of `core.outcome.Outcome`. A step of `history` and a sample of `diversity`
+        are lists. Format 1 has `improvements` in place of `history`, as [iteration, length].
+    tour: indices from 0, as little-endian uint32.
+    checksum: the CRC-32 of `outcome` and `tour`.
+experiments
+    id, name: the experiments, in the order in which they were run.
+    manifest: JSON with the fields of `experiment.manifest.Manifest`.
+layouts
+    arrays: the numbers of axes and of cities, and the cities' ids, as little-endian int64; then their
+        coordinates as float64. Before format 4, a NumPy .npz file.
+
+A file in the backlog is JSON with `format`, and `rows` by table, with each blob as {"base64": …}.
+"""
 
 import sqlite3
 from collections.abc import Sequence
