@@ -90,15 +90,17 @@ def errors(
 
 
 @main.command()
+@click.argument("names", nargs=-1)
 @acotsp_option
 @algorithm_option
-def speed(acotsp: Path, algorithms: tuple[str, ...]) -> None:
+def speed(names: tuple[str, ...], acotsp: Path, algorithms: tuple[str, ...]) -> None:
     """Time for each ant step over a whole trial. ACOTSP is slow, so it runs once; ours is the median of 3."""
+    names = names or SPEED_INSTANCES
     rows = []
     for algorithm in algorithms or FLAGS:
         cells = []
         ratios = []
-        for name in SPEED_INSTANCES:
+        for name in names:
             run = ours(algorithm, name, 3)
             own = float(np.median([trial.seconds for trial in run.trials]))
             peer = theirs(acotsp, algorithm, name, 1)[1]
@@ -106,7 +108,7 @@ def speed(acotsp: Path, algorithms: tuple[str, ...]) -> None:
             cells.append(f"{scale * own:.0f} / {scale * peer:.0f}")
             ratios.append(peer / own)
         rows.append([f"`{algorithm}`", *cells, geometric_mean(ratios)])
-    headers = ["", *SPEED_INSTANCES, "times as fast, geometric mean"]
+    headers = ["", *names, "times as fast, geometric mean"]
     show("Nanoseconds an ant step, ours / ACOTSP's", headers, rows)
 
 
