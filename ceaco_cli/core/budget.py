@@ -1,6 +1,5 @@
 """What a trial may spend."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -64,10 +63,12 @@ class Budget:
             iterations = own_iterations if iterations is None else iterations
             tours = own_tours if tours is None else tours
             seconds = own_seconds if seconds is None else seconds
-        of_iterations = iterations / (self.iterations or math.inf)
-        of_tours = tours / (self.max_tours or math.inf)
-        of_time = seconds / (self.time_limit or math.inf)
-        return min(1.0, max(of_iterations, of_tours, of_time))
+        share = iterations / self.iterations if self.iterations else 0.0
+        if self.max_tours:
+            share = max(share, tours / self.max_tours)
+        if self.time_limit:
+            share = max(share, seconds / self.time_limit)
+        return 1.0 if share > 1 else share
 
     def overran(self, seconds: float) -> bool:
         """Whether a trial took unfairly long.

@@ -14,7 +14,7 @@ from ceaco_cli.arrays import Cities, Ints, Reals, Records, signed, unsigned
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.machinery.powers import power
 from ceaco_cli.core.machinery.prefetch import prefetch
-from ceaco_cli.core.rules.rule import local_update
+from ceaco_cli.core.rules.rule import STEEP_XI, local_update
 from ceaco_cli.core.whole_tours.graph import Graph
 from ceaco_cli.core.whole_tours.levels import Levels, to_level
 from ceaco_cli.core.whole_tours.route import Route, note_deposit, tighten_far_bounds
@@ -226,16 +226,22 @@ def _find_detours(graph: Graph, trails: ExactTrails, route: Route, tour: Cities)
 
 @inline
 def _update_legs(graph: Graph, trails: ExactTrails, route: Route, ants: int, xi: float, goal: float) -> None:
-    """Eq. 4 for each leg as often as it was crossed, a round for all legs at a time, which vectorises."""
+    """Eq. 4 for each leg as often as it was crossed: 1, 2, 4, … crossings at once, for all legs together."""
     crossings = trails.seen
     values = trails.leg_values
     floor = trails.levels.scale[0].original_floor
     for place in range(len(values)):
-        values[place] = trails.levels.originals[route.legs[place].edge]
-    for done in range(ants):
+        values[place] = max(trails.levels.originals[route.legs[place].edge], floor)
+    times = 1
+    kept = 1 - xi  # beside ξ, since 1 − ξ loses its digits as ξ nears 1
+    while times <= ants:
         for place in range(len(values)):
-            updated = local_update(max(values[place], floor), xi, goal)
-            values[place] = updated if crossings[place] > done else values[place]
+            value = values[place]
+            updated = goal + kept * (value - goal) if xi > STEEP_XI else local_update(value, xi, goal)
+            values[place] = updated if crossings[place] & times else value
+        xi += kept * xi
+        kept *= kept
+        times *= 2
     for place in range(len(values)):
         if crossings[place]:
             _write(graph.twins, trails, route.legs[place].edge, values[place])
