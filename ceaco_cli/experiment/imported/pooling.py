@@ -21,9 +21,9 @@ from ceaco_cli.problem.reading.text.numbers import is_counting, is_distance, is_
 _LIMIT = re.compile(r"\w*limit|budget|timeout|cutoff|checkpoint|init|initial|max(iter|time|gen|eval)\w*")
 _DESCRIPTION = re.compile(
     r"seed|date\w*|timestamp|started|finished|host\w*|machine|pid|notes?|comments?|status|gap|error|excess"
-    r"|optimal|hit|success|best|found|built|overran|memory|cpu|wall|elapsed|duration|runtime"
+    r"|optimal|hit|success|best|found|built|overran|memory"
 )
-_TIME = re.compile(r"time|seconds?|secs?")
+_TIME = re.compile(r"(run|wall)?time|seconds?|secs?|cpu|elapsed|duration")
 _COUNT = re.compile(r"iter\w*|gen|generations?|evals?|evaluations?|epochs?|steps?|tours")
 _SETTING = re.compile(
     r"max|algo\w*|method|solver|variant|heuristic|model|config\w*|settings?|param\w*|preset|mode|version"
@@ -32,6 +32,8 @@ _SETTING = re.compile(
 _THING = re.compile(r"(trial|run|node|worker|job|file|log|tour|route|path|solution)(id|name|no|number|file)?")
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d:\d\d")
 _SUMMARY = re.compile(r"(mean|average|avg|median|best|min|worst|max|std|sd|total)\.?:?", re.IGNORECASE)
+# In ceaco's own NAME-trials.csv, these say what a trial took. Its earlier releases wrote the first three.
+_OUR_MEASUREMENTS = ("iteration", "seconds", "tours_built", "cpu_seconds")
 
 Groups = list[list[Row]]  # the rows of each instance
 
@@ -43,6 +45,8 @@ def check_trials(table: ResultsTable, groups: Groups, lengths: Mapping[int, floa
     repeat = _first_repeat(groups, numbering) if numbering else None
     is_numbered = bool(numbering) and repeat is None
     places = [place for place in varying_columns(table, groups) if place not in numbering]
+    if set(_OUR_MEASUREMENTS[:3]) <= set(table.header):
+        places = [place for place in places if table.header[place] not in _OUR_MEASUREMENTS]
     for place in [] if is_numbered else places:
         if _follows_runs(table.header[place], place, groups, lengths):
             raise _history_error(table, groups, place, numbering)
@@ -138,8 +142,6 @@ def _sets_apart(title: str, place: int, groups: Groups, is_numbered: bool) -> bo
         return False
     if title == "experiment":  # ceaco lists there all the experiments that share a trial
         return not all(set.intersection(*(set(cell.split("; ")) for cell in cells)) for cells in columns)
-    if title == "iteration" and is_numbered:  # and here when it found its best tour
-        return False
     if _fits(_TIME, title) or _fits(_COUNT, title):
         return "max" in words_of(title) or all(map(_has_levels, columns)) or _is_alike(columns, is_numbered)
     if _fits(_SETTING, title) or title.lower() in PARAMETERS:
