@@ -240,3 +240,9 @@ def test_the_answer_on_a_large_set_lists_no_instances():
     report = report_of({f"i{number}": {"A": [101 + number]} for number in range(30)})
     assert list(tables(short(report))) == ["overall"]
     assert list(tables(replace(report, extent=Extent.LENGTHS))) == ["results", "overall"]
+
+
+def test_a_report_can_still_be_made_without_details():
+    manifest, outcomes = experiment(with_more_tours())
+    report = Report.of(manifest, LAYOUTS, outcomes, False)
+    assert not report.detailed and "Settings" not in report.render()

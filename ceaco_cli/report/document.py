@@ -34,9 +34,12 @@ class Document:
     with_history: bool = False
 
     @classmethod
-    def of(cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes) -> Self:
-        """Gather the finished trials of an experiment."""
-        return cls(manifest, [summarise(each, layouts, outcomes) for each in manifest.sections()])
+    def of(
+        cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes, detailed: bool = True
+    ) -> Self:
+        """Gather the finished trials of an experiment. Unless `detailed`, its text is the main table."""
+        sections = [summarise(each, layouts, outcomes) for each in manifest.sections()]
+        return cls(manifest, sections, Extent.EVERYTHING if detailed else Extent.LENGTHS)
 
     @property
     def detailed(self) -> bool:
