@@ -30,7 +30,7 @@ class Algorithm(ABC):
 
     @property
     def label(self) -> str:
-        """Its name in tables."""
+        """The algorithm's name in tables."""
         return self.name.upper()
 
     @property
@@ -40,7 +40,7 @@ class Algorithm(ABC):
 
     @property
     def takes_any_option(self) -> bool:
-        """Whether it also takes options that it does not name, as a function with `**keywords` does."""
+        """Whether the algorithm takes options that it does not name, as a function with `**keywords` does."""
         return False
 
     @property
@@ -53,7 +53,7 @@ class Algorithm(ABC):
         return None
 
     def check_entry(self, entry: Mapping[str, Any]) -> None:
-        """Raises InputError if its entry in `variants` gives it something that it cannot take."""
+        """Raise InputError if an entry of `variants` gives the algorithm something that it cannot take."""
         for key in entry.get("options", {}):
             if not self.options:
                 raise InputError(f"options are for a callable that has some; {self.name} takes params")
@@ -62,4 +62,4 @@ class Algorithm(ABC):
 
     @abstractmethod
     def configure(self, choices: Choices) -> Solver:
-        """Raises InputError if the choices do not suit it. Parameters that it lacks are left aside."""
+        """The solver with these choices, or InputError. Parameters that the algorithm lacks are left aside."""

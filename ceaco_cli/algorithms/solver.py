@@ -58,7 +58,7 @@ class Solver(ABC):
 
     @property
     def isolation(self) -> str | None:
-        """None if it may run in the command's own process.
+        """None if the solver may run in the command's own process.
 
         Otherwise a name for its code: it then runs in a process that only solvers of the same name share.
         """
@@ -76,7 +76,7 @@ class Solver(ABC):
 
     @property
     def scales(self) -> bool:
-        """Whether it needs far less than n² of memory, as far as is known."""
+        """Whether the solver needs far less than n² of memory, as far as is known."""
         return False
 
     @property

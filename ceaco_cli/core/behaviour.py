@@ -43,5 +43,5 @@ def extremes(parameters: Mapping[str, Any]) -> list[str]:
 
 
 def of_functions(code_digest: str) -> str:
-    """The same for a user's function, given a digest of its own code."""
+    """What stands for the code in the key of a function's trial, given a digest of the function."""
     return f"{code_digest}, {of_families(['functions', 'stopping'])}"

@@ -50,7 +50,7 @@ def diversity(tours: Cities, directed: bool, measure: int, scratch: Scratch) -> 
 
 
 def all_diversities(tours: Cities, directed: bool, scratch: Scratch) -> tuple[float, float, float]:
-    """By positions, by edges, and by positions in aligned tours."""
+    """The diversity of tours by positions, by edges, and by positions once they are aligned."""
     by_positions, by_edges, aligned = (
         diversity(tours, directed, each, scratch) for each in MEASURES.values()
     )

@@ -37,7 +37,7 @@ class History:
         return True
 
     def extend(self, lengths: Reals, tours_each: int, started: float, ended: float) -> None:
-        """Takes the best length after each further iteration. They are taken to have lasted equally long."""
+        """Note the best length after each further iteration. All are taken to have lasted equally long."""
         before = self.iteration
         for index in np.flatnonzero(lengths < self.best_length).tolist():
             self._advance_to(before + index + 1, tours_each)
@@ -49,7 +49,7 @@ class History:
         self.tours = iteration * tours_each + self.other_tours
 
     def sample(self, diversities: list[tuple[float, float, float]]) -> None:
-        """Takes each colony's diversity by positions, by edges and aligned."""
+        """Note each colony's diversity by positions, by edges and aligned."""
         means = (round(sum(values) / len(values), 5) for values in zip(*diversities, strict=True))
         self.diversity.append(Diversity(self.iteration, *means))
         period = SAMPLE_PERIOD * (1 + self.iteration // (100 * SAMPLE_PERIOD))

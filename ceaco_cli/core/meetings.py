@@ -53,7 +53,7 @@ class Meetings:
         kind.__init__(competition)
 
     def observe(self, diversities: Reals) -> None:
-        """Takes HM for each colony (rows) and each iteration since the last call (columns)."""
+        """Note HM for each colony (rows) and each iteration since the last call (columns)."""
         self.diversities = diversities[:, -1]
         self.top_diversity = max(self.top_diversity, float(diversities.max()))
 

@@ -138,7 +138,7 @@ def enclosing_meter() -> Meter:
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
-    """For compiling and loading our kernels, which no trial pays for. Nothing within is counted."""
+    """Stop the trial's clock and count nothing, while our kernels are compiled or loaded."""
     clock = current_meter().clock
     began = perf_counter()
     began_computing = thread_time()

@@ -78,7 +78,7 @@ def spatial_order(instance: Instance) -> Cities:
 
 
 def _nearest_neighbour_order(weights: Reals) -> Cities:
-    """This needs no compiled code, since it must work when there is no time left to load any."""
+    """A nearest-neighbour tour without compiled code, for when no time is left to load any."""
     order = np.zeros(len(weights), np.uint32)
     barred = np.zeros(len(weights))
     for step in range(1, len(order)):

@@ -56,7 +56,7 @@ class Instance(Problem):
                 object.__setattr__(self, name, view)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without `space`, which would be a second copy of the weights."""
+        """The state to pickle, without `space`, which would be a second copy of the weights."""
         return {name: value for name, value in vars(self).items() if name != "space"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -83,7 +83,7 @@ def verdicts_of(report: Document, section: Section) -> list["Verdict"]:
 
 
 def title_of(report: Document) -> str:
-    """That of the experiment. `solve` gives none, so its report says what was solved."""
+    """The experiment's title. `solve` gives none, so its report says what was solved."""
     if report.manifest.title != "solve" or report.manifest.parts:
         return report.manifest.title
     instances = [instance.name for instance in report.manifest.instances]

@@ -52,7 +52,7 @@ class Command(Algorithm):
 
 @dataclass(frozen=True)
 class CommandSolver(Solver):
-    """It takes all descendants of its process for the program's, so it needs a process of its own."""
+    """A solver that runs a program. It takes all descendants of its process for that program's."""
 
     words: tuple[str, ...]
     folder: Path
@@ -78,7 +78,7 @@ class CommandSolver(Solver):
         return run_program(arguments, self.folder, knows_its_limit, instance, budget, watcher or Watcher())
 
     def load_kernels(self, instance: Instance) -> None:
-        """It needs none."""
+        """A program needs no kernels."""
 
     def behaviour(self) -> str:
         """The files in its arguments are noted as the trial runs, which tells inputs from outputs."""
@@ -109,7 +109,7 @@ def _names_in(words: Sequence[str]) -> set[str]:
 
 
 def _find_program(name: str, folder: Path) -> str:
-    """Its absolute path. As in a shell, a name without a folder is looked for on PATH alone."""
+    """The program's absolute path. As in a shell, a name without a folder is looked for on PATH alone."""
     is_bare = Path(name).name == name
     if found := shutil.which(name if is_bare else str(folder / name)):
         return str(Path(found).absolute())

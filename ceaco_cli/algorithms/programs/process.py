@@ -67,7 +67,7 @@ class Program:
                     pass
 
     def check_exit(self) -> None:
-        """Raises InputError if it has crashed or reported an error, without having been asked to end."""
+        """Raise InputError if the program has crashed or reported an error, without being asked to end."""
         status = self._process.poll()
         if not status or self._asked_to_end is not None:
             return

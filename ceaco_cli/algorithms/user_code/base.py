@@ -39,7 +39,7 @@ class UserAlgorithm(Algorithm):
 
 @dataclass(frozen=True)
 class UserSolver(Solver):
-    """It may crash, and it seeds the global generators and diverts stdout. So it needs its own process."""
+    """A user's code, which may crash. It gets global seeds and no stdout, and so a process of its own."""
 
     code: UserCode
     options: Options

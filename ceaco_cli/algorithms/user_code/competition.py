@@ -19,7 +19,7 @@ from ceaco_cli.problem.instance import Instance
 
 
 class UserCompetition(UserAlgorithm):
-    """It takes CEACO's parameters, and its options are its plain class attributes."""
+    """A subclass of `Competition`. It takes CEACO's parameters, and its plain attributes as options."""
 
     @property
     def options(self) -> Mapping[str, Any]:

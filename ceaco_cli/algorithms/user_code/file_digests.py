@@ -29,7 +29,7 @@ class FileState(NamedTuple):
 
 
 def state_of(path: str) -> FileState | None:
-    """None unless it is a regular file."""
+    """What shows that a file has changed. None unless it is a regular file."""
     try:
         status = Path(_located(path)).stat()
     except (OSError, ValueError):
@@ -40,7 +40,7 @@ def state_of(path: str) -> FileState | None:
 
 
 def digest_of(path: str) -> str:
-    """Of a file's content, or of the names that a glob matches. An unchanged file is read only once."""
+    """A digest of a file, or of the names that a glob matches. An unchanged file is read only once."""
     path = _located(path)
     state = state_of(path)
     if state is None:
@@ -82,7 +82,7 @@ def changed_files(files: Mapping[str, str]) -> list[str]:
 
 
 def from_current_folder(files: Mapping[str, str]) -> FileDigests:
-    """The same with relative paths, so that a project which is moved or copied goes by its own files."""
+    """The digests by relative paths, so that a project which is moved or copied goes by its own files."""
     return {relative_path(path): digest for path, digest in files.items()}
 
 

@@ -118,7 +118,7 @@ class Fingerprint:
 
 
 def is_own(module: ModuleType) -> bool:
-    """Whether it is the user's own Python code."""
+    """Whether this is the user's own Python code, and no library's."""
     if file := vars(module).get("__file__"):
         return module.__name__ == "__main__" or (file.endswith(".py") and not is_library(file))
     folders = vars(module).get("__path__", ())

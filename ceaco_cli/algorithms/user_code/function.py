@@ -18,7 +18,7 @@ from ceaco_cli.problem.instance import Instance
 
 
 class UserFunction(UserAlgorithm):
-    """Its options are the keywords that follow its three arguments."""
+    """A user's function, whose options are the keywords that follow its three arguments."""
 
     takes_parameters = False
 
@@ -34,7 +34,7 @@ class UserFunction(UserAlgorithm):
         )
 
     def check_entry(self, entry: Mapping[str, Any]) -> None:
-        """Its options are checked against its signature once they are all known, in `configure`."""
+        """A function's options are checked against its signature once they are all known, in `configure`."""
         if clash := entry.keys() & {"params", "preset"}:
             raise InputError(f"a callable takes options, and no {min(clash)}")
 
@@ -68,7 +68,7 @@ class FunctionSolver(UserSolver):
         return self.options.recorded
 
     def load_kernels(self, instance: Instance) -> None:
-        """Which it needs is not known. The building blocks stop the clock while they load their own."""
+        """A function's kernels are not known. `Colony` and `improve` stop the clock to load their own."""
 
     @property
     def scales(self) -> bool:

@@ -22,7 +22,7 @@ _BYTES_BY_PART = {"heuristic": 24, "transition": 8}
 
 
 class GuidedAlgorithm(Algorithm):
-    """It has the parameters and options of the algorithm within, and the function's further keywords."""
+    """An algorithm with a user's heuristic or rule, whose further keywords add to its options."""
 
     def __init__(self, inner: Algorithm, part: str, code: UserCode) -> None:
         self.inner = inner
@@ -58,7 +58,7 @@ class GuidedAlgorithm(Algorithm):
 
 @dataclass(frozen=True)
 class GuidedSolver(UserSolver):
-    """It draws from the random stream of the solver within, so their trials can be compared in pairs."""
+    """A solver with a user's heuristic or rule. It keeps its random stream, so trials can be paired."""
 
     part: str
     inner: Solver

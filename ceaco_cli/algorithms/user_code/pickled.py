@@ -28,7 +28,7 @@ class Pickled:
 
     @classmethod
     def of(cls, value: Any) -> Self:
-        """Raises whatever pickling does."""
+        """Pickle a value. Raises whatever pickling does."""
         fingerprint = Fingerprint(value)
         sources = read_sources(sorted(fingerprint.imports)) if fingerprint.imports else {}
         digest = hashlib.sha256(repr((fingerprint.digest, texts(sources))).encode()).hexdigest()[:32]

@@ -250,7 +250,7 @@ class BaseColony(ABC):
 
     @abstractmethod
     def _change_setting(self, name: str, value: Any) -> None:
-        """Takes a checked value."""
+        """Change a setting to a value that has been checked."""
 
 
 def blend_trails(

@@ -35,7 +35,7 @@ def as_number(name: str, value: Any, highest: float = MAX_VALUE) -> float:
 
 
 def as_numbers(name: str, values: Any, count: int) -> Reals:
-    """That many numbers, from as many or from a single one."""
+    """An array of the wanted size, from as many numbers or from a single one."""
     if isinstance(values, float):  # the usual two cases, kept quick
         return np.array([as_number(name, values)] * count)
     if type(values) is np.ndarray and values.shape == (count,) and values.dtype == _REAL:
@@ -49,7 +49,7 @@ def as_numbers(name: str, values: Any, count: int) -> Reals:
 
 
 def as_weights(values: Any, rows: int, columns: int) -> list[list[float]]:
-    """That many rows of numbers. A single row need not be nested."""
+    """A table of weights with the wanted number of rows. A single row need not be nested."""
     weights = np.atleast_2d(_as_reals("weights", values))
     if weights.shape != (rows, columns):
         raise InputError(f"weights must be {rows} × {columns} numbers, not of shape {weights.shape}")

@@ -77,7 +77,7 @@ class TrailStore(ABC):
         self.assign(starts, ends, kept * self.trails_of(edges[starts, ends]))
 
     def deposit(self, tours: Ints, amounts: Reals) -> None:
-        """Raises InputError, having changed nothing, if a row is no tour."""
+        """Add to the trails of tours. Raises InputError, having changed nothing, if a row is no tour."""
         edges = self.edge_numbers()
         trails = self._all()
         for tour, amount in zip(tours, amounts, strict=True):

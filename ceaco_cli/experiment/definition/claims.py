@@ -35,7 +35,7 @@ _LEVEL = Domain(float, 0, 10**6).check
 
 @dataclass(frozen=True)
 class Claim:
-    """That `variant` beats some others, keeps within limits, rises with the instances, or matches the paper.
+    """A claim that `variant` beats others, keeps within limits, rises, or matches the paper.
 
     Sizes are in percentage points of the measure. docs/verdicts.md explains each field.
     """

@@ -58,7 +58,7 @@ def _path(key: str, value: Any) -> str:
 
 
 def _command(key: str, value: Any) -> list[str]:
-    """Its words are kept as they are, with any spaces. No shell splits or expands them."""
+    """A command's words as they are, with any spaces. No shell splits or expands them."""
     words = list(value) if isinstance(value, list | tuple) else []
     if not words or not all(map(_is_word, words)):
         example = '["./solver", "{problem}", "{tour}"]'
@@ -80,7 +80,7 @@ def _variant(key: str, value: Any) -> dict[str, Any]:
 
 
 def _sweep(key: str, value: Any) -> dict[str, list[Any]]:
-    """Its keys and values, like those of `params`, are checked once the algorithms are known."""
+    """A sweep's table. Its keys and values are checked once the algorithms are known."""
     as_list = list_of(lambda _, each: each)
     return {name: as_list(name, values) for name, values in any_table(key, value).items()}
 
@@ -116,7 +116,7 @@ def _reference(key: str, value: Any) -> Any:
 
 
 def _checkpoints(key: str, value: Any) -> list[float]:
-    """In ascending order, each once, and as ints where they are whole."""
+    """The checkpoints in ascending order, each once, and as ints where they are whole."""
     points = list_of(Domain(float, 1e-9, 10**15).check)(
         key, value.split(",") if isinstance(value, str) else value
     )

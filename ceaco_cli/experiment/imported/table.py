@@ -67,7 +67,7 @@ class ResultsTable:
         self.places = _places(self.header, options.columns, self.ignored)
 
     def cell(self, row: Row, column: str) -> str:
-        """Empty if the file has no such column."""
+        """The text of a cell, which is empty if the file has no such column."""
         return row.cells[self.places[column]] if column in self.places else ""
 
     def place_of(self, title: str) -> int:

@@ -57,7 +57,7 @@ def _add_references(loaded: list[tuple[InstanceEntry, list[Instance]]], folder: 
 
 
 def _identity(entry: InstanceEntry) -> str | None:
-    """The same for entries that read one file in one way. None for what comes from Python."""
+    """A value shared by entries that read one file in one way. None for what comes from Python."""
     file = _file_name(entry.file)
     if not isinstance(entry.initial_tour, str | None) or not isinstance(entry.reference, str | None):
         return None
@@ -121,5 +121,5 @@ def instance_facts(instance: Instance) -> InstanceFacts:
 
 
 def without_penalty(length: float | None, instance: Instance) -> float | None:
-    """None in place of a length that has a missing edge in it."""
+    """The length, or None if it has a missing edge in it."""
     return length if length is not None and length < instance.penalty else None

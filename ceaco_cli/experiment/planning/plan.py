@@ -63,7 +63,7 @@ def plan_definition(definition: Definition, overrides: Definition, cores: int = 
 
 
 def _finished(draft: Plan, cores: int) -> Plan:
-    """With fewer trials than cores, every trial gets the same number of threads for its colonies.
+    """The plan with its cores shared out. With fewer trials than cores, each gets several threads.
 
     Stored trials count too, so that a resumed run gets what the first one had.
     """

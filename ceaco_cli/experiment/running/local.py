@@ -80,7 +80,7 @@ class _Work:
                 self.unfinished -= len(ending)
 
     def _load_kernels(self, slot: Slot) -> None:
-        """Those of all trials come first, since compiling beside a trial would eat into its time."""
+        """Load the kernels of all trials first, since compiling beside a trial would eat into its time."""
         with self.loading:
             while self.unloaded and not slot.is_cancelled:
                 trial = self.unloaded.pop()

@@ -12,7 +12,7 @@ Finish = Callable[[Trial, Outcome | Failure], None]  # called as it ends
 
 
 class Observer:
-    """This base class ignores them. The events of a trial come from its own thread."""
+    """Hears of a run's events, and here ignores them. Those of a trial come from its own thread."""
 
     def bounding(self, instance: Instance, share: float) -> None:
         """An instance's lower bound is being computed. Called very often."""

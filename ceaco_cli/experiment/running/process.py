@@ -72,7 +72,7 @@ class TrialProcess:
                     self.kill()
 
     def suits(self, isolation: str | None) -> bool:
-        """Whether it would run a further trial just as a new process would."""
+        """Whether this process would run a further trial just as a new one would."""
         if isolation != self.isolation or self.child.poll() is not None or self.is_spent:
             return False
         return self.surroundings == _surroundings() and not changed_files(self.files)

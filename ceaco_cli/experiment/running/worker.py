@@ -115,7 +115,7 @@ class _Memory:
 
     @contextmanager
     def reserved(self, trial: Trial, limit: int | None) -> Iterator[None]:
-        """Raises InputError if the trial would not fit even alone."""
+        """Hold a trial's memory. Raises InputError if the trial would not fit even alone."""
         with self.changed:
             if not self.taken:
                 self.capacity = _free_memory(limit)

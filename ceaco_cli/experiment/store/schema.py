@@ -59,7 +59,7 @@ Rows = dict[str, list[Sequence[Any]]]  # by table
 
 
 def format_of(connection: sqlite3.Connection, path: Path) -> int:
-    """Raises unless the file is blank, or a store that we can read."""
+    """The store's format. Raises unless the file is blank, or a store that we can read."""
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     (owner,) = connection.execute("PRAGMA application_id").fetchone()
     (tables,) = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()

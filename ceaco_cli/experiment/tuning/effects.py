@@ -18,7 +18,7 @@ RunSettings = Callable[[list[Values]], list[list[Outcome]]]
 
 
 def keys_without_effect(keys: Sequence[str], lows: Values, highs: Values, run: RunSettings) -> list[str]:
-    """Those of the keys that change no trial at either end of the ranges, nor at the defaults."""
+    """The keys that change no trial at either end of their ranges, nor at the defaults."""
     idle = list(keys)
     for setting, other_values in ((lows, highs), (highs, lows), ({}, lows)):
         if not idle:

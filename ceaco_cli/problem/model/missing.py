@@ -49,7 +49,7 @@ def check_closed_tour(missing: Mask, label: Label) -> None:
 
 
 def check_open_route(missing: Mask, label: Label) -> None:
-    """As `check_closed_tour`. The two ends of an open route need only one edge each."""
+    """Refuse missing edges that plainly leave no open route. Its two ends need only one edge each."""
     from scipy.sparse.csgraph import connected_components
 
     edges = ~missing

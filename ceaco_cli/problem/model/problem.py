@@ -126,7 +126,7 @@ class Problem:
         ids: Sequence[int] | None = None,
         names: Sequence[str] | None = None,
     ) -> Self:
-        """As `from_matrix`, but the missing edges may leave no closed tour, since the route may be open."""
+        """A problem from a matrix whose missing edges may leave no closed tour, as the route may be open."""
         weights = as_table(matrix)
         check_city_count(len(weights), matrix=True)
         if weights.shape[0] != weights.shape[1]:
@@ -249,7 +249,7 @@ class Problem:
         return on_unit_sphere(self.space.values[:, :2]) if self.on_globe else self.space.values
 
     def reordered(self, order: Cities) -> Self:
-        """The same cities in another order.
+        """This problem with its cities in another order.
 
         Args:
             order: Every index once. City i of the result is city `order[i]` of this instance.
@@ -271,7 +271,7 @@ class Problem:
         )
 
     def without_rounding(self) -> Self:
-        """The same cities without TSPLIB's rounding, and so without the optimum of the rounded ones."""
+        """This problem without TSPLIB's rounding, and so without the optimum of the rounded distances."""
         return self if self.exact else replace(self, exact=True, optimum=None)
 
     def distance(self, a: int, b: int) -> float:

@@ -22,5 +22,5 @@ class QuotedLength(NamedTuple):
 
 
 def has_fraction(length: float) -> bool:
-    """Whether it is further from a whole number than the rounding of a sum explains."""
+    """Whether a length is further from a whole number than the rounding of a sum explains."""
     return not math.isclose(length, round(length), rel_tol=1e-12)

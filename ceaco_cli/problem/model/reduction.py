@@ -121,7 +121,7 @@ class Reduction(Generic[AnyProblem]):
         )
 
     def _real_distances(self) -> Reals:
-        """With infinity for a missing edge, and 0 to and from the dummies."""
+        """The distances, with infinity for a missing edge, and 0 to and from the dummies."""
         cities = self.problem.cities
         everyone = np.arange(cities)
         weights = np.zeros((self.cities, self.cities))

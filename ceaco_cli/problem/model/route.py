@@ -28,7 +28,7 @@ class Route:
         return not self.open and not self.fixed_edges
 
     def renumbered(self, places: Cities) -> "Route":
-        """The same route, where city i has become city `places[i]`."""
+        """This route, where city i has become city `places[i]`."""
         start, end = (None if city is None else int(places[city]) for city in (self.start, self.end))
         edges = tuple((int(places[a]), int(places[b])) for a, b in self.fixed_edges)
         return Route(self.open, start, end, edges)
@@ -48,7 +48,7 @@ class Route:
         return fixed
 
     def listed(self, stops: Cities, directed: bool) -> Cities:
-        """The same route from its start. Without one, from the lowest index that it can begin with."""
+        """A tour listed from the route's start, or else from the lowest index that it can begin with."""
         if not self.open:
             first = stops.argmin() if self.start is None else (stops == self.start).argmax()
             return rotated(stops, int(first))
@@ -94,7 +94,7 @@ class Route:
 
 
 def edge_key(edge: Edge, directed: bool) -> Edge:
-    """The same for both ways along an edge, unless they differ."""
+    """An edge's key, which both ways along it share unless their distances may differ."""
     return edge if directed else (min(edge), max(edge))
 
 

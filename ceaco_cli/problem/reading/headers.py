@@ -26,7 +26,7 @@ AXES = {"x", "y", "z", "latitude", "longitude"}
 
 
 def plain_word(field: str) -> str:
-    """Without case, units and punctuation."""
+    """A column's title without case, units and punctuation."""
     return _FILLER.sub("", field.lower())
 
 
@@ -70,5 +70,5 @@ def globe_axes_within(field: str) -> list[str]:
 
 
 def _spaced(field: str) -> str:
-    """In lower case, with a space where a capital began a word."""
+    """A title in lower case, with a space where a capital began a word."""
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", field).lower()

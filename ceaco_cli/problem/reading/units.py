@@ -53,7 +53,7 @@ def check_no_minutes(header: list[str], reading: Reading) -> None:
     axes = [globe_axes_within(title) for title in header]
 
     def follows_degrees(column: int) -> bool:
-        """As lat_min follows lat_deg, or min follows lat."""
+        """Whether a title continues one of degrees, as lat_min follows lat_deg, or min follows lat."""
         return axes[column] in axes[:column] if axes[column] else column > 0 and bool(axes[column - 1])
 
     minutes = [title for c, title in enumerate(header) if words[c] & _MINUTES and follows_degrees(c)]
@@ -110,7 +110,7 @@ def _names_hemisphere(title: str) -> bool:
 
 
 def _by_axis(columns: list[int], rows: list[Line]) -> dict[str, int]:
-    """Those of the columns that hold nothing but hemispheres, under the axis that they belong to."""
+    """The columns that hold nothing but hemispheres, under the axis that they belong to."""
     found: dict[str, int] = {}
     for column in columns:
         if all(map(_HEMISPHERE.fullmatch, column_of(rows[:1], column))):

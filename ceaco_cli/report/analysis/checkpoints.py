@@ -23,7 +23,7 @@ def checkpoint_unit(section: Section) -> Unit:
 
 
 def checkpoints_of(section: Section) -> list[Checkpoint]:
-    """By variant and then by point, over the instances on which all variants ran."""
+    """The means of each variant at each point, over the instances on which all variants ran."""
     points = section.manifest.checkpoints
     instances = section.compared_instances
     if not points or not instances:

@@ -144,7 +144,7 @@ class Contrast:
         return statistics.mostly_tie([np.concatenate(pair) for pair in pairs])
 
     def test(self, comparisons: int) -> Test:
-        """By ranks, where the trials are known. Its p is not yet corrected for the number of comparisons."""
+        """The test, by ranks if the trials are known. Its p is not yet corrected for the comparisons."""
         if self._needs_welch:
             return Test(self.difference.p, None, self.difference.mean < 0, WELCH)
         if not self._is_tested_in_pairs(comparisons):
@@ -184,7 +184,7 @@ def _has_moments(samples: Sequence[Sample]) -> bool:
 
 
 def _trials(samples: Sequence[Sample]) -> list[Reals]:
-    """The same samples, once it is known that none is a mere summary."""
+    """The samples as arrays, once it is known that none is a mere summary."""
     assert not _has_moments(samples)
     return cast(list[Reals], list(samples))
 

@@ -63,13 +63,13 @@ class Curve(NamedTuple):
     spent: float
 
     def at(self, efforts: Reals, before: float = np.nan) -> Reals:
-        """It is `before` until the first tour, and stays level after the trial's end."""
+        """The length at each effort. It is `before` until the first tour, and level after the trial's end."""
         steps = np.searchsorted(self.efforts, efforts, side="right")
         return np.concatenate([[before], self.lengths])[steps]
 
 
 def curve_of(outcome: Outcome, unit: Unit) -> Curve | None:
-    """None if this unit is not recorded. A function that only returns has one step, at its end."""
+    """A trial's curve, or None if it lacks this unit. A function that only returns has one step."""
     spent = unit.spent(outcome)
     if spent is None or not unit.has_curve(outcome):
         return None
@@ -85,7 +85,7 @@ def curves_of(run: Run, unit: Unit) -> list[Curve]:
 
 
 def budget_unit(section: Section, variant: str) -> Unit:
-    """That of the variant's limit. Of several limits, the one that its trials came closest to."""
+    """The unit of the variant's limit. Of several limits, the one that its trials came closest to."""
     outcomes = [outcome for run in section.of_variant(variant) for outcome in run.outcomes]
     shares = {
         unit: fmean([(unit.spent(outcome) or 0) / limit for outcome in outcomes] or [0])

@@ -97,7 +97,7 @@ def advantages(own: Account, theirs: Account) -> dict[Advantage, float]:
 
 
 def _time_of(account: Account) -> float:
-    """Only under a time limit is it known how long a trial that reached the optimum could have gone on."""
+    """A trial's time. Only a time limit tells how long one that reached the optimum could have gone on."""
     return (account.available(core_seconds) if account.is_timed else account.spent(core_seconds)) or 0.0
 
 

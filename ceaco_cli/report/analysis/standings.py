@@ -32,7 +32,7 @@ class Score(NamedTuple):
 
 
 def ranking(section: Section) -> Ranking:
-    """Empty with a single instance. An imported variant needs all the instances on which the others ran."""
+    """Friedman's ranks, given several instances. An imported variant is ranked if it has them all."""
     instances = section.compared_instances
     if len(instances) < 2:
         return Ranking({}, None)

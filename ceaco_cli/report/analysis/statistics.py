@@ -42,7 +42,7 @@ class Estimate(NamedTuple):
 
     @property
     def p(self) -> float:
-        """Of Student's two-sided test against zero."""
+        """The p of Student's two-sided test against zero."""
         if not self.standard_error:
             return two_sided_p(self.mean, 0)
         return float(2 * special.stdtr(self.degrees_of_freedom, -abs(self.mean) / self.standard_error))
@@ -210,12 +210,12 @@ def settling_width(difference: Estimate, comparisons: int) -> float:
 
 
 def fewest_samples(instances: int, comparisons: int) -> int:
-    """With fewer a side, the rank test cannot reject even if each is better than all of the other side's."""
+    """The fewest trials a side with which the rank test can reject, if one side is always better."""
     return next(size for size in count(2) if least_p(size, instances) * comparisons < SIGNIFICANCE)
 
 
 def fewest_pairs(instances: int, comparisons: int) -> int:
-    """With fewer on each instance, the signed-rank test cannot reject even if one side wins them all."""
+    """The fewest pairs an instance with which the signed-rank test can reject, if one side wins all."""
     in_all = math.floor(math.log2(2 * comparisons / SIGNIFICANCE)) + 1
     return max(2, math.ceil(in_all / instances))
 

@@ -87,7 +87,7 @@ def _error(length: float | None, optimum: float | None) -> float | None:
 
 
 def _gap(length: float | None, base: float | None) -> float | None:
-    """None where there is no base, or where a longer tour is no multiple of it."""
+    """A length's per cent above a base. None without one, or where a longer tour is no multiple of it."""
     return None if length is None or base is None or base <= 0 < length else error_pct(length, base)
 
 

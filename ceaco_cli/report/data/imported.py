@@ -24,7 +24,7 @@ class Lengths(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ImportedRun:
-    """It has the attributes of a `Run` that tables show. What its source does not give is None or empty.
+    """An imported result, with those attributes of a `Run` that tables show. Unknown ones are None.
 
     Its lengths are those to compare: one that agrees with ours as far as it was written is ours, so that
     every test, rank and mark sees a tie. Tables and files print `quoted` instead.
@@ -61,7 +61,7 @@ class ImportedRun:
 
     @property
     def is_bare_mean(self) -> bool:
-        """Whether it lacks what any test needs: its trials, or else their deviation and their number."""
+        """Whether the run lacks what a test of trials needs: the trials, or their deviation and number."""
         return not self.lengths and (self.standard_deviation is None or self.trial_count is None)
 
     def published_figure(self, name: str) -> None:
@@ -72,7 +72,7 @@ class ImportedRun:
 
 
 def as_quoted(result: ImportedResult, is_whole: bool) -> Lengths:
-    """With ints for the lengths of tours where distances are whole, as ours are."""
+    """The source's lengths, as ints where they are of tours and distances are whole, as ours are."""
 
     def typed(length: float) -> float:
         return round(length) if is_whole and not has_fraction(length) else length
@@ -86,7 +86,7 @@ def as_quoted(result: ImportedResult, is_whole: bool) -> Lengths:
 
 
 def has_other_metric(result: ImportedResult, is_whole: bool) -> bool:
-    """Only a mean of different lengths can have a fraction."""
+    """Whether a length has a fraction that whole distances rule out. Only a mean may have one."""
     lengths = [result.best, result.worst, *result.lengths, result.mean if result.std == 0 else None]
     return is_whole and any(length is not None and has_fraction(length) for length in lengths)
 

@@ -11,7 +11,7 @@ class _Selection(Section):
     whole: Section = field(kw_only=True)
 
     def yardstick(self, instance: str) -> float:
-        """That of the whole experiment, so that an error is the same in every table and figure."""
+        """The whole experiment's yardstick, so that an error is the same in every table and figure."""
         return self.whole.yardstick(instance)
 
 

@@ -199,7 +199,7 @@ class Section:
 
     @cached_property
     def names(self) -> list[str]:
-        """Those of the measured variants, and then those of the imported ones."""
+        """The names of the measured variants, and then of the imported ones."""
         return [*self.variants, *self.imported_variants]
 
     @cached_property
@@ -214,7 +214,7 @@ class Section:
         return self.imported_variants[name].label if name in self.imported_variants else name
 
     def shared_instances(self, *names: str) -> list[str]:
-        """Those of `compared_instances` that these variants have, of which imported ones may lack some."""
+        """The `compared_instances` that these variants have, of which imported ones may lack some."""
         instances = self.compared_instances
         return [each for each in instances if all((each, name) in self.results for name in names)]
 
@@ -235,19 +235,19 @@ class Section:
         return self.manifest.reference or min(settings, key=self.mean_error)
 
     def mean_error(self, variant: str) -> float:
-        """In per cent, over the instances on which every variant has a trial; infinite if there are none."""
+        """The mean error in per cent over `compared_instances`; infinite if there are none."""
         instances = self.compared_instances
         errors = [error_pct(self.runs[each, variant].mean, self.yardstick(each)) for each in instances]
         return fmean(errors) if errors else math.inf
 
     @cached_property
     def instances(self) -> list[str]:
-        """Those on which some variant has a trial."""
+        """The instances on which some variant has a trial."""
         return list(dict.fromkeys(instance for instance, _ in self.runs))
 
     @cached_property
     def compared_instances(self) -> list[str]:
-        """Those on which every variant has a trial."""
+        """The instances on which every variant has a trial."""
         counts = Counter(instance for instance, _ in self.runs)
         return [instance for instance, count in counts.items() if count == len(self.variants)]
 
@@ -302,10 +302,10 @@ def error_pct(length: Any, optimum: float) -> Any:
 
 
 def is_shorter(length: Any, other: Any) -> Any:
-    """Whether it is lower by more than rounding. Either may be an array."""
+    """Whether a length is below another by more than rounding. Either may be an array."""
     return length < other - SAME_LENGTH * abs(other)
 
 
 def trial_count(result: Result) -> int | None:
-    """None if an imported result does not say."""
+    """The number of trials, or None if an imported result does not say."""
     return result.trial_count if isinstance(result, ImportedRun) else len(result.trials)

@@ -63,14 +63,14 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
 
 
 def _instance_means(section: Section) -> dict[str, Reals]:
-    """By variant. An imported one that lacks an instance is left out."""
+    """Each variant's mean errors. An imported one that lacks an instance is left out."""
     instances = section.compared_instances
     samples = {name: list(errors_on(section, name, instances).values()) for name in section.names}
     return {name: means(own) for name, own in samples.items() if len(own) == len(instances)}
 
 
 def _trial_errors(section: Section, instance: str) -> dict[str, Reals]:
-    """By variant. An imported one whose single trials are unknown is left out."""
+    """Each variant's errors. An imported one whose single trials are unknown is left out."""
     samples = {name: errors_on(section, name, [instance]).get(instance) for name in section.names}
     return {name: sample for name, sample in samples.items() if isinstance(sample, np.ndarray)}
 
@@ -78,7 +78,7 @@ def _trial_errors(section: Section, instance: str) -> dict[str, Reals]:
 def _set_error_axis(
     panel: Axes, errors: dict[str, Reals], rows: list[str], wanted: Range, canvas: Canvas
 ) -> None:
-    """By default it leaves out the boxes that are far behind the rest. Their medians are written instead."""
+    """Set the axis. By default, boxes far behind the rest are left out, and their medians written."""
     medians = {variant: float(np.median(sample)) for variant, sample in errors.items()}
     if wanted.is_default and (left_out := far_behind(medians)):
         shown = np.concatenate([errors[variant] for variant in errors if variant not in left_out])

@@ -133,7 +133,7 @@ def _mark_not_reported(panel: Axes, place: float, is_horizontal: bool) -> None:
 
 
 def _set_error_axis(panel: Axes, series: list[_Bars], direction: Direction, wanted: Range) -> None:
-    """By default it cuts off the bars of variants that are far behind the rest, and writes their values."""
+    """Set the axis. By default, bars far behind the rest are cut off, and their values written."""
     set_range(panel, direction, wanted)
     if not wanted.limits:
         low = min(0, *(np.nanmin(each.means) for each in series))

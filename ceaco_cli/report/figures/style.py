@@ -63,7 +63,7 @@ class Chart(Figure):
 
 
 def to_bytes(figure: Figure, file_type: str) -> bytes:
-    """Without a date, so that the same trials give the same file."""
+    """A figure's file, without a date, so that the same trials give the same bytes."""
     metadata = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[file_type]
     content = io.BytesIO()
     figure.savefig(content, format=file_type, metadata=metadata)

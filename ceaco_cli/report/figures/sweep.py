@@ -104,7 +104,7 @@ def _result(section: Section, variant: str, instances: list[str], baselines: lis
 
 
 def _set_length_axis(panel: Axes, points: list[_Point], yardstick: float, wanted: Range) -> None:
-    """By default it leaves out the settings that are far behind the rest, and writes their lengths."""
+    """Set the axis. By default, settings far behind the rest are left out, and their lengths written."""
     errors = {point: error_pct(point.length, yardstick) for point in points}
     if wanted.is_default and (left_out := far_behind(errors)):
         reach = max(point.length for point in points if point not in left_out) - yardstick

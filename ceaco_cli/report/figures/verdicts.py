@@ -104,7 +104,7 @@ def _fill(panel: Axes, verdicts: list[Verdict], characters: int, canvas: Canvas)
 
 
 def _plot_difference(panel: Axes, comparison: Comparison, place: float, canvas: Canvas) -> None:
-    """In the colour of the algorithm that the row is named after."""
+    """Plot a difference in the colour of the algorithm that its row is named after."""
     name = comparison.rival if comparison.rival in canvas.palette else comparison.variant
     colour = canvas.palette[name].colour
     fill = colour if comparison.is_detected else "white"

@@ -15,7 +15,7 @@ _UNTESTED = "not tested"
 
 
 def best_setting(section: Section) -> str:
-    """Of a sweep: names the best setting and those that are not detectably worse."""
+    """Sentences that name a sweep's best setting, and those that its trials cannot be told from."""
     best = section.reference
     others = [name for name, variant in section.variants.items() if variant.swept and name != best]
     tests = standings.tests_by_variant(section)
@@ -42,7 +42,7 @@ def best_setting(section: Section) -> str:
 
 
 def standing_of_variants(section: Section) -> str:
-    """Of an experiment without claims: who found the shortest tours, and what the tests can tell apart."""
+    """Sentences on who found the shortest tours, and what the tests can tell apart, without claims."""
     return sentences(_leaders(section), _against_the_reference(section))
 
 

@@ -26,7 +26,7 @@ def of_experiment(section: Section, verdicts: Sequence["Verdict"], with_tables: 
 
 
 def of_several(sections: Sequence[Section], verdicts: Sequence["Verdict"]) -> list[str]:
-    """For verdicts from several experiments. Each caution says which of these it is about."""
+    """The cautions of verdicts from several experiments. Each says which of these it is about."""
     experiments = defaultdict(list)
     for section in sections:
         own = [verdict for verdict in verdicts if verdict.experiment == section.manifest.name]

@@ -28,7 +28,7 @@ def checkpoint_records(sections: list[Section]) -> list[Record]:
 
 
 def checkpoints_table(section: Section) -> Table | None:
-    """None if no points were asked for, or there is no instance on which all variants ran."""
+    """The table of checkpoints. None without points, or without an instance on which all variants ran."""
     checkpoints = checkpoints_of(section)
     if not checkpoints:
         return None

@@ -18,7 +18,7 @@ def _itself(cell: Cell) -> Cell:
 
 
 def of_cells(column: Column, cell: Callable[[Any], Cell | None]) -> Column:
-    """For tables alone: the column, with cells that need more than their value."""
+    """The column with cells that need more than their value. It suits tables, and no records."""
     return replace(column, value=cell, write=_itself)
 
 

@@ -106,7 +106,7 @@ def _error_columns(section: Section, runs: Runs) -> list[Column]:
 
 
 def _mean_error(section: Section, variant: str, instances: list[str]) -> statistics.Estimate:
-    """Of a set, the instances are a sample too, and their differences widen the interval."""
+    """A variant's mean error. A set's instances are a sample too, and so widen the interval."""
     samples = list(errors_on(section, variant, instances).values())
     return statistics.estimate([statistics.means(samples)] if section.is_set else samples)
 

@@ -158,7 +158,7 @@ def _time_counts(section: Section) -> bool:
 
 
 def _versions(runs: list[Run]) -> str:
-    """Those that ran the trials, which need not be those that write the report."""
+    """The versions that ran the trials, which need not be those that write the report."""
     found = {name: _recorded(runs, key) for key, name in _SOFTWARE.items()}
     return ", ".join(f"{name} {listed(each)}" for name, each in found.items() if each) or _NOT_RECORDED
 

@@ -19,7 +19,7 @@ EFFORT_HEADER = "ratio of\ntours /\nCPU time"
 
 
 def spread_table(section: Section) -> Table:
-    """With one instance there is no table over all instances, so this one has the ratios of effort."""
+    """The spread of each run. With one instance it has the ratios of effort too, as no other table does."""
     tests = standings.tests_by_run(section)
     is_single = len(section.instances) == 1
     leading = [*([] if is_single else [c.INSTANCE]), marks.marked_variant(section)]

@@ -56,7 +56,7 @@ class Column:
         return written if isinstance(written, Cell) else Cell(written)
 
     def through(self, part: Callable[[Any], Any]) -> Self:
-        """The same column for another kind of row. `part` takes such a row to one of ours, or to None."""
+        """This column for another kind of row. `part` takes such a row to one of ours, or to None."""
         return replace(self, value=lambda row: None if (inner := part(row)) is None else self.value(inner))
 
 

@@ -11,7 +11,7 @@ from ceaco_cli.report.text import format_effort
 
 
 def targets_table(section: Section, request: FigureRequest) -> Table | None:
-    """None if no run records the unit."""
+    """The table of the effort to each target. None if no run records the unit."""
     targets = targets_of(section, request)
     if not targets.attempts:
         return None

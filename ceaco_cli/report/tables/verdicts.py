@@ -17,7 +17,7 @@ from ceaco_cli.report.verdicts.comparison import EVEN_ODDS, PUBLISHED, UNDECIDED
 
 
 def format_points(value: float, comparison: Comparison, sign: str = "") -> str:
-    """With as many decimals as the comparison's interval needs: two, unless it is very narrow or wide."""
+    """Points with the decimals that the comparison's interval needs: two, unless it is narrow or wide."""
     low, high = comparison.interval
     reach = (high - low) / 2
     fewest = 1 if reach >= 1 else 2

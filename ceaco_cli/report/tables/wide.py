@@ -17,7 +17,7 @@ SIGNS = {"better": "+", "same": "≈", "worse": "−"}
 
 
 def _tests(section: Section) -> dict[Result, Test]:
-    """Those of the runs that get a mark. A set is judged as a whole, and unequal budgets are not judged."""
+    """The tests of the runs that get a mark. A set is judged as a whole, and unequal budgets not at all."""
     return {} if section.is_set else standings.tests_by_run(section)
 
 
@@ -61,7 +61,7 @@ def wide_table(section: Section) -> Table:
 
 
 def wide_records(section: Section) -> list[Record]:
-    """The same for a spreadsheet, with each figure in a column of its own."""
+    """The wide table for a spreadsheet, with each figure in a column of its own."""
     outcomes = {run: _outcome(test) for run, test in _tests(section).items()}
     names = recorded_names(section)
     records = []

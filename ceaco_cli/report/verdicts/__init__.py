@@ -54,7 +54,7 @@ class Verdict:
 
     @property
     def shown(self) -> list[Comparison]:
-        """Of many on single instances: those that do not bear the claim out, or else the closest."""
+        """The comparisons to list. Of many on single instances: those against the claim, or the closest."""
         if len(self.comparisons) <= MAX_SHOWN or not self.comparisons[0].instance:
             return self.comparisons
         exceptions = [each for each in self.comparisons if each.standing != AHEAD]

@@ -89,7 +89,7 @@ def beside_published(variant: str, samples: list[Reals], levels: list[float], me
 
 
 def _published_levels(section: Section, claim: Claim, variant: str) -> dict[str, float]:
-    """For each of the claim's instances, if the paper has them all."""
+    """The paper's figure for each of the claim's instances, if it has them all."""
     column, convert = _PRINTED[claim.measure]
     values = {}
     for instance in section.manifest.instances:
@@ -186,5 +186,5 @@ def against_even_odds(section: Section, claim: Claim) -> list[Comparison]:
 
 
 def _chance_in_a_row(share: float) -> float:
-    """In per cent: that one of 15 trials succeeds, if this share of all trials does."""
+    """The chance in per cent that one of 15 trials succeeds, if this share of all trials does."""
     return 100 * (1 - (1 - share) ** PAPER_TRIALS)

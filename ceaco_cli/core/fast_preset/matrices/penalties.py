@@ -76,7 +76,7 @@ def penalised(instance: Instance, penalties: Reals, gap: float, clock: Clock) ->
 
 
 def with_weights(instance: Instance, weights: Reals, directed: bool, integral: bool) -> Instance:
-    """The same cities at other distances, of which the caller knows what would take n² steps to find out."""
+    """An instance with other distances, of which the caller knows what would take n² steps to find out."""
     other = Instance(instance.name, instance.metric, instance.ids, None, weights)
     vars(other).update(directed=directed, integral=integral)
     return other

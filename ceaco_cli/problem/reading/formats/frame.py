@@ -45,6 +45,6 @@ def read_frame(frame: Any, reading: Reading) -> list[Problem]:
 
 
 def _values(frame: Any) -> Any:
-    """With None for pandas' own NA, which NumPy cannot convert."""
+    """A frame's values, with None for pandas' own NA, which NumPy cannot convert."""
     values = frame.to_numpy()
     return frame.astype(object).where(frame.notna(), None).to_numpy() if values.dtype == object else values

@@ -95,7 +95,7 @@ class _Parser:
             raise self.error(f"expected a number, not {token[:40]!r}") from None
 
     def call(self, function: str, arguments: Any) -> Any:
-        """Those that only change a type, such as np.array([…]) and float("inf")."""
+        """Read a call that only changes a type, such as np.array([…]) or float("inf")."""
         if not re.fullmatch(r"(as)?array|matrix|tensor|(float|int)\d*", function) or not arguments:
             raise self.error(f"{function[:40]}() is a call, and nothing is calculated here")
         return self.value(arguments[0]) if arguments[0] in ("inf", "Inf", "nan") else arguments[0]

@@ -145,7 +145,7 @@ def _size(cell: str) -> float:
 
 
 def _explains_rows_above(layout: _Layout) -> bool:
-    """Only a title, a count and a header may be passed over; never a row of distances."""
+    """Whether the rows above are a title, a count or a header, and so no distances to pass over."""
     for row in layout.above:
         numbers = sum(map(is_number, row))
         is_count = len(row) <= 2 and all(whole_number(field) == layout.cities for field in row)

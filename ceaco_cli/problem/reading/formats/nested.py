@@ -139,7 +139,7 @@ def _is_header(keys: list[Any]) -> bool:
 
 
 def _is_split_frame(mapping: Mapping[Any, Any]) -> bool:
-    """As pandas writes one with orient="split". Numbers for a header would say nothing."""
+    """Whether pandas wrote this with orient="split". Numbers for a header would say nothing."""
     header, data = mapping.get("columns", ()), mapping.get("data", ())
     if not (is_flat(header) and is_table(data) and all(map(is_flat, data))):
         return False
@@ -148,7 +148,7 @@ def _is_split_frame(mapping: Mapping[Any, Any]) -> bool:
 
 
 def _is_frame_by_column(mapping: Mapping[Any, Any]) -> bool:
-    """As pandas writes one by default: {column: {row: value}}."""
+    """Whether this is a frame as pandas writes one by default: {column: {row: value}}."""
     first, *others = mapping.values()
     if any(column.keys() != first.keys() for column in others):
         return False

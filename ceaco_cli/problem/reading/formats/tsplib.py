@@ -120,7 +120,7 @@ def split_document(text: str) -> Document:
 
 
 def _split_instance(text: str) -> Document:
-    """As `split_document`, but ten times as fast for a matrix that has nothing but whole numbers."""
+    """Split a file like `split_document`, but ten times as fast for a matrix of whole numbers."""
     if found := _WHOLE_WEIGHTS.search(text):
         numbers = found[1]
         blank_lines = "\n" * numbers.count("\n")  # so that messages name the right line

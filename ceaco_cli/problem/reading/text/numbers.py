@@ -84,7 +84,7 @@ def split_point(field: str) -> list[str] | None:
 
 
 def parse_distances(lines: Sequence[Line], comma_locale: bool = False) -> tuple[Reals, str]:
-    """As `parse_numbers`, with infinity or NaN for a distance that is not there; and the word for NaN."""
+    """The numbers, with infinity or NaN for a distance that is not there; and the word for NaN."""
     if not comma_locale and (plain := _plain_numbers(lines)) is not None:
         return plain, ""
     words: dict[int, str] = {}  # by their place among all fields
