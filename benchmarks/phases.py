@@ -65,7 +65,7 @@ def phase_seconds(instance: Instance, seed: int) -> dict[str, float]:
 def _call_overhead(instance: Instance) -> float:
     colony = WholeTourMulticolony(instance, Parameters(), np.random.SeedSequence(0), Clock()).colonies[0]
     builder = colony.builder
-    arguments = builder.graph, builder.rule, colony.store.trails, builder.route, builder.ants
+    arguments = builder.graph, builder.rule, colony.store.trails, builder.track, builder.ants
     builder.build_tours(Clock())
     ants.finish_iteration(*arguments, UNMEASURED)
     nothing = np.empty(0)

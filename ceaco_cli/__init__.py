@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ceaco_cli.api import run, solve
     from ceaco_cli.core.budget import Budget
-    from ceaco_cli.core.building_blocks.accounting import count_tours, record
-    from ceaco_cli.core.building_blocks.colony import Colony
-    from ceaco_cli.core.building_blocks.improve import improve
     from ceaco_cli.core.colony.base import blend_trails
     from ceaco_cli.core.competition import Competition
+    from ceaco_cli.core.function_trial.accounting import count_tours, record
+    from ceaco_cli.core.local_search.improve import improve
+    from ceaco_cli.core.public_colony.colony import Colony
     from ceaco_cli.core.transition.equations import paper_rule, roulette
     from ceaco_cli.errors import InputError
     from ceaco_cli.problem.instance import Instance
@@ -41,16 +41,16 @@ __all__ = [
 # Each is loaded on first use, so that `ceaco --help` does not wait for numba, nor a trial for the reports.
 _HOMES = {
     "Budget": "core.budget",
-    "Colony": "core.building_blocks.colony",
+    "Colony": "core.public_colony.colony",
     "Competition": "core.competition",
     "InputError": "errors",
     "Instance": "problem.instance",
     "blend_trails": "core.colony.base",
-    "count_tours": "core.building_blocks.accounting",
-    "improve": "core.building_blocks.improve",
+    "count_tours": "core.function_trial.accounting",
+    "improve": "core.local_search.improve",
     "load": "problem.loading",
     "paper_rule": "core.transition.equations",
-    "record": "core.building_blocks.accounting",
+    "record": "core.function_trial.accounting",
     "roulette": "core.transition.equations",
 }
 

@@ -8,9 +8,9 @@ from helpers import brute_force, edges_of, length_of, random_instance
 from scipy import special, stats
 
 from ceaco_cli import InputError, Instance, paper_rule
-from ceaco_cli.core.building_blocks import exact_trails
-from ceaco_cli.core.building_blocks.colony import Colony
-from ceaco_cli.core.building_blocks.improve import improve
+from ceaco_cli.core.local_search.improve import improve
+from ceaco_cli.core.public_colony import exact_trails
+from ceaco_cli.core.public_colony.colony import Colony
 from ceaco_cli.core.whole_tours import dense
 
 CITIES = 45  # enough for all three of the sampler's tiers
@@ -18,7 +18,7 @@ CITIES = 45  # enough for all three of the sampler's tiers
 
 @pytest.fixture(params=["route", "dense"])
 def either_sampler(request, monkeypatch):
-    """A colony left to itself changes between the two. Ants with a q0 or a ξ always follow the route."""
+    """A colony left to itself changes between the two. Ants with a q0 or a ξ always follow the track."""
     monkeypatch.setattr(dense, "_beats_detours", lambda *_: request.param == "dense")
 
 

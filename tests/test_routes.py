@@ -261,7 +261,7 @@ def test_the_colonies_go_on_from_the_initial_tour():
     assert helped.best < helped.initial_length < alone.best
 
 
-def test_building_blocks_refuse_a_route_that_they_would_measure_as_closed():
+def test_colony_and_improve_refuse_a_route_that_they_would_measure_as_closed():
     with pytest.raises(InputError, match="takes a plain closed tour"):
         ceaco_cli.Colony(load("uniform50", open=True), 0)
 

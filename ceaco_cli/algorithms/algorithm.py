@@ -40,7 +40,7 @@ class Algorithm(ABC):
 
     @property
     def takes_any_option(self) -> bool:
-        """Whether the algorithm takes options that it does not name, as a function with `**keywords` does."""
+        """Whether the algorithm takes options that it does not name, as with `**keywords`."""
         return False
 
     @property

@@ -94,8 +94,8 @@ class ClassicSolver(Solver):
         return f"{self.name}: {behaviour.of_families(families)}"
 
     def load_kernels(self, instance: Instance) -> None:
-        from ceaco_cli.core.building_blocks.colony import warm_up_colony
-        from ceaco_cli.core.building_blocks.improve import warm_up_local_search
+        from ceaco_cli.core.local_search.improve import warm_up_local_search
+        from ceaco_cli.core.public_colony.colony import warm_up_colony
 
         warm_up_colony()
         if self.searches_locally:
@@ -104,7 +104,7 @@ class ClassicSolver(Solver):
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
     ) -> Outcome:
-        from ceaco_cli.core.building_blocks.driver import run_function
+        from ceaco_cli.core.function_trial.driver import run_function
         from ceaco_cli.core.machinery import rng
         from ceaco_cli.core.neighbours import spatial_order
 

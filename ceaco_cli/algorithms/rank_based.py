@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.building_blocks.colony import Colony
+from ceaco_cli.core.public_colony.colony import Colony
 from ceaco_cli.problem.instance import Instance
 
 

@@ -14,7 +14,7 @@ from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.threads import Mapper
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.rules import Rule
 from ceaco_cli.problem.instance import Instance
 
 

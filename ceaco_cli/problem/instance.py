@@ -83,7 +83,7 @@ class Instance(Problem):
         Raises:
             InputError: As `from_coordinates` and `from_matrix` do.
         """
-        from ceaco_cli.problem.reading.formats.array import read_one
+        from ceaco_cli.problem.reading.formats.values.array import read_one
         from ceaco_cli.problem.reading.source import Reading
 
         problem = read_one(as_table(array), Reading(""))

@@ -18,9 +18,9 @@ from ceaco_cli.problem.instance import Instance, as_instance
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import printable
 from ceaco_cli.problem.reading.formats import read_file
-from ceaco_cli.problem.reading.formats.frame import is_frame, read_frame
-from ceaco_cli.problem.reading.formats.nested import read_nested
 from ceaco_cli.problem.reading.formats.tsplib import parse_instance
+from ceaco_cli.problem.reading.formats.values.frame import is_frame, read_frame
+from ceaco_cli.problem.reading.formats.values.nested import read_nested
 from ceaco_cli.problem.reading.kinds import COORDINATE_KINDS, KINDS, MATRIX_KINDS, PAIR_KINDS, SET_KINDS
 from ceaco_cli.problem.reading.routes import with_route
 from ceaco_cli.problem.reading.source import File, Reading

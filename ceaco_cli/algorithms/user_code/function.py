@@ -91,12 +91,12 @@ class FunctionSolver(UserSolver):
         watcher: Watcher | None,
         threads: int,
     ) -> Outcome:
-        from ceaco_cli.core.building_blocks.driver import run_function
+        from ceaco_cli.core.function_trial.driver import run_function
 
         return run_function(self._call(loaded, instance, budget, seed), instance, budget, watcher)
 
     def _warm_up(self, loaded: Any, instance: Instance, budget: Budget, seed: int) -> None:
-        from ceaco_cli.core.building_blocks.driver import run_function
+        from ceaco_cli.core.function_trial.driver import run_function
 
         run_function(self._call(loaded, instance, budget, seed), instance, Budget(WARM_UP_ITERATIONS))
 

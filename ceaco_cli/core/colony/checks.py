@@ -14,7 +14,7 @@ MAX_VALUE = 1e100  # leaves room for the scale that trails are kept in
 _REAL = np.dtype(np.float64)
 
 
-def as_instance(instance: Any) -> Instance:
+def checked_instance(instance: Any) -> Instance:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as ceaco_cli.load returns, not {type(instance).__name__}")
     if not instance.route.is_plain:

@@ -16,7 +16,7 @@ from ceaco_cli.core.local_search.moves import Neighbourhood, has_edge
 from ceaco_cli.core.local_search.tour import UP, Tour, neighbour, steps, swap_paths, undo
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.powers import power
-from ceaco_cli.core.rules.rule import Rule, global_update, local_update, trail_limits
+from ceaco_cli.core.rules import Rule, global_update, local_update, trail_limits
 from ceaco_cli.jit import inline, kernel, merged
 from ceaco_cli.problem.model.distances import distance
 

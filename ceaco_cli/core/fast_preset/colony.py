@@ -21,8 +21,7 @@ from ceaco_cli.core.local_search.tour import load_tour, new_tour, save_tour
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.threads import Mapper, in_turn
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.rules import colony_rule
-from ceaco_cli.core.rules.rule import Rule, relative_appeal
+from ceaco_cli.core.rules import Rule, colony_rule, relative_appeal
 from ceaco_cli.problem.instance import Instance
 
 MAX_PERTURBING_ANTS = 50

@@ -5,7 +5,7 @@ import math
 from ceaco_cli.arrays import Cities, Reals, unsigned
 from ceaco_cli.core.fast_preset.ants import ColonyState, choose_slot, update_trails
 from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.rules import Rule
 from ceaco_cli.jit import kernel
 from ceaco_cli.problem.model.distances import distance
 

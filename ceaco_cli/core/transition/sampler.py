@@ -8,7 +8,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Cities, Ints, Reals, unsigned
 from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.transition.ant import Ant
 from ceaco_cli.core.whole_tours.appeal import to_appeal
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, far_start, near_start

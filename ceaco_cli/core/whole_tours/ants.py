@@ -9,12 +9,12 @@ from ceaco_cli.core.diversity import Scratch, diversity, new_scratch
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.lanes import WIDTH
 from ceaco_cli.core.machinery.prefetch import prefetch
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.whole_tours.far_edges import View, open_all_blocks
 from ceaco_cli.core.whole_tours.graph import Graph, edge_end
 from ceaco_cli.core.whole_tours.levels import Levels, is_linear, linearly_updated, locally_updated
-from ceaco_cli.core.whole_tours.route import STOP, Route, lay_route, opposite, return_levels, weigh_legs
 from ceaco_cli.core.whole_tours.sampler import GREEDY, follows, heading, next_move
+from ceaco_cli.core.whole_tours.track import STOP, Track, lay_track, opposite, return_levels, weigh_legs
 from ceaco_cli.core.whole_tours.trails import Trails, update_globally
 from ceaco_cli.jit import inline, kernel, merged
 
@@ -56,7 +56,7 @@ def run_iterations(
     graph: Graph,
     rule: Rule,
     trails: Trails,
-    route: Route,
+    track: Track,
     ants: Ants,
     measure: int,
     target: float,
@@ -65,9 +65,9 @@ def run_iterations(
 ) -> int:
     """Fills in `lengths` and `diversities`, and returns the number of iterations run."""
     for iteration in range(len(lengths)):
-        build_tours(graph, rule, trails.levels, route, ants)
+        build_tours(graph, rule, trails.levels, track, ants)
         lengths[iteration], diversities[iteration] = finish_iteration(
-            graph, rule, trails, route, ants, measure
+            graph, rule, trails, track, ants, measure
         )
         if lengths[iteration] <= target:
             return iteration + 1
@@ -75,28 +75,28 @@ def run_iterations(
 
 
 @kernel
-def build_tours(graph: Graph, rule: Rule, levels: Levels, route: Route, ants: Ants) -> None:
+def build_tours(graph: Graph, rule: Rule, levels: Levels, track: Track, ants: Ants) -> None:
     """One ant after the other builds its tour, from a random city."""
-    weigh_legs(graph, route, levels.values, levels.scale[0].floor, levels.scale[0].resting)
+    weigh_legs(graph, track, levels.values, levels.scale[0].floor, levels.scale[0].resting)
     for ant in range(len(ants.tours)):
         _prepare(rule.q0, ants.state, ants.free, ants.draws)
         open_all_blocks(ants.open_blocks)
         # Three calls, so that each kind of ant gets code of its own, with the others' branches folded away.
         if not (rule.exploits or rule.updates_locally):
             _build_tour(
-                new_view(graph, route, levels, ants, ants.free, False, False), rule, levels, ants, ant
+                new_view(graph, track, levels, ants, ants.free, False, False), rule, levels, ants, ant
             )
         elif is_linear(rule):
-            _build_tour(new_view(graph, route, levels, ants, ants.free, True, True), rule, levels, ants, ant)
+            _build_tour(new_view(graph, track, levels, ants, ants.free, True, True), rule, levels, ants, ant)
         else:
-            _build_tour(new_view(graph, route, levels, ants, ants.free, True, False), rule, levels, ants, ant)
+            _build_tour(new_view(graph, track, levels, ants, ants.free, True, False), rule, levels, ants, ant)
     if rule.updates_locally:
-        return_levels(route, levels.values)
+        return_levels(track, levels.values)
 
 
 @merged
 def new_view(
-    graph: Graph, route: Route, levels: Levels, ants: Ants, free: Weights, is_acs: bool, linear: bool
+    graph: Graph, track: Track, levels: Levels, ants: Ants, free: Weights, is_acs: bool, linear: bool
 ) -> View:
     scale = levels.scale[0]
     return View(
@@ -104,7 +104,7 @@ def new_view(
         is_acs,
         linear,
         graph,
-        route,
+        track,
         levels.values,
         scale.floor,
         scale.resting,
@@ -116,7 +116,7 @@ def new_view(
 @inline
 def _build_tour(view: View, rule: Rule, levels: Levels, ants: Ants, ant: int) -> None:
     graph = view.graph
-    legs = view.route.legs
+    legs = view.track.legs
     free = view.free
     tour = ants.tours[ant]
     draws = ants.draws
@@ -130,7 +130,7 @@ def _build_tour(view: View, rule: Rule, levels: Levels, ants: Ants, ant: int) ->
         free[city] = 0
         step += unsigned(1)
         leg, is_following = heading(view, city, draws[step])
-        # No step along the route waits for the one before it, so the processor overlaps many.
+        # No step along the track waits for the one before it, so the processor overlaps many.
         while is_following:
             city = unsigned(legs[leg].to)
             length += _cross_leg(view, rule, levels, leg)
@@ -139,7 +139,7 @@ def _build_tour(view: View, rule: Rule, levels: Levels, ants: Ants, ant: int) ->
             step = step + unsigned(1)
             leg = leg + unsigned(1)
             is_following = follows(view, leg, draws[step])
-        if legs[leg].distance == STOP:  # the route's arrays end here, but the tour goes round
+        if legs[leg].distance == STOP:  # the track's arrays end here, but the tour goes round
             leg = heading(view, city, draws[step])[0]
         if step == graph.cities:
             edge = unsigned(graph.edges[city, tour[0]])
@@ -162,11 +162,11 @@ def _build_tour(view: View, rule: Rule, levels: Levels, ants: Ants, ant: int) ->
 
 @inline
 def _cross_leg(view: View, rule: Rule, levels: Levels, leg: int) -> float:
-    """Eq. 4 for a leg of the route. Returns its distance."""
-    legs = view.route.legs
+    """Eq. 4 for a leg of the track. Returns its distance."""
+    legs = view.track.legs
     if view.updates_locally:
         level = _updated(view, rule, levels, legs[leg].level)
-        legs[leg].level = legs[view.route.twins[leg]].level = level
+        legs[leg].level = legs[view.track.twins[leg]].level = level
     return legs[leg].distance
 
 
@@ -210,7 +210,7 @@ def _prepare(q0: float, state: rng.State, free: Weights, draws: Weights) -> None
 
 @kernel
 def finish_iteration(
-    graph: Graph, rule: Rule, trails: Trails, route: Route, ants: Ants, measure: int
+    graph: Graph, rule: Rule, trails: Trails, track: Track, ants: Ants, measure: int
 ) -> tuple[float, float]:
     """Keep the best tour and let it deposit. Returns the colony's best length and its diversity."""
     progress = ants.progress[0]
@@ -225,10 +225,10 @@ def finish_iteration(
         progress.best_length = length
         for position in range(len(tour)):
             ants.best_tour[position] = tour[position]
-        lay_route(graph, route, trails.levels.values, trails.levels.scale[0].resting, ants.best_tour)
+        lay_track(graph, track, trails.levels.values, trails.levels.scale[0].resting, ants.best_tour)
     if progress.iteration % rule.best_deposits_every == 0:
         tour = ants.best_tour
         length = progress.best_length
     if progress.best_length > 0:
-        update_globally(graph, rule, trails, route, tour, length, progress.best_length)
+        update_globally(graph, rule, trails, track, tour, length, progress.best_length)
     return progress.best_length, diversity(ants.tours, graph.directed, measure, ants.rows)

@@ -7,7 +7,7 @@ from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.machinery.powers import power
 from ceaco_cli.core.neighbours import nearest_in_rows
-from ceaco_cli.core.rules.rule import ZERO_DISTANCE
+from ceaco_cli.core.rules import ZERO_DISTANCE
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, is_far
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance

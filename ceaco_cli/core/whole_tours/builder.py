@@ -13,8 +13,8 @@ from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.rules.rule import Rule
-from ceaco_cli.core.whole_tours import ants, dense, route
+from ceaco_cli.core.rules import Rule
+from ceaco_cli.core.whole_tours import ants, dense, track
 from ceaco_cli.core.whole_tours.appeal import with_appeal
 from ceaco_cli.core.whole_tours.graph import nearest_neighbour_tour, number_edges
 from ceaco_cli.core.whole_tours.levels import Levels
@@ -24,7 +24,7 @@ STEPS_PER_CALL = 60_000  # between looks at the clock
 LOCAL_SEARCH_NEIGHBOURS = 10  # without a candidate list
 
 _build_tours = with_fixed_types(ants.build_tours)
-_lay_route = with_fixed_types(route.lay_route)
+_lay_track = with_fixed_types(track.lay_track)
 _diversity = with_fixed_types(diversity)
 
 # Another way to build the tours of a group of ants. It reads only the builder's graph, rule and levels, fills
@@ -69,7 +69,7 @@ class TourBuilder:
         self.heuristic = setup.heuristic
         self.rule = rule
         self.levels = levels
-        self.route = route.new_route(self.graph)
+        self.track = track.new_track(self.graph)
         self.followed = setup.nearest_neighbour_tour.copy()
         self.ants = ants.new_ants(self.graph, count, setup.instance.tolerance, state)
         self.polisher: Polisher | None = None
@@ -77,22 +77,22 @@ class TourBuilder:
         self.spent = 0.0  # the share of the budget that is gone; kept up only for such a sampler
 
     def follow(self, tour: Ints | Cities) -> None:
-        """Lay the sampler's route along a tour. That bears on speed, and not on any probability."""
+        """Lay the sampler's track along a tour. That bears on speed, and not on any probability."""
         self.followed[:] = tour
         resting = self.levels.scale["resting"][0]
-        _lay_route(self.graph, self.route, self.levels.values, resting, self.followed)
+        _lay_track(self.graph, self.track, self.levels.values, resting, self.followed)
 
     def build_tours(self, clock: Clock, may_be_dense: bool = False) -> None:
         """One iteration's tours, with a look at the clock before each group of ants."""
-        is_dense = may_be_dense and dense.is_quicker(self.graph, self.rule, self.route, self.ants)
+        is_dense = may_be_dense and dense.is_quicker(self.graph, self.rule, self.track, self.ants)
         for group in self._groups:
             clock.check()
             if self.sampler:
                 self.sampler(self, group)
             elif is_dense:
-                dense.build_tours(self.graph, self.rule, self.levels, self.route, group, self._wheels)
+                dense.build_tours(self.graph, self.rule, self.levels, self.track, group, self._wheels)
             else:
-                _build_tours(self.graph, self.rule, self.levels, self.route, group)
+                _build_tours(self.graph, self.rule, self.levels, self.track, group)
 
     @cached_property
     def _groups(self) -> list[ants.Ants]:
@@ -127,7 +127,7 @@ class TourBuilder:
         """Work out η^β afresh, for this colony alone. Edges keep their numbers."""
         self.graph = with_appeal(self.graph, self.rule.beta, heuristic, clock)
         self.heuristic = heuristic
-        self.route = route.new_route(self.graph)
+        self.track = track.new_track(self.graph)
         self.follow(self.followed)
 
     def diversity(self, kind: str) -> float:

@@ -14,8 +14,7 @@ from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.machinery.threads import Mapper, in_turn
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.rules import colony_rule
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.rules import Rule, colony_rule
 from ceaco_cli.core.transition import sampler_for
 from ceaco_cli.core.whole_tours import ants
 from ceaco_cli.core.whole_tours.appeal import most_appealing
@@ -74,7 +73,7 @@ class WholeTourColony(EngineColony):
         self.builder.sampler = sampler_for(multicolony.transition, self.builder)
         self.store = LevelStore(self.builder, multicolony.map)
         self.best_tour = self.builder.ants.best_tour
-        self.adopt(setup.nearest_neighbour_tour, math.inf)  # only as a first route
+        self.adopt(setup.nearest_neighbour_tour, math.inf)  # only as a first track
         self.measure = MEASURES[params.diversity] if params.competes else UNMEASURED
 
     @property
@@ -102,7 +101,7 @@ class WholeTourColony(EngineColony):
             return one_by_one(self._long_iteration, iterations, target)
         lengths = np.empty(iterations)
         diversities = np.empty(iterations)
-        parts = builder.graph, builder.rule, self.store.trails, builder.route, builder.ants
+        parts = builder.graph, builder.rule, self.store.trails, builder.track, builder.ants
         done = ants.run_iterations(*parts, self.measure, target, lengths, diversities)
         self.best_length = float(lengths[done - 1])
         return Batch(lengths[:done], diversities[:done])
@@ -113,7 +112,7 @@ class WholeTourColony(EngineColony):
             builder.spent = self.clock.spent(int(builder.ants.progress["iteration"][0]))
         builder.build_tours(self.clock)
         builder.polish_tours(self.clock)
-        parts = builder.graph, builder.rule, self.store.trails, builder.route, builder.ants
+        parts = builder.graph, builder.rule, self.store.trails, builder.track, builder.ants
         self.best_length, diversity = _finish_iteration(*parts, self.measure)
         return self.best_length, diversity
 

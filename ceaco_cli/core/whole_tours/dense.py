@@ -1,4 +1,4 @@
-"""Eq. 2 for colonies that have not converged, where few steps follow the route.
+"""Eq. 2 for colonies that have not converged, where few steps follow the track.
 
 Every step adds up a whole row of an n × n matrix of weights, with no branch that depends on the draw. Ants
 step in turns, so the processor overlaps their steps. That is only exact for ants that leave the trails alone.
@@ -12,18 +12,18 @@ from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, unsigned
 from ceaco_cli.core.machinery import lanes, rng
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.machinery.lanes import WIDTH, load, maximum, splat, store
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.whole_tours.ants import Ants, new_view
 from ceaco_cli.core.whole_tours.far_edges import NO_MOVE, open_all_blocks
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, edge_end, far_start, near_start
 from ceaco_cli.core.whole_tours.levels import Levels
-from ceaco_cli.core.whole_tours.route import Route, weigh_legs
 from ceaco_cli.core.whole_tours.sampler import UNDERFLOW, checked_move
+from ceaco_cli.core.whole_tours.track import Track, weigh_legs
 from ceaco_cli.jit import inline, kernel, routine
 
 TEAM = WIDTH  # ants that step in turns; the choice of a lane is made for all of them at once
 MAX_CITIES = 512  # above this, the weights outgrow the processor's cache
-# Measured nanoseconds: of a step here, for each city and for a whole team; and of a step off the route.
+# Measured nanoseconds: of a step here, for each city and for a whole team; and of a step off the track.
 CITY_COST = 0.07
 TEAM_COST = 60.0
 DETOUR_COST = 80.0
@@ -49,32 +49,32 @@ def new_wheels(graph: Graph) -> Wheels:
     return Wheels(*(aligned_zeros(size, np.float32) for size in sizes))
 
 
-def is_quicker(graph: Graph, rule: Rule, route: Route, ants: Ants) -> bool:
-    """Whether this sampler may serve, and should beat the one that follows the route. No clock has a say."""
-    if rule.exploits or rule.updates_locally or len(route.places) > MAX_CITIES:
+def is_quicker(graph: Graph, rule: Rule, track: Track, ants: Ants) -> bool:
+    """Whether this sampler may serve, and should beat the one that follows the track. No clock has a say."""
+    if rule.exploits or rule.updates_locally or len(track.places) > MAX_CITIES:
         return False
     detour_cost = DETOUR_COST_WITH_CANDIDATES if graph.restricted else DETOUR_COST
-    return _beats_detours(route.legs, len(ants.tours), detour_cost)
+    return _beats_detours(track.legs, len(ants.tours), detour_cost)
 
 
 @with_fixed_types
 @kernel
 def _beats_detours(legs: Records, ants: int, detour_cost: float) -> bool:
-    """Goes by the share of each city's weight that lay beside the route when the last ants set out."""
+    """Goes by the share of each city's weight that lay beside the track when the last ants set out."""
     cities = len(legs) // 2 - 1
-    on_route = 0.0
+    on_track = 0.0
     for leg in legs[:cities]:
         weight = leg.level * leg.appeal
-        on_route += weight / (weight + leg.beside_sum + UNDERFLOW)
-    return cities * CITY_COST + TEAM_COST / min(ants, TEAM) < detour_cost * (1 - on_route / cities)
+        on_track += weight / (weight + leg.beside_sum + UNDERFLOW)
+    return cities * CITY_COST + TEAM_COST / min(ants, TEAM) < detour_cost * (1 - on_track / cities)
 
 
 @with_fixed_types
 @kernel
-def build_tours(graph: Graph, rule: Rule, levels: Levels, route: Route, ants: Ants, wheels: Wheels) -> None:
+def build_tours(graph: Graph, rule: Rule, levels: Levels, track: Track, ants: Ants, wheels: Wheels) -> None:
     """Each ant builds its tour, from a random city."""
     floor = levels.scale[0].floor
-    weigh_legs(graph, route, levels.values, floor, levels.scale[0].resting)
+    weigh_legs(graph, track, levels.values, floor, levels.scale[0].resting)
     _weigh_edges(graph, levels.values, floor, wheels.weights)
     for first in range(0, len(ants.tours), TEAM):
         tours = ants.tours[first : first + TEAM]
@@ -90,7 +90,7 @@ def build_tours(graph: Graph, rule: Rule, levels: Levels, route: Route, ants: An
                 to = unsigned(tours[ant, step])
                 row = ant * graph.stride
                 if to >= graph.stride or (graph.has_raised_appeals and _is_raised(graph, city, to)):
-                    to = _checked_city(graph, rule, levels, route, ants, wheels.free[row:], city, to)
+                    to = _checked_city(graph, rule, levels, track, ants, wheels.free[row:], city, to)
                     tours[ant, step] = to
                 wheels.free[row + to] = 0
     for ant in range(len(ants.tours)):
@@ -177,11 +177,11 @@ def _is_raised(graph: Graph, city: int, to: int) -> bool:
 
 @routine
 def _checked_city(
-    graph: Graph, rule: Rule, levels: Levels, route: Route, ants: Ants, free: Weights, city: int, to: int
+    graph: Graph, rule: Rule, levels: Levels, track: Track, ants: Ants, free: Weights, city: int, to: int
 ) -> int:
     open_all_blocks(ants.open_blocks)
-    view = new_view(graph, route, levels, ants, free, False, False)
-    leg = unsigned(route.places[city])
+    view = new_view(graph, track, levels, ants, free, False, False)
+    leg = unsigned(track.places[city])
     move = unsigned(graph.edges[city, to]) if to < graph.stride else NO_MOVE
     return edge_end(graph, city, checked_move(view, rule, levels, city, leg, move, False, ants.state))
 

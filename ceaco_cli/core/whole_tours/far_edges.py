@@ -10,7 +10,7 @@ from ceaco_cli.arrays import Cities, Weights, unsigned
 from ceaco_cli.core.machinery import lanes
 from ceaco_cli.core.machinery.lanes import WIDTH, Lanes, load, maximum, splat
 from ceaco_cli.core.whole_tours.graph import Graph, far_start, is_far
-from ceaco_cli.core.whole_tours.route import Route, opposite
+from ceaco_cli.core.whole_tours.track import Track, opposite
 from ceaco_cli.jit import inline, merged
 
 NO_MOVE = unsigned(2**32 - 1)
@@ -23,7 +23,7 @@ class View(NamedTuple):
     updates_locally: bool
     is_linear: bool  # Eq. 4 needs no powers
     graph: Graph
-    route: Route
+    track: Track
     levels: Weights
     floor: float
     resting: float
@@ -40,7 +40,7 @@ def open_all_blocks(open_blocks: Cities) -> None:
 
 @inline
 def far_sums(view: View, city: int, leg: int) -> Lanes:
-    """The weights of the far edges beside the route, added up lane by lane."""
+    """The weights of the far edges beside the track, added up lane by lane."""
     return _scan(view, city, leg, True)
 
 
@@ -102,9 +102,9 @@ def _scan(view: View, city: int, leg: int, adds: bool) -> Lanes:
 @merged
 def _appeal(view: View, leg: int) -> Weights:
     """The appeals to scan. The graph's serve unless a leg is far, and all colonies keep them in the cache."""
-    legs = view.route.legs
+    legs = view.track.legs
     has_far_leg = is_far(view.graph, max(legs[leg].edge, legs[opposite(view.graph, leg)].edge))
-    return view.route.beside_appeal if has_far_leg else view.graph.appeal
+    return view.track.beside_appeal if has_far_leg else view.graph.appeal
 
 
 @inline

@@ -12,7 +12,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals, Records, Weights, aligned_zeros, single
 from ceaco_cli.core.machinery.powers import power
-from ceaco_cli.core.rules.rule import STEEP_XI, Rule, local_update
+from ceaco_cli.core.rules import STEEP_XI, Rule, local_update
 from ceaco_cli.core.whole_tours.graph import Graph
 from ceaco_cli.jit import inline
 

@@ -1,6 +1,6 @@
 """An ant's step (Eq. 1 and 2): exact, and mostly without a look at more than a few edges.
 
-A city's edges stand in three tiers: the two on the route, the other near ones, and the far ones. A move is an
+A city's edges stand in three tiers: the two on the track, the other near ones, and the far ones. A move is an
 edge number.
 """
 
@@ -9,7 +9,7 @@ import math
 from ceaco_cli.arrays import single, unsigned
 from ceaco_cli.core.machinery import lanes, rng
 from ceaco_cli.core.machinery.lanes import splat
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.whole_tours.far_edges import (
     NO_MOVE,
     View,
@@ -20,7 +20,7 @@ from ceaco_cli.core.whole_tours.far_edges import (
 )
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, far_start, near_start
 from ceaco_cli.core.whole_tours.levels import Levels, log_level
-from ceaco_cli.core.whole_tours.route import far_bounds, opposite, return_levels
+from ceaco_cli.core.whole_tours.track import far_bounds, opposite, return_levels
 from ceaco_cli.jit import inline, merged, routine
 
 GREEDY = -1.0  # in place of a draw
@@ -29,8 +29,8 @@ UNDERFLOW = single(1e-30)  # weights below this are too near the end of single p
 
 @inline
 def heading(view: View, city: int, draw: float) -> tuple[int, bool]:
-    """The heavier of the route's two legs out of a city, and whether `next_move` would take it at once."""
-    forward = unsigned(view.route.places[city])
+    """The heavier of the track's two legs out of a city, and whether `next_move` would take it at once."""
+    forward = unsigned(view.track.places[city])
     backward = opposite(view.graph, forward)
     ahead, behind = _leg_weight(view, forward), _leg_weight(view, backward)
     # Both legs have the same bounds, so the answer need not wait for the choice between them.
@@ -46,9 +46,9 @@ def follows(view: View, leg: int, draw: float) -> bool:
 
 
 @inline
-def _is_taken(view: View, leg: int, weight: float, on_route: float, draw: float) -> bool:
-    way = view.route.legs[leg]
-    pointer = draw * (on_route + way.beside_sum)
+def _is_taken(view: View, leg: int, weight: float, on_track: float, draw: float) -> bool:
+    way = view.track.legs[leg]
+    pointer = draw * (on_track + way.beside_sum)
     # The term that does not apply is negative, which saves a branch that no processor could predict.
     return weight > (max(pointer, -draw * way.beside_peak) if view.exploits else pointer)
 
@@ -87,7 +87,7 @@ def _best_move(view: View, city: int, leg: int) -> int:
     """The greedy half of Eq. 1. A tier is skipped when its bound cannot beat what is in hand."""
     graph = view.graph
     start = near_start(view.graph, city)
-    move = unsigned(view.route.legs[leg].edge)
+    move = unsigned(view.track.legs[leg].edge)
     heaviest = _leg_weight(view, leg)
     for edge in range(start, start + graph.near_count):
         weight = _beside_weight(view, edge, unsigned(graph.near[edge]))
@@ -101,14 +101,14 @@ def _best_move(view: View, city: int, leg: int) -> int:
 
 @inline
 def _best_move_anywhere(view: View, city: int, leg: int, move: int, heaviest: float) -> int:
-    """The heaviest of `move`, the route's two edges and the far edges."""
+    """The heaviest of `move`, the track's two edges and the far edges."""
     graph = view.graph
-    legs = view.route.legs
+    legs = view.track.legs
     for way in (legs[leg], legs[opposite(graph, leg)]):
         if view.free[way.to] > 0 and way.level * graph.appeal[way.edge] > heaviest:
             move = unsigned(way.edge)
             heaviest = way.level * graph.appeal[way.edge]
-    if heaviest < far_bounds(graph, view.route, view.resting, city)[1]:
+    if heaviest < far_bounds(graph, view.track, view.resting, city)[1]:
         peaks = far_peaks(view, city, leg)
         peak = lanes.peak(peaks)
         if peak > heaviest:
@@ -126,21 +126,21 @@ def _random_move(view: View, city: int, leg: int, draw: float, state: rng.State)
     weight, so the outcome does too.
     """
     graph = view.graph
-    legs = view.route.legs
+    legs = view.track.legs
     back = opposite(view.graph, leg)
     ahead = _leg_weight(view, leg)
     start = near_start(graph, city)
-    on_route = ahead + _leg_weight(view, back)
-    pointer = draw * (on_route + legs[leg].beside_sum)
-    far = single(0) if graph.restricted else far_bounds(graph, view.route, view.resting, city)[0]
+    on_track = ahead + _leg_weight(view, back)
+    pointer = draw * (on_track + legs[leg].beside_sum)
+    far = single(0) if graph.restricted else far_bounds(graph, view.track, view.resting, city)[0]
     sums = splat(0)
     scanned = False
-    near = single(math.inf)  # with the route's; unknown until a pointer has passed all near edges
+    near = single(math.inf)  # with the track's; unknown until a pointer has passed all near edges
     while True:
-        if pointer < on_route:
+        if pointer < on_track:
             return unsigned(legs[leg if pointer < ahead else back].edge)
         if pointer < near or near == math.inf:
-            near = on_route
+            near = on_track
             for edge in range(start, start + graph.near_count):
                 near += _beside_weight(view, edge, unsigned(graph.near[edge]))
                 if pointer < near:
@@ -174,7 +174,7 @@ def _move_by_logarithms(
     move = NO_MOVE
     highest = -math.inf
     if view.updates_locally:
-        return_levels(view.route, view.levels)
+        return_levels(view.track, view.levels)
     near_only = graph.restricted and not dead_end
     for to in range(graph.cities):
         edge = unsigned(graph.edges[city, to])
@@ -201,10 +201,10 @@ def _has_free_candidate(view: View, city: int) -> bool:
 @inline
 def _leg_weight(view: View, leg: int) -> float:
     """τ^α · η^β, or 0 for a visited city."""
-    way = view.route.legs[leg]
+    way = view.track.legs[leg]
     return way.level * way.appeal * view.free[way.to]
 
 
 @inline
 def _beside_weight(view: View, edge: int, to: int) -> float:
-    return max(view.levels[edge], view.floor) * view.route.beside_appeal[edge] * view.free[to]
+    return max(view.levels[edge], view.floor) * view.track.beside_appeal[edge] * view.free[to]

@@ -10,7 +10,7 @@ from ceaco_cli.core.machinery.powers import powers
 from ceaco_cli.core.machinery.threads import Mapper
 from ceaco_cli.core.whole_tours.builder import TourBuilder
 from ceaco_cli.core.whole_tours.levels import MAX_LEVEL
-from ceaco_cli.core.whole_tours.route import tighten_all_far_bounds
+from ceaco_cli.core.whole_tours.track import tighten_all_far_bounds
 from ceaco_cli.core.whole_tours.trails import Trails
 from ceaco_cli.errors import InputError
 
@@ -57,7 +57,7 @@ class LevelStore(TrailStore):
         scale["floor"] = 0
         scale["resting"] = math.pow(builder.rule.tau0 / self.unit, builder.rule.alpha)
         self.trails.ceiling[0] = math.inf
-        tighten_all_far_bounds(builder.graph, builder.route, builder.levels.values, scale["resting"])
+        tighten_all_far_bounds(builder.graph, builder.track, builder.levels.values, scale["resting"])
 
     def trails_of(self, edges: Cities) -> Reals:
         self.require_trails()

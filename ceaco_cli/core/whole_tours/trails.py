@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals, unsigned
-from ceaco_cli.core.rules.rule import Rule, global_update, trail_limits
+from ceaco_cli.core.rules import Rule, global_update, trail_limits
 from ceaco_cli.core.whole_tours.graph import Graph
 from ceaco_cli.core.whole_tours.levels import Levels, to_level, to_trail
-from ceaco_cli.core.whole_tours.route import Route, note_deposit, tighten_all_far_bounds
+from ceaco_cli.core.whole_tours.track import Track, note_deposit, tighten_all_far_bounds
 from ceaco_cli.jit import inline
 
 RESCALE_LEVEL = 1e24  # as the unit shrinks, the level of τmax grows up to this
@@ -26,7 +26,7 @@ class Trails(NamedTuple):
 
 @inline
 def update_globally(
-    graph: Graph, rule: Rule, trails: Trails, route: Route, tour: Cities, length: float, best_length: float
+    graph: Graph, rule: Rule, trails: Trails, track: Track, tour: Cities, length: float, best_length: float
 ) -> None:
     """Eq. 3 for the tour that deposits; in MMAS, with evaporation everywhere and Eq. 5 and 6."""
     levels = trails.levels.values
@@ -38,7 +38,7 @@ def update_globally(
     exceeds_tau_max = trails.ceiling[0] * kept > tau_max
     nears_overflow = kept < 1 and to_level(rule.alpha, tau_max / (scale.unit * kept)) > RESCALE_LEVEL
     if exceeds_tau_max or nears_overflow:
-        _rescale(graph, rule, trails, route, tau_max / kept)
+        _rescale(graph, rule, trails, track, tau_max / kept)
     old_unit = scale.unit
     old_floor = scale.floor
     scale.unit = old_unit * kept
@@ -52,14 +52,14 @@ def update_globally(
         for start, end in ((previous, city), (previous, city) if graph.directed else (city, previous)):
             edge = graph.edges[start, end]
             note_deposit(
-                graph, route, unsigned(start), edge, max(levels[edge], scale.resting), level, scale.resting
+                graph, track, unsigned(start), edge, max(levels[edge], scale.resting), level, scale.resting
             )
             levels[edge] = level
         previous = city
 
 
 @inline
-def _rescale(graph: Graph, rule: Rule, trails: Trails, route: Route, cap: float) -> None:
+def _rescale(graph: Graph, rule: Rule, trails: Trails, track: Track, cap: float) -> None:
     """Return to the base unit and cut all trails down to `cap`: MMAS's one pass over n² levels."""
     scale = trails.levels.scale[0]
     levels = trails.levels.values
@@ -70,4 +70,4 @@ def _rescale(graph: Graph, rule: Rule, trails: Trails, route: Route, cap: float)
         levels[edge] = min(max(levels[edge], floor) * factor, top)
     scale.unit = trails.base_unit
     scale.floor = scale.resting = min(floor * factor, top)
-    tighten_all_far_bounds(graph, route, levels, scale.resting)
+    tighten_all_far_bounds(graph, track, levels, scale.resting)

@@ -13,8 +13,8 @@ from ceaco_cli.problem.finding.locate import matching_name
 from ceaco_cli.problem.finding.sets import locate_all
 from ceaco_cli.problem.model.quoted import QuotedLength, has_fraction
 from ceaco_cli.problem.reading.formats import json_text, matlab, npy, workbook
-from ceaco_cli.problem.reading.formats.entries import is_sequence, named_by_user
 from ceaco_cli.problem.reading.formats.tsplib import is_tsplib
+from ceaco_cli.problem.reading.formats.values.entries import is_sequence, named_by_user
 from ceaco_cli.problem.reading.routes import AnyProblem
 from ceaco_cli.problem.reading.source import File
 from ceaco_cli.problem.reading.text.decoding import read_bytes

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats.nested import read_nested
+from ceaco_cli.problem.reading.formats.values.nested import read_nested
 from ceaco_cli.problem.reading.source import File, Reading
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats.nested import read_nested
+from ceaco_cli.problem.reading.formats.values.nested import read_nested
 from ceaco_cli.problem.reading.source import File, Reading
 
 _OPENING = r"""(?:[\w.]+\()?[\[({]\s*(?:[-+\d.\[({"'#%]|(?i:inf|nan|none|np\.|math\.|float))"""

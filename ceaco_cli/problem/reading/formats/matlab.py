@@ -11,7 +11,7 @@ import numpy as np
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model import limits
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats.nested import read_nested
+from ceaco_cli.problem.reading.formats.values.nested import read_nested
 from ceaco_cli.problem.reading.source import File, Reading
 
 _HEADER_BYTES = 128

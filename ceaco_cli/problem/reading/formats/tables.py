@@ -7,7 +7,8 @@ from itertools import dropwhile
 
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats import chosen, coordinates, lines, matrix, pairs
+from ceaco_cli.problem.reading.formats import lines
+from ceaco_cli.problem.reading.formats.tabular import chosen, coordinates, matrix, pairs
 from ceaco_cli.problem.reading.guesses import CITIES_IN_COLUMNS
 from ceaco_cli.problem.reading.headers import names_axes, roles_of
 from ceaco_cli.problem.reading.kinds import COORDINATE_KINDS, MATRIX_KINDS, PAIR_KINDS

@@ -10,8 +10,8 @@ from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.limits import check_line_count
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.reading import units
-from ceaco_cli.problem.reading.formats.city_rows import CityRows, to_problem
-from ceaco_cli.problem.reading.formats.edges import MAY_BE_PAIRS, is_chain
+from ceaco_cli.problem.reading.formats.tabular.city_rows import CityRows, to_problem
+from ceaco_cli.problem.reading.formats.tabular.edges import MAY_BE_PAIRS, is_chain
 from ceaco_cli.problem.reading.guesses import kinds_of_degrees
 from ceaco_cli.problem.reading.headers import (
     AXES,
@@ -172,7 +172,7 @@ def _under_unknown_titles(
     titled_id = roles_of([header[columns[0]]]) == ["id"]
     could_be_ids = len(columns) > 2 and _are_whole(labels)
     hinted = bool(_ID_WORDS & set(words_of(header[columns[0]])))
-    has_ids = titled_id or (could_be_ids and (hinted or _ascend(labels) or _number(labels)))
+    has_ids = titled_id or (could_be_ids and (hinted or _ascend(labels) or _are_numbered_in_full(labels)))
     axes = columns[1:] if has_ids else columns
     if len(axes) < 2:
         raise InputError(
@@ -194,7 +194,7 @@ def _without_titles(data: list[Line], columns: list[int], table: TextTable, read
     """Two columns are x and y. Of more, the first holds ids if it is whole."""
     labels = column_of(data, columns[0])
     has_ids = len(columns) > 2 and _are_whole(labels)
-    id_x_y = has_ids and len(columns) == 3 and _number(labels)
+    id_x_y = has_ids and len(columns) == 3 and _are_numbered_in_full(labels)
     if has_ids and len(columns) == 3 and not id_x_y:
         has_ids = not _first_column_is_x(data, columns, table, reading)
     axes = columns[1:] if has_ids else columns
@@ -213,7 +213,7 @@ def _are_whole(labels: list[str]) -> bool:
     return all(label.isdecimal() and len(label) < 15 for label in labels)
 
 
-def _number(labels: list[str]) -> bool:
+def _are_numbered_in_full(labels: list[str]) -> bool:
     """Whether these whole numbers are those from 0 or from 1 up, in any order."""
     return max(map(int, labels)) <= len(labels) == len(set(labels))
 

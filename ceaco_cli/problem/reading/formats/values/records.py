@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.reading.formats.entries import is_flat
+from ceaco_cli.problem.reading.formats.values.entries import is_flat
 
 
 def record_rows(records: Iterable[Mapping[Any, Any]]) -> list[list[Any]]:

@@ -1,11 +1,11 @@
-"""The colony's best tour laid out as a route, with bounds on the weight of everything beside it.
+"""The colony's best tour laid out as a track, with bounds on the weight of everything beside it.
 
 About nine steps in ten follow this tour. Given a bound on the weight of a city's other edges, an ant can tell
-that it follows without looking at them. Any route and any true bounds give the exact distribution; good ones
+that it follows without looking at them. Any track and any true bounds give the exact distribution; good ones
 only make it faster.
 
 Leg p leaves the tour's p-th city forwards and leg 2n − p leaves it backwards, so an ant that follows the
-route reads its legs in order. Legs n and 2n + 1 are stops, which have no weight.
+track reads its legs in order. Legs n and 2n + 1 are stops, which have no weight.
 """
 
 from typing import NamedTuple
@@ -25,23 +25,23 @@ LEG = np.dtype(
         ("edge", np.uint32),
         ("appeal", np.float32),  # 0 if the city is no candidate
         ("level", np.float32),  # while ants walk, this copy of the trail is the one that counts
-        ("beside_sum", np.float32),  # bounds on the weights of the eligible edges beside the route
+        ("beside_sum", np.float32),  # bounds on the weights of the eligible edges beside the track
         ("beside_peak", np.float32),
         ("distance", np.float64),
     ]
 )
 
 
-class Route(NamedTuple):
+class Track(NamedTuple):
     legs: Records
     twins: Cities  # by leg: the one that shares its trail
     places: Cities  # by city: its forward leg
-    beside_appeal: Weights  # by edge: the appeal, but 0 on the route
-    excess_sum: Weights  # by city: bounds on (level − resting) · appeal over its far edges beside the route
+    beside_appeal: Weights  # by edge: the appeal, but 0 on the track
+    excess_sum: Weights  # by city: bounds on (level − resting) · appeal over its far edges beside the track
     excess_peak: Weights
 
 
-def new_route(graph: Graph) -> Route:
+def new_track(graph: Graph) -> Track:
     n = int(graph.cities)
     twins = np.arange(2 * n + 2, dtype=np.uint32)
     forward = np.arange(n)
@@ -49,7 +49,7 @@ def new_route(graph: Graph) -> Route:
         way_back = 2 * n - (forward + 1) % n
         twins[forward] = way_back
         twins[way_back] = forward
-    route = Route(
+    track = Track(
         legs=aligned_zeros(2 * n + 2, LEG),
         twins=twins,
         places=np.zeros(n, np.uint32),
@@ -57,9 +57,9 @@ def new_route(graph: Graph) -> Route:
         excess_sum=np.zeros(n, np.float32),
         excess_peak=np.zeros(n, np.float32),
     )
-    route.legs["distance"] = STOP
-    route.beside_appeal[:] = graph.appeal
-    return route
+    track.legs["distance"] = STOP
+    track.beside_appeal[:] = graph.appeal
+    return track
 
 
 @inline
@@ -68,16 +68,16 @@ def opposite(graph: Graph, leg: int) -> int:
 
 
 @kernel
-def lay_route(graph: Graph, route: Route, levels: Weights, resting: float, tour: Cities) -> None:
+def lay_track(graph: Graph, track: Track, levels: Weights, resting: float, tour: Cities) -> None:
     n = len(tour)
-    legs = route.legs
+    legs = track.legs
     for leg in legs:
-        route.beside_appeal[leg.edge] = graph.appeal[leg.edge]
-        if is_far(graph, leg.edge):  # it may be beside the new route
+        track.beside_appeal[leg.edge] = graph.appeal[leg.edge]
+        if is_far(graph, leg.edge):  # it may be beside the new track
             city = (leg.edge - far_start(graph, unsigned(0))) // graph.stride
-            note_deposit(graph, route, city, leg.edge, resting, levels[leg.edge], resting)
+            note_deposit(graph, track, city, leg.edge, resting, levels[leg.edge], resting)
     for place, city in enumerate(tour):
-        route.places[city] = place
+        track.places[city] = place
         for number, to in ((place, tour[place + 1 - n]), (2 * n - place, tour[place - 1])):
             leg = legs[number]
             edge = graph.edges[city, to]
@@ -85,85 +85,85 @@ def lay_route(graph: Graph, route: Route, levels: Weights, resting: float, tour:
             leg.edge = edge
             leg.distance = graph.distances[edge]
             leg.appeal = 0 if graph.restricted and is_far(graph, edge) else graph.appeal[edge]
-            route.beside_appeal[edge] = 0
+            track.beside_appeal[edge] = 0
         if is_far(graph, max(legs[place].edge, legs[2 * n - place].edge)):
-            tighten_far_bounds(graph, route, levels, resting, city)
+            tighten_far_bounds(graph, track, levels, resting, city)
 
 
 @inline
-def weigh_legs(graph: Graph, route: Route, levels: Weights, floor: float, resting: float) -> None:
+def weigh_legs(graph: Graph, track: Track, levels: Weights, floor: float, resting: float) -> None:
     """In bounds, levels count as no less than `resting`, so they hold through any number of local updates."""
     for city in range(graph.cities):
         start = near_start(graph, city)
-        place = unsigned(route.places[city])
-        total, peak = _sum_and_peak(route, levels, start, graph.slots, resting, single(0))
+        place = unsigned(track.places[city])
+        total, peak = _sum_and_peak(track, levels, start, graph.slots, resting, single(0))
         if not graph.restricted:
-            far_sum, far_peak = far_bounds(graph, route, resting, city)
+            far_sum, far_peak = far_bounds(graph, track, resting, city)
             total = total + far_sum
             peak = max(peak, far_peak)
-        if graph.has_raised_appeals and _has_raised_leg(graph, route, place):
+        if graph.has_raised_appeals and _has_raised_leg(graph, track, place):
             total = peak = single(np.inf)  # so that no ant takes that leg unchecked
         for number in (place, opposite(graph, place)):
-            leg = route.legs[number]
+            leg = track.legs[number]
             leg.level = max(levels[leg.edge], floor)
             leg.beside_sum = total
             leg.beside_peak = peak
 
 
 @inline
-def _has_raised_leg(graph: Graph, route: Route, place: int) -> bool:
-    forward = route.legs[place]
-    backward = route.legs[opposite(graph, place)]
+def _has_raised_leg(graph: Graph, track: Track, place: int) -> bool:
+    forward = track.legs[place]
+    backward = track.legs[opposite(graph, place)]
     return forward.appeal == LEAST_APPEAL or backward.appeal == LEAST_APPEAL
 
 
 @inline
-def return_levels(route: Route, levels: Weights) -> None:
+def return_levels(track: Track, levels: Weights) -> None:
     """Bring the colony's trails up to date with the legs' copies."""
-    for leg in route.legs:
+    for leg in track.legs:
         if leg.distance != STOP:
             levels[leg.edge] = leg.level
 
 
 @inline
-def far_bounds(graph: Graph, route: Route, resting: float, city: int) -> tuple[float, float]:
-    """No less than the sum, and than the largest, of the weights of a city's far edges beside the route."""
+def far_bounds(graph: Graph, track: Track, resting: float, city: int) -> tuple[float, float]:
+    """No less than the sum, and than the largest, of the weights of a city's far edges beside the track."""
     return (
-        route.excess_sum[city] + resting * graph.far_appeal_sum[city],
-        route.excess_peak[city] + resting * graph.far_appeal_peak[city],
+        track.excess_sum[city] + resting * graph.far_appeal_sum[city],
+        track.excess_peak[city] + resting * graph.far_appeal_peak[city],
     )
 
 
 @inline
 def note_deposit(
-    graph: Graph, route: Route, city: int, edge: int, old: float, new: float, resting: float
+    graph: Graph, track: Track, city: int, edge: int, old: float, new: float, resting: float
 ) -> None:
     if is_far(graph, edge) and new > old:
-        appeal = route.beside_appeal[edge]
-        route.excess_sum[city] += (new - old) * appeal
-        route.excess_peak[city] = max(route.excess_peak[city], (new - resting) * appeal)
+        appeal = track.beside_appeal[edge]
+        track.excess_sum[city] += (new - old) * appeal
+        track.excess_peak[city] = max(track.excess_peak[city], (new - resting) * appeal)
 
 
 @kernel
-def tighten_all_far_bounds(graph: Graph, route: Route, levels: Weights, resting: float) -> None:
+def tighten_all_far_bounds(graph: Graph, track: Track, levels: Weights, resting: float) -> None:
     for city in range(graph.cities):
-        tighten_far_bounds(graph, route, levels, resting, city)
+        tighten_far_bounds(graph, track, levels, resting, city)
 
 
 @inline
-def tighten_far_bounds(graph: Graph, route: Route, levels: Weights, resting: float, city: int) -> None:
-    excess = _sum_and_peak(route, levels, far_start(graph, city), graph.stride, resting, resting)
-    route.excess_sum[city], route.excess_peak[city] = excess
+def tighten_far_bounds(graph: Graph, track: Track, levels: Weights, resting: float, city: int) -> None:
+    excess = _sum_and_peak(track, levels, far_start(graph, city), graph.stride, resting, resting)
+    track.excess_sum[city], track.excess_peak[city] = excess
 
 
 @inline
 def _sum_and_peak(
-    route: Route, levels: Weights, start: int, count: int, resting: float, less: float
+    track: Track, levels: Weights, start: int, count: int, resting: float, less: float
 ) -> tuple[float, float]:
     sums = peaks = splat(0)
     for edge in range(start, start + count, unsigned(WIDTH)):
         above = maximum(load(levels, edge), splat(resting)) + splat(-less)
-        weights = above * load(route.beside_appeal, edge)
+        weights = above * load(track.beside_appeal, edge)
         sums = sums + weights
         peaks = maximum(peaks, weights)
     return lanes.total(sums), lanes.peak(peaks)

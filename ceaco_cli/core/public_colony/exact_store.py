@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Ints, Reals
-from ceaco_cli.core.building_blocks import exact_trails
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.checks import MAX_VALUE, as_tour
 from ceaco_cli.core.colony.store import TrailStore, Values
+from ceaco_cli.core.public_colony import exact_trails
 from ceaco_cli.core.whole_tours.builder import TourBuilder
 
 
@@ -31,14 +31,14 @@ class ExactStore(TrailStore):
         rule = builder.rule
         tours = builder.ants.tours
         tau0 = rule.tau0 if rule.updates_locally else 0.0
-        exact_trails.prepare(builder.graph, self.trails, builder.route, rule.alpha, tau0, len(tours))
+        exact_trails.prepare(builder.graph, self.trails, builder.track, rule.alpha, tau0, len(tours))
         try:
             builder.build_tours(clock, may_be_dense=True)
         except BaseException:
             self.outdate_levels()  # some have had Eq. 4, and their trails have not
             raise
         if rule.exploits or rule.updates_locally:
-            exact_trails.update_locally(builder.graph, self.trails, builder.route, tours, rule.xi, rule.tau0)
+            exact_trails.update_locally(builder.graph, self.trails, builder.track, tours, rule.xi, rule.tau0)
 
     def outdate_levels(self) -> None:
         self.trails.state["alpha"] = math.nan
@@ -68,17 +68,17 @@ class ExactStore(TrailStore):
         exact_trails.start_afresh(self.trails, unit, peak=1.0)
 
     def assign(self, starts: Ints, ends: Ints, values: Reals) -> None:
-        exact_trails.assign(self.builder.graph, self.trails, self.builder.route, starts, ends, values)
+        exact_trails.assign(self.builder.graph, self.trails, self.builder.track, starts, ends, values)
 
     def evaporate(self, kept: float) -> None:
         exact_trails.evaporate(self.trails, kept)
 
     def evaporate_tour(self, tour: Ints, kept: float) -> None:
-        if not exact_trails.evaporate_tour(self.builder.graph, self.trails, self.builder.route, tour, kept):
+        if not exact_trails.evaporate_tour(self.builder.graph, self.trails, self.builder.track, tour, kept):
             as_tour(tour, len(tour))  # raises, and names the fault
 
     def deposit(self, tours: Ints, amounts: Reals) -> None:
-        faulty = exact_trails.deposit(self.builder.graph, self.trails, self.builder.route, tours, amounts)
+        faulty = exact_trails.deposit(self.builder.graph, self.trails, self.builder.track, tours, amounts)
         if faulty != exact_trails.ALL_VALID:
             as_tour(tours[faulty], tours.shape[1])  # raises, and names the fault
 

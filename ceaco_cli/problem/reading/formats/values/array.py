@@ -8,8 +8,8 @@ from ceaco_cli.problem.model.limits import check_instance_count
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import as_table
 from ceaco_cli.problem.reading.formats import lines
-from ceaco_cli.problem.reading.formats.chosen import numbered_column
-from ceaco_cli.problem.reading.formats.edges import numbered_pairs
+from ceaco_cli.problem.reading.formats.tabular.chosen import numbered_column
+from ceaco_cli.problem.reading.formats.tabular.edges import numbered_pairs
 from ceaco_cli.problem.reading.guesses import (
     CITIES_IN_COLUMNS,
     Names,

@@ -5,8 +5,8 @@ from typing import Any
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import as_reals
-from ceaco_cli.problem.reading.formats.array import read_array
 from ceaco_cli.problem.reading.formats.tables import read_table
+from ceaco_cli.problem.reading.formats.values.array import read_array
 from ceaco_cli.problem.reading.guesses import matrix_instance
 from ceaco_cli.problem.reading.kinds import MATRIX_KINDS
 from ceaco_cli.problem.reading.source import Reading

@@ -9,9 +9,9 @@ from typing import Any
 
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.building_blocks import generators
-from ceaco_cli.core.building_blocks.function_meter import FunctionMeter
 from ceaco_cli.core.clock import OutOfTime, Watcher
+from ceaco_cli.core.function_trial import generators
+from ceaco_cli.core.function_trial.function_meter import FunctionMeter
 from ceaco_cli.core.meter import metered
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError

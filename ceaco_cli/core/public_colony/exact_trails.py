@@ -14,10 +14,10 @@ from ceaco_cli.arrays import Cities, Ints, Reals, Records, signed, unsigned
 from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.machinery.powers import power
 from ceaco_cli.core.machinery.prefetch import prefetch
-from ceaco_cli.core.rules.rule import STEEP_XI, local_update
+from ceaco_cli.core.rules import STEEP_XI, local_update
 from ceaco_cli.core.whole_tours.graph import Graph
 from ceaco_cli.core.whole_tours.levels import Levels, to_level
-from ceaco_cli.core.whole_tours.route import Route, note_deposit, tighten_far_bounds
+from ceaco_cli.core.whole_tours.track import Track, note_deposit, tighten_far_bounds
 from ceaco_cli.jit import inline, kernel, routine
 
 LIST_ROOM = 32  # edges a city that the list holds
@@ -77,7 +77,7 @@ def evaporate(trails: ExactTrails, kept: float) -> None:
 
 @with_fixed_types
 @kernel
-def evaporate_tour(graph: Graph, trails: ExactTrails, route: Route, tour: Ints, kept: float) -> bool:
+def evaporate_tour(graph: Graph, trails: ExactTrails, track: Track, tour: Ints, kept: float) -> bool:
     """Returns False, having changed nothing, if that is no tour."""
     if not _is_tour(tour, trails.seen):
         return False
@@ -88,13 +88,13 @@ def evaporate_tour(graph: Graph, trails: ExactTrails, route: Route, tour: Ints, 
         start = unsigned(tour[position])
         end = unsigned(tour[position + 1 - len(tour)])
         trail = max(trails.levels.originals[graph.edges[start, end]], scale.original_floor) * scale.unit
-        _assign(graph, trails, route, start, end, kept * trail)
+        _assign(graph, trails, track, start, end, kept * trail)
     return True
 
 
 @with_fixed_types
 @kernel
-def deposit(graph: Graph, trails: ExactTrails, route: Route, tours: Ints, amounts: Reals) -> int:
+def deposit(graph: Graph, trails: ExactTrails, track: Track, tours: Ints, amounts: Reals) -> int:
     """Returns ALL_VALID or, having changed nothing, the first row that is no tour."""
     for row in range(len(tours)):
         if not _is_tour(tours[row], trails.seen):
@@ -107,15 +107,15 @@ def deposit(graph: Graph, trails: ExactTrails, route: Route, tours: Ints, amount
         if np.isnan(state.alpha):
             _add_to_values(graph, trails, tours[row], amount)
         else:
-            _add_to_values_and_levels(graph, trails, route, tours[row], amount)
+            _add_to_values_and_levels(graph, trails, track, tours[row], amount)
     return ALL_VALID
 
 
 @with_fixed_types
 @kernel
-def assign(graph: Graph, trails: ExactTrails, route: Route, starts: Ints, ends: Ints, taus: Reals) -> None:
+def assign(graph: Graph, trails: ExactTrails, track: Track, starts: Ints, ends: Ints, taus: Reals) -> None:
     for index in range(len(starts)):
-        _assign(graph, trails, route, unsigned(starts[index]), unsigned(ends[index]), taus[index])
+        _assign(graph, trails, track, unsigned(starts[index]), unsigned(ends[index]), taus[index])
 
 
 @with_fixed_types
@@ -135,7 +135,7 @@ def clamp(twins: Cities, trails: ExactTrails, low: float, high: float) -> None:
 
 @with_fixed_types
 @kernel
-def prepare(graph: Graph, trails: ExactTrails, route: Route, alpha: float, tau0: float, rows: int) -> None:
+def prepare(graph: Graph, trails: ExactTrails, track: Track, alpha: float, tau0: float, rows: int) -> None:
     """Bring levels and bounds up to date before ants walk. `tau0` is 0 without Eq. 4.
 
     Deposits only ever loosen the bounds, so that many `rows` are tightened each time.
@@ -151,27 +151,27 @@ def prepare(graph: Graph, trails: ExactTrails, route: Route, alpha: float, tau0:
         state.alpha = alpha
         for edge in range(len(trails.levels.values)):
             trails.levels.values[edge] = to_level(alpha, trails.levels.originals[edge])
-        rows = len(route.places)
+        rows = len(track.places)
     scale.floor = to_level(alpha, scale.original_floor)
     resting = max(scale.floor, to_level(alpha, tau0 / scale.unit))
     if resting < scale.resting:  # what the bounds counted as resting is now excess
         for city in range(graph.cities):
-            route.excess_sum[city] += (scale.resting - resting) * graph.far_appeal_sum[city]
-            route.excess_peak[city] += (scale.resting - resting) * graph.far_appeal_peak[city]
+            track.excess_sum[city] += (scale.resting - resting) * graph.far_appeal_sum[city]
+            track.excess_peak[city] += (scale.resting - resting) * graph.far_appeal_peak[city]
     scale.resting = resting
-    for _ in range(min(rows, len(route.places))):
-        state.next_row = (state.next_row + 1) % len(route.places)
-        tighten_far_bounds(graph, route, trails.levels.values, resting, state.next_row)
+    for _ in range(min(rows, len(track.places))):
+        state.next_row = (state.next_row + 1) % len(track.places)
+        tighten_far_bounds(graph, track, trails.levels.values, resting, state.next_row)
 
 
 @with_fixed_types
 @kernel
 def update_locally(
-    graph: Graph, trails: ExactTrails, route: Route, tours: Cities, xi: float, tau0: float
+    graph: Graph, trails: ExactTrails, track: Track, tours: Cities, xi: float, tau0: float
 ) -> None:
     """Eq. 4 for the values. The ants have applied it to the levels already, in single precision.
 
-    Most steps follow the route. Those are only counted at first, so that each leg is written once.
+    Most steps follow the track. Those are only counted at first, so that each leg is written once.
     """
     originals = trails.levels.originals
     floor = trails.levels.scale[0].original_floor
@@ -180,38 +180,38 @@ def update_locally(
     for place in range(len(crossings)):
         crossings[place] = 0
     for ant in range(len(tours)):
-        for detour in range(_find_detours(graph, trails, route, tours[ant])):
+        for detour in range(_find_detours(graph, trails, track, tours[ant])):
             edge = trails.detours[detour]
             _write(graph.twins, trails, edge, local_update(max(originals[edge], floor), xi, goal))
     for place in range(1, len(crossings)):
         crossings[place] += crossings[place - 1]
-    _update_legs(graph, trails, route, len(tours), xi, goal)
-    for leg in route.legs:  # they may have handed the floor back as their own level
+    _update_legs(graph, trails, track, len(tours), xi, goal)
+    for leg in track.legs:  # they may have handed the floor back as their own level
         trails.levels.values[leg.edge] = to_level(trails.state[0].alpha, trails.levels.originals[leg.edge])
 
 
 @inline
-def _find_detours(graph: Graph, trails: ExactTrails, route: Route, tour: Cities) -> int:
-    """List the edges by which a tour leaves the route, and return how many they are.
+def _find_detours(graph: Graph, trails: ExactTrails, track: Track, tour: Cities) -> int:
+    """List the edges by which a tour leaves the track, and return how many they are.
 
-    Its closing edge and the route's count among them. Between two of them lies a stretch of legs, whose ends
+    Its closing edge and the track's count among them. Between two of them lies a stretch of legs, whose ends
     are noted in `seen`. No branch depends on the tour, so the processor waits for many edges at once.
     """
     detours = trails.detours
     backwards = 1 if graph.directed else -1
     detours[0] = 0
     count = unsigned(1)
-    start = signed(route.places[tour[0]])
+    start = signed(track.places[tour[0]])
     for position in range(unsigned(1), graph.cities):
-        end = signed(route.places[tour[position]])
+        end = signed(track.places[tour[position]])
         detours[count] = position
         count += unsigned((end - start != 1) & (end - start != backwards))
         start = end
     for detour in range(signed(count)):
         position = signed(detours[detour])
         next_position = signed(detours[detour + 1]) if detour + 1 < signed(count) else len(tour)
-        first = route.places[tour[position]]
-        last = route.places[tour[next_position - 1]]
+        first = track.places[tour[position]]
+        last = track.places[tour[next_position - 1]]
         trails.seen[min(first, last)] += 1
         trails.seen[max(first, last)] -= 1
         detours[detour] = graph.edges[tour[position - 1], tour[position]]
@@ -225,13 +225,13 @@ def _find_detours(graph: Graph, trails: ExactTrails, route: Route, tour: Cities)
 
 
 @inline
-def _update_legs(graph: Graph, trails: ExactTrails, route: Route, ants: int, xi: float, goal: float) -> None:
+def _update_legs(graph: Graph, trails: ExactTrails, track: Track, ants: int, xi: float, goal: float) -> None:
     """Eq. 4 for each leg as often as it was crossed: 1, 2, 4, … crossings at once, for all legs together."""
     crossings = trails.seen
     values = trails.leg_values
     floor = trails.levels.scale[0].original_floor
     for place in range(len(values)):
-        values[place] = max(trails.levels.originals[route.legs[place].edge], floor)
+        values[place] = max(trails.levels.originals[track.legs[place].edge], floor)
     times = 1
     kept = 1 - xi  # beside ξ, since 1 − ξ loses its digits as ξ nears 1
     while times <= ants:
@@ -244,7 +244,7 @@ def _update_legs(graph: Graph, trails: ExactTrails, route: Route, ants: int, xi:
         times *= 2
     for place in range(len(values)):
         if crossings[place]:
-            _write(graph.twins, trails, route.legs[place].edge, values[place])
+            _write(graph.twins, trails, track.legs[place].edge, values[place])
 
 
 @inline
@@ -268,13 +268,13 @@ def _add_to_values(graph: Graph, trails: ExactTrails, tour: Ints, amount: float)
 
 @inline
 def _add_to_values_and_levels(
-    graph: Graph, trails: ExactTrails, route: Route, tour: Ints, amount: float
+    graph: Graph, trails: ExactTrails, track: Track, tour: Ints, amount: float
 ) -> None:
     start = unsigned(tour[len(tour) - 1])
     for position in range(len(tour)):
         end = unsigned(tour[position])
         value = max(trails.levels.originals[graph.edges[start, end]], trails.levels.scale[0].original_floor)
-        _change(graph, trails, route, start, end, value + amount)
+        _change(graph, trails, track, start, end, value + amount)
         start = end
 
 
@@ -291,24 +291,24 @@ def _is_tour(tour: Ints, seen: Cities) -> bool:
 
 
 @inline
-def _assign(graph: Graph, trails: ExactTrails, route: Route, start: int, end: int, trail: float) -> None:
+def _assign(graph: Graph, trails: ExactTrails, track: Track, start: int, end: int, trail: float) -> None:
     scale = trails.levels.scale[0]
     value = trail / scale.unit
     if value < scale.original_floor:
         _remove_floor(trails)
-    _change(graph, trails, route, start, end, value)
+    _change(graph, trails, track, start, end, value)
 
 
 @inline
-def _change(graph: Graph, trails: ExactTrails, route: Route, start: int, end: int, value: float) -> None:
+def _change(graph: Graph, trails: ExactTrails, track: Track, start: int, end: int, value: float) -> None:
     """Set an edge's value, and let the sampler's bounds know."""
     edge = graph.edges[start, end]
     resting = trails.levels.scale[0].resting
     old = max(trails.levels.values[edge], resting)
     new = _write(graph.twins, trails, edge, value)
-    note_deposit(graph, route, start, edge, old, new, resting)
+    note_deposit(graph, track, start, edge, old, new, resting)
     if not graph.directed:
-        note_deposit(graph, route, end, graph.twins[edge], old, new, resting)
+        note_deposit(graph, track, end, graph.twins[edge], old, new, resting)
 
 
 @inline

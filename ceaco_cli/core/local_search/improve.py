@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Ints
 from ceaco_cli.core.clock import Clock
-from ceaco_cli.core.colony.checks import as_instance, as_tour
+from ceaco_cli.core.colony.checks import as_tour, checked_instance
 from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.meter import current_meter, off_the_clock
 from ceaco_cli.core.parameters import Parameters
@@ -42,7 +42,7 @@ def improve(instance: Instance, tour: ArrayLike, method: str = "lk") -> Ints:
     Raises:
         InputError: If the tour does not visit each city once, or the method is unknown.
     """
-    instance = as_instance(instance)
+    instance = checked_instance(instance)
     method = domain_of(Parameters, "local_search").check("method", method)
     order = as_tour(tour, instance.cities)
     if method == "none":

@@ -12,17 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Cities, Ints, Reals
-from ceaco_cli.core.building_blocks.candidates import as_candidate_lists, count_ill_served
-from ceaco_cli.core.building_blocks.exact_store import ExactStore
-from ceaco_cli.core.building_blocks.improve import warm_up_local_search
 from ceaco_cli.core.colony.base import BaseColony
-from ceaco_cli.core.colony.checks import as_instance, as_matrix, as_number
+from ceaco_cli.core.colony.checks import as_matrix, as_number, checked_instance
 from ceaco_cli.core.colony.in_place import refuse_change_in_place
 from ceaco_cli.core.colony.settings import FixedSetting, Setting
+from ceaco_cli.core.local_search.improve import warm_up_local_search
 from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.meter import Build, current_meter, off_the_clock
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.rules.rule import Rule
+from ceaco_cli.core.public_colony.candidates import as_candidate_lists, count_ill_served
+from ceaco_cli.core.public_colony.exact_store import ExactStore
+from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.transition import sampler_for
 from ceaco_cli.core.whole_tours.builder import Setup, TourBuilder, new_polisher
 from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
@@ -91,7 +91,7 @@ class Colony(BaseColony):
         heuristic: ArrayLike | None = None,
         transition: Callable[..., Any] | None = None,
     ) -> None:
-        self._instance = as_instance(instance)
+        self._instance = checked_instance(instance)
         near = as_candidate_lists(candidates, instance.cities) if _are_lists(candidates) else None
         count: Any = candidates if near is None else near.shape[1]
         params = Parameters(

@@ -10,11 +10,11 @@ from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.limits import check_instance_count
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import as_reals, printable
-from ceaco_cli.problem.reading.formats import entries
-from ceaco_cli.problem.reading.formats.array import read_array
-from ceaco_cli.problem.reading.formats.entries import holds_data, is_flat, is_sequence, is_table
-from ceaco_cli.problem.reading.formats.records import cell_text, feature_rows, record_rows
 from ceaco_cli.problem.reading.formats.tables import read_table, table_of
+from ceaco_cli.problem.reading.formats.values import entries
+from ceaco_cli.problem.reading.formats.values.array import read_array
+from ceaco_cli.problem.reading.formats.values.entries import holds_data, is_flat, is_sequence, is_table
+from ceaco_cli.problem.reading.formats.values.records import cell_text, feature_rows, record_rows
 from ceaco_cli.problem.reading.guesses import MAY_BE_POINTS, Names, matrix_instance
 from ceaco_cli.problem.reading.headers import names_axes, roles_of
 from ceaco_cli.problem.reading.kinds import MATRIX_KINDS

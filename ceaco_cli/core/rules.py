@@ -1,11 +1,13 @@
-"""What a trail rule is made of, and the paper's equations for it. Both kinds of construction use these."""
+"""The trail rules `acs` and `mmas`, and the paper's equations for them. Both constructions use these."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.core.machinery.powers import powers
+from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.jit import inline
 
 STEEP_XI = 0.9  # above this, the usual form of Eq. 4 would lose τ0 beside a large trail
@@ -27,6 +29,45 @@ class Rule(NamedTuple):
     evaporates_everywhere: bool = False  # otherwise only on the tour that deposits
     limits_trails: bool = False  # Eq. 5 and 6
     best_deposits_every: int = 1  # iterations; in between, the iteration's best tour deposits
+
+
+def acs(params: Parameters, cities: int, nearest_neighbour_length: float) -> Rule:
+    """Ant Colony System: mostly greedy ants lower the trails that they cross, which the best tour renews."""
+    tau0 = 1 / (cities * nearest_neighbour_length)
+    return Rule(
+        alpha=params.alpha,
+        beta=params.beta,
+        rho=params.acs_rho,
+        initial_trail=tau0,
+        exploits=True,
+        q0=params.q0,
+        updates_locally=True,
+        xi=params.xi,
+        tau0=tau0,
+    )
+
+
+def mmas(params: Parameters, cities: int, nearest_neighbour_length: float) -> Rule:
+    """The paper's MAX-MIN Ant System. Stützle and Hoos's own is `algorithms/mmas2000.py`.
+
+    Trails start at τmax and stay within limits. The iteration's best and the colony's best take turns.
+    """
+    return Rule(
+        alpha=params.alpha,
+        beta=params.beta,
+        rho=params.mmas_rho,
+        initial_trail=(1 - params.mmas_rho) / nearest_neighbour_length,
+        evaporates_everywhere=True,
+        limits_trails=True,
+        best_deposits_every=2,
+    )
+
+
+RULES: dict[str, Callable[[Parameters, int, float], Rule]] = {"acs": acs, "mmas": mmas}
+
+
+def colony_rule(name: str, params: Parameters, cities: int, nearest_neighbour_length: float) -> Rule:
+    return RULES[name](params, cities, nearest_neighbour_length)
 
 
 def relative_appeal(distances: Reals, beta: float) -> Reals:

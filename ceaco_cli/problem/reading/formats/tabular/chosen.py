@@ -4,9 +4,9 @@ from ceaco_cli.errors import InputError, unknown
 from ceaco_cli.problem.model.limits import check_line_count
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.reading import units
-from ceaco_cli.problem.reading.formats import city_rows, pairs
-from ceaco_cli.problem.reading.formats.coordinates import check_titles
-from ceaco_cli.problem.reading.formats.edges import holds_cities, is_chain
+from ceaco_cli.problem.reading.formats.tabular import city_rows, pairs
+from ceaco_cli.problem.reading.formats.tabular.coordinates import check_titles
+from ceaco_cli.problem.reading.formats.tabular.edges import holds_cities, is_chain
 from ceaco_cli.problem.reading.headers import names_axes, roles_of
 from ceaco_cli.problem.reading.kinds import PAIR_KINDS
 from ceaco_cli.problem.reading.source import Reading

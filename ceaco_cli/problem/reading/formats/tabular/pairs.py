@@ -9,7 +9,7 @@ from ceaco_cli.arrays import Ints
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.limits import check_city_count
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats.edges import could_be_edges, from_edges, holds_cities
+from ceaco_cli.problem.reading.formats.tabular.edges import could_be_edges, from_edges, holds_cities
 from ceaco_cli.problem.reading.guesses import read_distances
 from ceaco_cli.problem.reading.headers import names_axes, names_distance, plain_word, roles_of, words_of
 from ceaco_cli.problem.reading.source import Reading, ambiguous, columns_option

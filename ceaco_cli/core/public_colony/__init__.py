@@ -1,0 +1,1 @@
+"""The public `Colony`, with the exact trails and the candidates behind it."""

@@ -1,0 +1,1 @@
+"""Arrays, lists, dictionaries and data frames, be they from a file or from Python."""
