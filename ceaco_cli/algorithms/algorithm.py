@@ -62,4 +62,4 @@ class Algorithm(ABC):
 
     @abstractmethod
     def configure(self, choices: Choices) -> Solver:
-        """The solver with these choices, or InputError. Parameters that the algorithm lacks are left aside."""
+        """The solver with these choices, or InputError. Parameters that it lacks are left aside."""

@@ -1,7 +1,8 @@
 """Which stored trials still count: those whose algorithms behave as they did.
 
 Raise a family's version with any change that gives one of its trials another result, be it in a kernel, a
-seed formula or a default. `tests/test_golden.py` fails until you do. Nothing else makes trials be recomputed.
+seed formula or a default. `tests/algorithms/test_golden.py` fails until you do. Nothing else makes trials be
+recomputed.
 """
 
 from collections.abc import Iterable, Mapping

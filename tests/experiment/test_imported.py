@@ -27,7 +27,7 @@ from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.spread import spread_table
 from ceaco_cli.report.tables.wide import wide_table
 
-RIVALS = Path(__file__).with_name("rivals")
+RIVALS = Path(__file__).parents[1] / "rivals"
 SQUARE = Instance.from_coordinates([[0, 0], [25, 0], [25, 25], [0, 25]])
 OURS = [101, 102, 103, 104, 105, 107]
 THEIRS = [104, 106, 108, 109, 110, 112, 113, 115]

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from ceaco_cli.core import rules
 from ceaco_cli.core.diversity import MEASURES, diversity, new_scratch
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.rules import colony_rule, rule
+from ceaco_cli.core.rules import colony_rule
 from ceaco_cli.report.data.summary import error_pct
 
 
@@ -21,20 +22,20 @@ def test_generator_gives_the_reference_outputs_of_splitmix64():
 
 
 def test_appeal_goes_by_inverse_distance_and_survives_zero():
-    appeal = rule.relative_appeal(np.array([[2.0, 4.0, 8.0], [0.0, 1.0, 2.0]]), beta=2)
+    appeal = rules.relative_appeal(np.array([[2.0, 4.0, 8.0], [0.0, 1.0, 2.0]]), beta=2)
     assert appeal == approx(np.array([[1, 1 / 4, 1 / 16], [1, 1e-4, 0.25e-4]]))
 
 
 def test_eq3_global_update():
-    assert rule.global_update(0.02, 0.3, 100.0) == approx(0.014 + 0.003)
+    assert rules.global_update(0.02, 0.3, 100.0) == approx(0.014 + 0.003)
 
 
 def test_eq4_local_update():
-    assert rule.local_update(0.5, 0.1, 0.1) == approx(0.45 + 0.01)
+    assert rules.local_update(0.5, 0.1, 0.1) == approx(0.45 + 0.01)
 
 
 def test_eq5_and_eq6_trail_limits():
-    assert rule.trail_limits(0.2, 400.0, 10) == approx((0.0001, 0.002))
+    assert rules.trail_limits(0.2, 400.0, 10) == approx((0.0001, 0.002))
 
 
 def test_initial_trails():

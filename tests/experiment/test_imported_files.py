@@ -12,7 +12,7 @@ from helpers import cli, logged, write
 from ceaco_cli import InputError
 from ceaco_cli.experiment.planning.plan import plan_definition
 
-RIVALS = Path(__file__).with_name("rivals")
+RIVALS = Path(__file__).parents[1] / "rivals"
 GOOD = [58241, 58260, 58241, 58302, 58241, 58275]
 BAD = [71020, 69544, 73310, 70188, 72465, 68907]
 

@@ -1,7 +1,8 @@
 """Stored trials are reused while their behaviour version stands, so their results must stand too.
 
 If a test here fails and the new result is meant, raise the family's version in `core/behaviour.py`, and
-record the new trials with `CEACO_RECORD_GOLDEN=1 pytest tests/test_golden.py`. That never overwrites one.
+record the new trials with `CEACO_RECORD_GOLDEN=1 pytest tests/algorithms/test_golden.py`.
+That never overwrites one.
 """
 
 import json

@@ -143,7 +143,7 @@ def test_matrices_in_a_mat_file():
 
 @pytest.mark.parametrize("name", ["towns.xlsx", "citys_data.mat"])
 def test_a_damaged_file_gives_an_instance_or_a_clear_error(name):
-    content = (Path(__file__).with_name("exports") / name).read_bytes()
+    content = (Path(__file__).parents[1] / "exports" / name).read_bytes()
     for length in random.Random(0).sample(range(1, len(content)), 20):
         with pytest.raises(InputError):
             read(content[:length])
@@ -175,7 +175,7 @@ def test_the_line_that_converts_a_pickle_works():
 
 
 def test_a_merged_cell_holds_its_value_in_each_of_its_rows():
-    instance = load(Path(__file__).with_name("rivals") / "merged-cells.xlsx")
+    instance = load(Path(__file__).parents[1] / "rivals" / "merged-cells.xlsx")
     assert instance.cities == 6
     assert instance.matrix()[2].tolist() == [56, 107, 0, 111, 26, 87]
 

@@ -11,7 +11,7 @@ from scipy.io import loadmat, savemat
 from ceaco_cli import InputError, load
 from ceaco_cli.problem.loading import load_all
 
-RIVALS = Path(__file__).with_name("rivals")
+RIVALS = Path(__file__).parents[1] / "rivals"
 TRIANGLE = "0 0\n3 0\n0 4"
 TSPLIB = "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 40"
 LINES = "0 0 1 1 0 1 1 0 output 1 3 2 4 1\n0 0 2 0 2 3 0 3 output 1 2 3 4 1 \n"

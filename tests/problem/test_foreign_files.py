@@ -15,7 +15,7 @@ from reading import DISTANCES, NAMES, heard, read, table
 
 from ceaco_cli import InputError, load
 
-EXPORTS = Path(__file__).with_name("exports")
+EXPORTS = Path(__file__).parents[1] / "exports"
 CASES = list(csv.reader((EXPORTS / "cases.csv").read_text().splitlines()))[1:]
 POINTS = [[137, 582], [867, 821], [782, 64], [261, 120], [507, 779], [460, 483]]
 PLACES = [[-12.5, -61.25], [3.75, -72.5], [-2.25, 7.5], [0.5, 63.125]]
