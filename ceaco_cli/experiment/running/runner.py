@@ -1,4 +1,4 @@
-"""Carrying out a plan: reuse what is stored, run the rest, and store them as they finish."""
+"""Carrying out a plan: reuse what is stored, and run and store the other trials."""
 
 import threading
 from contextlib import nullcontext

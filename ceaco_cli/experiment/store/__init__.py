@@ -3,7 +3,7 @@
 import io
 import json
 import zlib
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import cache
 from pathlib import Path
@@ -45,8 +45,9 @@ class Store:
             }
         )
 
-    def add_trials(self, trials: Iterable[tuple["Trial", Outcome]]) -> None:
-        self.database.write({"trials": [_row(trial, outcome) for trial, outcome in trials]})
+    def add_trials(self, rows: list[Sequence[Any]]) -> None:
+        """Takes what `row_of` gives."""
+        self.database.write({"trials": rows})
 
     def latest_experiment(self, name: str | None = None) -> Manifest | None:
         """The last one run, or the last of that name, be it on its own or as part of another."""
@@ -95,7 +96,7 @@ def _fields_of(record: Any) -> dict[str, Any]:
     return {name: getattr(record, name) for name in record.__dataclass_fields__}
 
 
-def _row(trial: "Trial", outcome: Outcome) -> tuple[Any, ...]:
+def row_of(trial: "Trial", outcome: Outcome) -> Sequence[Any]:
     fields = json.dumps(outcome.as_fields())
     tour = outcome.tour.astype("<u4").tobytes()
     provenance = trial.instance.name, json.dumps(trial.recipe), json.dumps(outcome.environment)

@@ -2,13 +2,14 @@
 
 import threading
 from collections import deque
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.manifest import Layout, Manifest
-from ceaco_cli.experiment.store import Store
+from ceaco_cli.experiment.store import Store, row_of
 
 if TYPE_CHECKING:
     from ceaco_cli.experiment.trial import Trial
@@ -19,7 +20,8 @@ COMMIT_SECONDS = 1.0
 class Recorder:
     """Commits finished trials about once a second, and the rest when its `with` block ends, however it ends.
 
-    It writes from a thread of its own, which Ctrl-C cannot interrupt. A store that fails does not stop a run.
+    It writes from a thread of its own, which Ctrl-C cannot interrupt. That thread gets finished rows, so that
+    it hardly takes the GIL from a running trial. A store that fails does not stop a run.
     """
 
     def __init__(self, store: Store, manifest: Manifest, layouts: dict[str, Layout]) -> None:
@@ -31,10 +33,11 @@ class Recorder:
             manifest,
             layouts,
         )  # until stored
-        self._waiting: deque[tuple[Trial, Outcome]] = deque()
+        self._waiting: deque[Sequence[Any]] = deque()
         self._has_ended = threading.Event()
 
     def __enter__(self) -> Self:
+        self._commit()
         thread = ThreadPoolExecutor(1)
         self._writing = thread.submit(self._write)
         thread.shutdown(wait=False)
@@ -52,10 +55,9 @@ class Recorder:
         """Any thread may call this."""
         if self._writing.done():
             self._writing.result()  # raises what has ended the thread
-        self._waiting.append((trial, outcome))
+        self._waiting.append(row_of(trial, outcome))
 
     def _write(self) -> None:
-        self._commit()
         while not self._has_ended.wait(COMMIT_SECONDS):
             self._commit()
         self._commit()
