@@ -79,10 +79,10 @@ def threads_used(monkeypatch):
     used = []
     search = engine.search
 
-    def noting(instance, params, budget, seed, watcher=None, threads=1):
+    def noting(instance, params, budget, seed, watcher=None, threads=1, **more):
         if instance.name.startswith("uniform"):  # not the run that loads the kernels
             used.append(threads)
-        return search(instance, params, budget, seed, watcher, threads)
+        return search(instance, params, budget, seed, watcher, threads, **more)
 
     monkeypatch.setattr(engine, "search", noting)
     monkeypatch.setattr(joblib, "cpu_count", lambda: 8)

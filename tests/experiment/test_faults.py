@@ -141,7 +141,7 @@ def test_cold_starts_at_once_from_a_read_only_install_without_a_home(tmp_path):
 
 def test_the_regression_fails_when_the_trail_update_is_broken(tsplib, tmp_path):
     tsplib("eil51.tsp", "ftv47.atsp")
-    rules = copy_of_the_product("broken") / "ceaco_cli/core/rules/rule.py"
+    rules = copy_of_the_product("broken") / "ceaco_cli/core/rules.py"
     rules.write_text(rules.read_text().replace("(1 - rho) * trail + rho / length", "(1 - rho) * trail"))
     env = {"PYTHONPATH": tmp_path / "broken"}
     stderr = finish(start("run", "regression", "--trials", 2, "--preset", "paper", env=env), 1)[1]

@@ -40,6 +40,8 @@ _SYSTEM_FOLDERS = (
 _LISTING_MODULES = {"_frozen_importlib_external", "importlib", "pkgutil", "pkg_resources", "glob", "shutil"}
 _PATHLIB_GLOBS = {"glob", "rglob"}
 _COMPILED_ENDINGS = (".pyc", ".nbi", ".nbc")  # Python's and numba's caches
+# Python looks there even if it does not exist.
+_ZIPPED_STANDARD_LIBRARY = str(Path(os.__file__).parents[1] / "python{}{}.zip".format(*sys.version_info))
 _CACHED_BYTECODE = f".{sys.implementation.cache_tag}.pyc"
 
 
@@ -70,7 +72,8 @@ class FileLog:
 
     def listen(self) -> None:
         """From now until the process ends."""
-        self._foreign = (*_SYSTEM_FOLDERS, sys.executable, str(CATALOGUE), f"{writable_cache('compiled')}/")
+        ours = str(CATALOGUE), f"{writable_cache('compiled')}/"
+        self._foreign = (*_SYSTEM_FOLDERS, sys.executable, _ZIPPED_STANDARD_LIBRARY, *ours)
         handlers = self._handlers
 
         def hook(event: str, arguments: tuple[Any, ...]) -> None:
