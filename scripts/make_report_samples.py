@@ -21,8 +21,7 @@ _FIGURE = re.compile(r"\]\((figures/(\w+)\.png)\)")
 
 def main() -> None:
     report = ceaco_cli.run(EXAMPLE, results=ROOT / "build" / "samples")
-    blocks = [*outline.blocks(report), *outline.other_layout(report, report.sections[0])]
-    tables = {block.key: block for block in blocks if isinstance(block, Table)}
+    tables = {block.key: block for block in outline.blocks(report) if isinstance(block, Table)}
     text = PAGE.read_text(encoding="utf-8")
     text = _TABLE.sub(lambda found: found[1] + terminal.render_table(tables[found[2]]) + "\n", text)
     PAGE.write_text(text, encoding="utf-8")
