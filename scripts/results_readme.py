@@ -1,74 +1,226 @@
-"""Writes FOLDER/README.md and its figure from the trials and the exports that `make results` leaves there."""
+"""Writes the results that are kept under version control: a folder for each experiment, and their README.
+
+    python scripts/results_readme.py FOLDER
+
+The trials come from the store in that folder, where `make results` leaves them. An experiment that lacks some
+of its trials there keeps the page that it has, and the README says which release wrote that.
+"""
 
 import re
+import shutil
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
-from ceaco_cli.experiment.manifest import Manifest
-from ceaco_cli.experiment.recall import recall
+from ceaco_cli.experiment.freshness import up_to_date
+from ceaco_cli.experiment.planning.plan import plan_file
 from ceaco_cli.experiment.store import Store
-from ceaco_cli.report import figures, outline
+from ceaco_cli.report import figures
+from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
-from ceaco_cli.report.export.contents import HEADING, tables_file
+from ceaco_cli.report.export import export_files
 from ceaco_cli.report.files import Picture
 from ceaco_cli.report.formats import markdown
+from ceaco_cli.report.formats.markdown import escape
+from ceaco_cli.report.tables.questions import least_favourable
+from ceaco_cli.report.verdicts import Verdict
+from ceaco_cli.report.verdicts.comparison import BEHIND, NEGLIGIBLE, SMALLER, Comparison
 
-# The experiments whose claims the page answers. Those of `FURTHER` are no part of "verdicts" or "paper".
-FURTHER = ["equal-time", "tuned", "repeat-best-iteration", "repeat-mid-sized"]
-EXPERIMENTS = ["verdicts", "equal-budget", *FURTHER]
+EXPERIMENTS = [
+    "verdicts",
+    "repeat-best-iteration",
+    "repeat-mid-sized",
+    "paper",
+    "tuned-choice",
+    "tuned",
+    "equal-time",
+    "equal-time-long",
+]
+# Where the claims are judged that the paper draws from each of its tables and figures.
+JUDGED_IN = {
+    "table3": ["verdicts-colonies"],
+    "table5": ["verdicts-schemes", "verdicts-scheme-a", "repeat-best-iteration"],
+    "table6": ["verdicts-baselines", "verdicts-small", "verdicts-large", "repeat-mid-sized"],
+    "table7": ["verdicts-baselines", "verdicts-large"],
+    "figure4": ["verdicts-gamma"],
+    "figure5": ["verdicts-gamma"],
+    "figure6": ["verdicts-p"],
+    "figure7": ["verdicts-schemes"],
+    "figure9": ["verdicts-diversity"],
+    "figure10": ["verdicts-diversity"],
+    "figure11": ["verdicts-diversity"],
+    "figure12": ["verdicts-baselines"],
+    "diversity": ["verdicts-diversity"],
+    "options": ["verdicts-readings"],
+}
+
+
+class Headline(NamedTuple):
+    """A row of the opening table. Of a claim's several rivals, it shows the one that does best."""
+
+    rival: str
+    experiment: str
+    claim: str  # some words that only this claim of the experiment has
+
+
+HEADLINES = [
+    Headline("Its published means", "verdicts-baselines", "mean errors are as published"),
+    Headline("Its published best tours of 15 trials", "verdicts-baselines", "as short as published"),
+    Headline("ACS and MMAS, with a quarter of its tours", "verdicts-baselines", "and MMAS (Table 6)"),
+    Headline("Its four colonies without meetings", "verdicts-schemes", "scheme C beats A"),
+    Headline("Two colonies without meetings", "verdicts-scheme-a", "scheme C beats"),
+    Headline("ACS and MMAS, with as many tours", "equal-budget", "beats ACS and MMAS"),
+    Headline("MMAS with restarts, with as many tours", "verdicts-rival", "with restarts"),
+    Headline("Four rivals with as many tours, all five tuned", "tuned", "tuned rivals"),
+    Headline("ACS and MMAS in 0.5 s, below 300 cities", "equal-time", "below 300 cities, CEACO beats ACS"),
+    Headline("The same above 300 cities", "equal-time", "above 300 cities, CEACO beats ACS"),
+    Headline("ACS and MMAS in 2 s, below 300 cities", "equal-time-long", "below 300 cities, CEACO beats ACS"),
+    Headline("The same above 300 cities", "equal-time-long", "above 300 cities, CEACO beats ACS"),
+]
 FIGURE = "overview.png"
-TITLE = "CEACO (Feng, You and Liu 2024): which claims hold"
-INTRODUCTION = (
-    "An error is how far a tour is above the optimum, and a point is one per cent of the optimum. "
-    "Scheme C is CEACO, and scheme A is the same four colonies when they never meet. "
-    '"Our test" marks a comparison that the paper does not make.'
-)
-CLOSING = """\
-`make results` writes all of this. It also writes LaTeX, pages and each experiment's own trials, which
-only repeat these files and are not under version control.
-[docs/results.md](../docs/results.md) says what we make of it.
+INTRODUCTION = """\
+# CEACO (Feng, You and Liu 2024): which claims hold
+
+An error is how far a tour is above the optimum, and a point is one per cent of the optimum. The errors are
+means over the trials and instances of each row. Where CEACO has several rivals, the row shows the one that
+does best. Wins, ties and losses count the instances. [docs/results.md](../docs/results.md) says what we make
+of it all.
 """
-_LINK = re.compile(r"(?<!\\)\]\(([^)]+)\)")
+CLOSING = "`make results` writes all of this. Each folder also has its experiment's trials as a CSV file.\n"
 
 
-def write_readme(folder: Path, reports: dict[str, Document]) -> None:
-    """`reports` holds each of `EXPERIMENTS` under its name."""
-    parts = [report.manifest for report in reports.values()]
-    sections = [section for report in reports.values() for section in report.sections]
-    whole = Document(Manifest("results", TITLE, INTRODUCTION, parts=parts), sections)
-    drawing = figures.draw_verdicts(whole.judgements, figures.Canvas.of(sections), in_brief=True)
+def write_results(folder: Path, sections: list[Section]) -> None:
+    reports = {each.manifest.name: Document(each.manifest, [each]) for each in sections if not each.missing}
+    for name, report in reports.items():
+        _write_experiment(folder / name, report)
+    headlines = {each: _verdict_of(each, reports) for each in HEADLINES if each.experiment in reports}
+    verdicts = list(headlines.values())
+    drawing = figures.draw_verdicts(verdicts, figures.Canvas.of(sections), in_brief=True)
     (folder / FIGURE).write_bytes(figures.to_bytes(drawing.figure, "png"))
     picture = Picture(FIGURE, drawing.kind, drawing.caption, drawing.is_wide)
-    method = markdown.escape(reports["verdicts"].manifest.description)
-    verdicts = _LINK.sub(r"](verdicts/\1)", _contents(folder / "verdicts" / "verdicts.md"))
     chapters = [
-        markdown.render_blocks(outline.opening(whole), _address) + markdown.render_pictures([picture]),
-        f"## Every claim, by experiment\n\n{method}{verdicts}",
-        f"## The paper's tables and figures, with its 15 trials{_contents(folder / 'paper.md')}",
-        "## Further comparisons\n",
-        "".join(_entry(reports[name].manifest) for name in FURTHER),
+        INTRODUCTION,
+        _opening_table(headlines, reports) + _cautions(verdicts) + markdown.render_pictures([picture]),
+        _every_claim(reports),
+        _without_claims(reports),
+        _not_renewed(folder, [each for each in sections if each.missing]),
         CLOSING,
     ]
-    (folder / "README.md").write_text("\n".join(chapters), encoding="utf-8")
+    (folder / "README.md").write_text("\n".join(filter(None, chapters)), encoding="utf-8")
 
 
-def _address(experiment: str) -> str:
-    """Where the Makefile exports an experiment's tables."""
-    subfolder = "verdicts/" if experiment.startswith("verdicts") else ""
-    return subfolder + tables_file(experiment)
+def _write_experiment(folder: Path, report: Document) -> None:
+    """An experiment's export, without the files that only repeat others. Its tables are the README."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    for name, content in export_files(report, "png"):
+        if name.endswith(".md"):
+            (folder / "README.md").write_text(_with_links(content.decode(), folder.name), encoding="utf-8")
+        elif name.endswith((".png", "-trials.csv")):
+            (folder / name).write_bytes(content)
 
 
-def _entry(manifest: Manifest) -> str:
-    title = markdown.escape(manifest.title)
-    return f"- [{title}]({_address(manifest.name)}), and [its trials]({manifest.name}-trials.csv)\n"
+def _with_links(page: str, experiment: str) -> str:
+    if experiment not in JUDGED_IN:
+        return page
+    title, _, rest = page.partition("\n\n")
+    links = ", ".join(f"[{name}](../{name}/README.md)" for name in JUDGED_IN[experiment])
+    return f"{title}\n\nThis page has the paper's 15 trials a row. For the verdicts, see {links}.\n\n{rest}"
 
 
-def _contents(file: Path) -> str:
-    """The table of links with which the export of several experiments ends."""
-    return file.read_text(encoding="utf-8").partition(HEADING)[2]
+def _verdict_of(headline: Headline, reports: dict[str, Document]) -> Verdict:
+    (verdict,) = (
+        each for each in reports[headline.experiment].judgements if headline.claim in each.claim.text
+    )
+    return verdict
+
+
+def _opening_table(headlines: dict[Headline, Verdict], reports: dict[str, Document]) -> str:
+    lines = [
+        "| CEACO against | Outcome | Its error | Their error | Wins / ties / losses | Instances × trials |",
+        "|---|---|--:|--:|:-:|---|",
+    ]
+    for headline, verdict in headlines.items():
+        manifest = reports[headline.experiment].manifest
+        if verdict.claim.matches_published:
+            comparison = next(each for each in verdict.comparisons if each.variant == "CEACO")
+            rival = ""
+        else:
+            comparison = least_favourable(verdict)
+            rival = f" ({comparison.rival})" if len(verdict.comparisons) > 1 else ""
+        sample = f"{len(verdict.claim.instances or manifest.instances)} × {manifest.trials}"
+        cells = [
+            headline.rival,
+            _outcome(verdict, comparison),
+            f"{comparison.variant_mean:.2f} %",
+            f"{comparison.rival_mean:.2f} %{escape(rival)}",
+            comparison.score or "",
+            f"[{sample}]({headline.experiment}/README.md)",
+        ]
+        lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines) + "\n"
+
+
+def _outcome(verdict: Verdict, comparison: Comparison) -> str:
+    if comparison.standing == NEGLIGIBLE:
+        return "A tie"
+    if not comparison.is_detected:
+        return "No difference found"
+    if verdict.claim.matches_published:
+        return "Ours are longer" if comparison.standing == BEHIND else "Ours are shorter"
+    if comparison.standing == BEHIND:
+        return "CEACO loses"
+    return "CEACO wins, by less than published" if comparison.standing == SMALLER else "CEACO wins"
+
+
+def _cautions(verdicts: list[Verdict]) -> str:
+    said = dict.fromkeys((verdict.experiment, each) for verdict in verdicts for each in verdict.cautions)
+    lines = [f"- In {experiment}: {escape(caution)}\n" for experiment, caution in said]
+    return f"\n**Cautions**\n\n{''.join(lines)}" if lines else ""
+
+
+def _every_claim(reports: dict[str, Document]) -> str:
+    lines = [
+        "## Every claim\n",
+        "Scheme C is CEACO. In scheme A its colonies never meet, and in scheme B they only interact.",
+        '"Our test" marks a comparison that the paper does not make.',
+        "A verdict's cautions stand on its page.\n",
+        "| Claim | Verdict | Page |",
+        "|---|---|---|",
+    ]
+    for name, report in reports.items():
+        for verdict in report.judgements:
+            lines.append(f"| {escape(verdict.claim.text)} | {verdict.wording} | [{name}]({name}/README.md) |")
+    return "\n".join(lines) + "\n"
+
+
+def _without_claims(reports: dict[str, Document]) -> str:
+    entries = [
+        f"- [{escape(report.manifest.title)}]({name}/README.md)\n"
+        for name, report in reports.items()
+        if not report.manifest.claims
+    ]
+    return "## The paper's tables and figures, and other pages without claims\n\n" + "".join(entries)
+
+
+def _not_renewed(folder: Path, sections: list[Section]) -> str:
+    entries = []
+    for section in sections:
+        page = f"{section.manifest.name}/README.md"
+        text = (folder / page).read_text(encoding="utf-8") if (folder / page).exists() else ""
+        title = escape(section.manifest.title)
+        release = re.search(r"ceaco \d[\d.]*", text)
+        entries.append(f"- [{title}]({page}), by {release[0]}\n" if release else f"- {title} has not run\n")
+    heading = "## Pages that were not renewed\n\nTheir claims are not in the tables above.\n\n"
+    return heading + "".join(entries) if entries else ""
+
+
+def _stored_sections(store: Store, experiment: str) -> list[Section]:
+    """The experiment as it is configured now, with those of its trials that today's code would give."""
+    plan = plan_file(experiment, {})
+    return Document.of(plan.manifest, plan.layouts, up_to_date(store.outcomes(plan.manifest))).sections
 
 
 if __name__ == "__main__":
     results = Path(sys.argv[1])
-    store = Store(results)
-    write_readme(results, {name: Document.of(*recall(store, name)) for name in EXPERIMENTS})
+    write_results(results, [each for name in EXPERIMENTS for each in _stored_sections(Store(results), name)])

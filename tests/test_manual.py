@@ -5,7 +5,8 @@ import re
 import pytest
 from helpers import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RESULTS = sorted((ROOT / "results").glob("**/README.md"))
+PAGES = [ROOT / "README.md", *RESULTS, *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def prose(page):
@@ -26,16 +27,16 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_quotes_the_verdicts():
-    computed = prose(ROOT / "results" / "README.md").replace("\\", "")
-    table = prose(PAGES[0]).partition("| Claim | Verdict |")[2].partition("\n\n")[0]
-    quoted = re.findall(r"^\| ([^|]+) \| ([^|]+) \|", table, re.MULTILINE)
-    assert quoted
-    for claim, verdict in quoted:
-        assert f"| {claim} | {verdict} |" in computed, claim
+    def opening_table(page):
+        return prose(page).partition("| CEACO against |")[2].partition("\n\n")[0]
+
+    computed = opening_table(ROOT / "results" / "README.md")
+    assert computed
+    assert opening_table(PAGES[0]) == computed.replace("](", "](results/")
 
 
 def test_the_readmes_table_has_the_lengths_of_table6():
-    computed = prose(ROOT / "results" / "table6.md").replace("*", "")
+    computed = prose(ROOT / "results" / "table6" / "README.md").replace("*", "")
     rows = re.findall(r"^kroA200 .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
     assert len(rows) == 3
     for row in rows:

@@ -1,19 +1,16 @@
 """A report of many claims opens on a few of them, answered in words."""
 
 import re
-import runpy
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
-from made_up import LAYOUTS, experiment, report_of, report_of_several, texts
+from made_up import experiment, report_of, report_of_several, texts
 from markdown_it import MarkdownIt
 from matplotlib.image import imread
 
 from ceaco_cli.experiment.definition.claims import Claim, check_claim, resolve_claim
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report import outline
-from ceaco_cli.report.public import Report
 from ceaco_cli.report.tables.questions import questions_table
 
 LOW = [101, 102, 103, 104, 105, 106]
@@ -110,21 +107,3 @@ def test_a_single_experiment_links_to_its_full_table():
     page = MarkdownIt("commonmark").enable("table").render(report.render("markdown"))
     assert page.index('href="#in-detail"') < page.index("<h2>In detail</h2>") < page.index("p (Holm)")
     assert max(map(len, report.render().splitlines())) <= 100
-
-
-def test_the_readme_of_the_results_links_each_claim_to_an_exported_page():
-    script = runpy.run_path(str(ROOT / "scripts" / "results_readme.py"))
-    reports = {}
-    for name in script["EXPERIMENTS"]:
-        part = experiment(
-            RESULTS, name=name.replace("verdicts", "verdicts-a"), claims=claims(name, 2), figures=NO_FIGURE
-        )
-        whole = {"verdicts": "verdicts", "equal-budget": "paper"}.get(name)
-        reports[name] = report_of_several(part, name=whole) if whole else Report.of(part[0], LAYOUTS, part[1])
-        reports[name].export("out/verdicts" if name == "verdicts" else "out")
-    script["write_readme"](Path("out"), reports)
-    text = Path("out/README.md").read_text()
-    assert "| [verdicts-a](verdicts/verdicts-a.md) |" in text and "| equal-time1 | Holds |" in text
-    assert text.count("![") == 1
-    missing = [link for link in re.findall(r"\]\((.*?)\)", text) if not Path("out", link).is_file()]
-    assert missing == ["../docs/results.md"]

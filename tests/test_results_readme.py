@@ -1,0 +1,46 @@
+"""The script that writes the committed results."""
+
+import re
+import runpy
+from dataclasses import replace
+from pathlib import Path
+
+from helpers import ROOT
+from made_up import section_of
+
+from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.definition.files import find_experiment, read_definition
+
+SCRIPT = runpy.run_path(str(ROOT / "scripts" / "results_readme.py"))
+LENGTHS = [101, 102, 103, 104, 105, 106]
+
+
+def against(name, handicap, trials=6):
+    row = {"CEACO": LENGTHS, "B": [length + handicap for length in LENGTHS][:trials]}
+    claim = Claim(f"{name} beats B", "CEACO", ["B"], margin=5)
+    return section_of({"one": row, "two": row}, name=name, claims=[claim])
+
+
+def test_each_experiment_gets_a_folder_and_an_incomplete_one_keeps_its_page(monkeypatch):
+    sections = [against("win", 10), against("tie", 0), against("old", 10, trials=2)]
+    table6 = against("table6", 10)
+    sections.append(replace(table6, manifest=replace(table6.manifest, claims=[])))
+    headlines = [SCRIPT["Headline"](name, name, "beats") for name in ("win", "tie", "old")]
+    monkeypatch.setitem(SCRIPT["write_results"].__globals__, "HEADLINES", headlines)
+    Path("out/old").mkdir(parents=True)
+    Path("out/old/README.md").write_text("| versions | ceaco 0.1.0, Python |")
+    SCRIPT["write_results"](Path("out"), sections)
+
+    text = Path("out/README.md").read_text(encoding="utf-8")
+    assert "| win | CEACO wins | 3.50 % | 13.50 % | 2 / 0 / 0 | [2 × 6](win/README.md) |" in text
+    assert "| tie | A tie | 3.50 % | 3.50 % | 0 / 2 / 0 |" in text
+    assert "| old" not in text and "[old](old/README.md), by ceaco 0.1.0\n" in text
+    assert "(../verdicts-baselines/README.md)" in Path("out/table6/README.md").read_text(encoding="utf-8")
+    missing = [link for link in re.findall(r"\]\((.*?)\)", text) if not Path("out", link).is_file()]
+    assert missing == ["../docs/results.md"]
+
+
+def test_each_headline_names_one_claim():
+    for headline in SCRIPT["HEADLINES"]:
+        claims = read_definition(find_experiment(headline.experiment))["claims"]
+        assert sum(headline.claim in claim["text"] for claim in claims) == 1, headline
