@@ -54,10 +54,11 @@ samples: install
 	$(BIN)/python scripts/make_report_samples.py
 	$(BIN)/python scripts/make_diagram.py
 
+# Of these targets, only this one changes files that are under version control.
 results: verdicts reproduce
 	$(BIN)/python scripts/results_readme.py $(RESULTS)
 
-reproduce: reproduce-paper reproduce-equal-time reproduce-tuned reproduce-repeat-best-iteration reproduce-repeat-mid-sized
+reproduce: $(addprefix reproduce-,paper equal-time equal-time-long tuned-choice tuned repeat-best-iteration repeat-mid-sized)
 
 verdicts: install
 	$(CEACO) run verdicts --results $(RESULTS) --export $(RESULTS)/verdicts
