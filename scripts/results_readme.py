@@ -71,6 +71,7 @@ HEADLINES = [
     Headline("Two colonies without meetings", "verdicts-scheme-a", "scheme C beats"),
     Headline("ACS and MMAS, with as many tours", "equal-budget", "beats ACS and MMAS"),
     Headline("MMAS with restarts, with as many tours", "verdicts-rival", "with restarts"),
+    Headline("The same, with CEACO tuned", "tuned", "at the paper's values"),
     Headline("Four rivals with as many tours, all five tuned", "tuned", "tuned rivals"),
     Headline("ACS and MMAS in 0.5 s, below 300 cities", "equal-time", "below 300 cities, CEACO beats ACS"),
     Headline("The same above 300 cities", "equal-time", "above 300 cities, CEACO beats ACS"),
@@ -95,7 +96,8 @@ def write_results(folder: Path, sections: list[Section]) -> None:
         _write_experiment(folder / name, report)
     headlines = {each: _verdict_of(each, reports) for each in HEADLINES if each.experiment in reports}
     verdicts = list(headlines.values())
-    drawing = figures.draw_verdicts(verdicts, figures.Canvas.of(sections), in_brief=True)
+    with_rivals = [verdict for verdict in verdicts if verdict.claim.beats]
+    drawing = figures.draw_verdicts(with_rivals, figures.Canvas.of(sections), in_brief=True)
     (folder / FIGURE).write_bytes(figures.to_bytes(drawing.figure, "png"))
     picture = Picture(FIGURE, drawing.kind, drawing.caption, drawing.is_wide)
     chapters = [
