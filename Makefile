@@ -72,3 +72,4 @@ bench: install
 	$(BIN)/python -m benchmarks.unconverged
 	$(BIN)/python -m benchmarks.commands
 	$(BIN)/python -m benchmarks.phases
+	$(BIN)/python -m benchmarks.sets

@@ -9,6 +9,7 @@ of its trials there keeps the page that it has, and the README says which releas
 import re
 import shutil
 import sys
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ from ceaco_cli.report.formats import markdown
 from ceaco_cli.report.formats.markdown import escape
 from ceaco_cli.report.tables.questions import least_favourable
 from ceaco_cli.report.verdicts import Verdict
-from ceaco_cli.report.verdicts.comparison import BEHIND, NEGLIGIBLE, SMALLER, Comparison
+from ceaco_cli.report.verdicts.comparison import BEHIND, NEGLIGIBLE, SMALLER, TOO_FEW, Comparison
 
 EXPERIMENTS = [
     "verdicts",
@@ -166,6 +167,8 @@ def _opening_table(headlines: dict[Headline, Verdict], reports: dict[str, Docume
 def _outcome(verdict: Verdict, comparison: Comparison) -> str:
     if comparison.standing == NEGLIGIBLE:
         return "A tie"
+    if comparison.standing == TOO_FEW:
+        return "Too close to tell"
     if not comparison.is_detected:
         return "No difference found"
     if verdict.claim.matches_published:
@@ -176,8 +179,12 @@ def _outcome(verdict: Verdict, comparison: Comparison) -> str:
 
 
 def _cautions(verdicts: list[Verdict]) -> str:
-    said = dict.fromkeys((verdict.experiment, each) for verdict in verdicts for each in verdict.cautions)
-    lines = [f"- In {experiment}: {escape(caution)}\n" for experiment, caution in said]
+    said = defaultdict[str, list[str]](list)
+    for verdict in verdicts:
+        said[verdict.experiment] += [
+            each for each in verdict.cautions if each not in said[verdict.experiment]
+        ]
+    lines = [f"- In {name}: {escape(' '.join(cautions))}\n" for name, cautions in said.items() if cautions]
     return f"\n**Cautions**\n\n{''.join(lines)}" if lines else ""
 
 
@@ -211,8 +218,8 @@ def _not_renewed(folder: Path, sections: list[Section]) -> str:
         page = f"{section.manifest.name}/README.md"
         text = (folder / page).read_text(encoding="utf-8") if (folder / page).exists() else ""
         title = escape(section.manifest.title)
-        release = re.search(r"ceaco \d[\d.]*", text)
-        entries.append(f"- [{title}]({page}), by {release[0]}\n" if release else f"- {title} has not run\n")
+        release = re.search(r"ceaco \d+\.\d+\.\d+", text)
+        entries.append(f"- [{title}]({page}), by {release[0]}\n" if release else f"- {title} (not run yet)\n")
     heading = "## Pages that were not renewed\n\nTheir claims are not in the tables above.\n\n"
     return heading + "".join(entries) if entries else ""
 
