@@ -1,5 +1,6 @@
 """`ceaco tune`, mostly on a function whose best setting is known."""
 
+import itertools
 import json
 import re
 import sys
@@ -8,12 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import cli, interrupt_at, runs, stored_trials, write
+from helpers import cli, configure, interrupt_at, random_instance, runs, stored_trials, write
 
-from ceaco_cli import load, run
+from ceaco_cli import Budget, load, run
+from ceaco_cli.core import clock
+from ceaco_cli.core.machinery.rng import CommonSeed
 from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.experiment.planning.plan import plan_definition
 from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
+from ceaco_cli.experiment.tuning.effects import keys_without_effect
 from ceaco_cli.experiment.tuning.experiment_file import format_value
 from ceaco_cli.experiment.tuning.ranges import BUILT_IN_RANGES
 
@@ -152,10 +156,10 @@ def test_what_was_said_of_a_training_instance_does_not_pass_to_the_next():
 
 
 @pytest.mark.parametrize(
-    ("function", "budget"), [("greedy", ("--time-limit", 0.3)), ("late", ("--max-tours", 100))]
+    ("function", "budget"), [("greedy", ("--time-limit", 1)), ("late", ("--max-tours", 100))]
 )
 def test_a_setting_that_overruns_its_budget_is_not_chosen(function, budget):
-    search = "--range", "extra=0.01,0.4", "--evaluations", 6, "--trials", 1
+    search = "--range", "extra=0.01,1.2", "--evaluations", 6, "--trials", 1
     tune("line.csv", "-a", f"tunable:{function}", *search, *budget)
     assert tuned_variants()[0]["options"] == {"extra": 0.01}
 
@@ -221,7 +225,7 @@ def test_what_is_tuned(arguments, keys):
     ("arguments", "idle"),
     [
         ("--iterations 5", "gamma, period, p"),  # no meeting comes so early
-        ("--time-limit 0.03 --set alpha=0 -a acs", "acs_rho, xi"),
+        ("--iterations 30 --set alpha=0 -a acs", "acs_rho, xi"),
         ("--iterations 60 -a tunable:ByLength", "gamma"),
         ("--iterations 5 -a bwas --set mutation_rate=0", "mutation_power"),
         ("--iterations 60", None),
@@ -233,6 +237,28 @@ def test_a_parameter_without_effect_is_not_tuned(arguments, idle):
     tuned = set(re.findall(r"(\w+)=", re.search("Tuning .* over .*", stderr)[0]))
     assert "beta" in tuned
     assert not tuned & set(str(idle).split(", "))
+
+
+@pytest.mark.parametrize("instance", [load("uniform50"), random_instance(50)], ids=["whole", "fractional"])
+@pytest.mark.parametrize(("seconds", "idle"), [(40, ["xi"]), (400, ["xi"]), (1, [])])
+def test_effects_show_under_a_time_limit_that_allows_an_iteration(monkeypatch, instance, seconds, idle):
+    """The clock is made up, and each trial gets more time than the last, so that they end apart."""
+    monkeypatch.setattr(clock, "perf_counter", itertools.count().__next__)
+    limits = itertools.count(seconds, seconds // 2)
+    ends = set()
+
+    def probe(settings):
+        solvers = [configure("acs", changes={"alpha": 0} | setting) for setting in settings]
+        budgets = [Budget(time_limit=next(limits)) for _ in settings]
+        outcomes = [
+            solver.search(instance, budget, CommonSeed(0))
+            for solver, budget in zip(solvers, budgets, strict=True)
+        ]
+        ends.update(outcome.iterations_run for outcome in outcomes)
+        return [[outcome] for outcome in outcomes]
+
+    assert keys_without_effect(["beta", "xi"], {"beta": 2, "xi": 0.1}, {"beta": 5, "xi": 0.3}, probe) == idle
+    assert len(ends) > 1 if idle else ends == {0}
 
 
 def test_a_combination_that_is_refused_costs_only_its_evaluation():

@@ -7,6 +7,9 @@ same trials unless their difference matters.
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 
+import numpy as np
+
+from ceaco_cli.core.history import DRIFT
 from ceaco_cli.core.machinery.rng import CommonSeed
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.experiment.definition.values import Values
@@ -29,20 +32,23 @@ def keys_without_effect(keys: Sequence[str], lows: Values, highs: Values, run: R
 
 
 def _are_the_same(firsts: list[Outcome], seconds: list[Outcome]) -> bool:
-    if not firsts or not seconds:
+    return bool(firsts and seconds) and all(map(_ran_alike, firsts, seconds))
+
+
+def _ran_alike(first: Outcome, second: Outcome) -> bool:
+    """Whether two trials did the same in the iterations that both ran. Under a time limit they end apart."""
+    last = min(first.iterations_run or 0, second.iterations_run or 0)
+    if not last:
         return False
-    return all(
-        _course(first, second) == _course(second, first)
-        for first, second in zip(firsts, seconds, strict=True)
-    )
+    own, theirs = _course(first, last), _course(second, last)
+    # A trial's last length is measured afresh, and so may be rounded otherwise than the earlier ones.
+    return len(own) == len(theirs) and np.allclose(own, theirs, rtol=DRIFT, atol=0, equal_nan=True)
 
 
-def _course(outcome: Outcome, other: Outcome) -> str:
-    """What a trial did in the iterations that the other ran too. Under a time limit they end apart."""
-    last = min(outcome.iterations_run or 0, other.iterations_run or 0)
-    steps = [step._replace(seconds=None) for step in outcome.history if (step.iteration or 0) <= last]
-    samples = [sample for sample in outcome.diversity if sample.iteration <= last]
-    return repr((steps, samples))  # as text, in which NaN equals itself
+def _course(outcome: Outcome, last: int) -> list[float]:
+    """The numbers that a trial has recorded up to that iteration, without its times."""
+    steps = [(step.iteration or 0, step.tours or 0, step.length) for step in outcome.history]
+    return [number for record in (*steps, *outcome.diversity) if record[0] <= last for number in record]
 
 
 class _CommonTrial(Trial):
