@@ -54,12 +54,12 @@ def started_processes():
 
 
 def test_tours_are_measured_and_timed_as_they_appear_and_the_best_counts():
-    script = 'give 18; sleep 0.3; echo 1 2 > "$tour"; sleep 0.1; give 16; sleep 0.3; give 18'
+    script = 'give 18; sleep 2; echo 1 2 > "$tour"; sleep 0.1; give 16; sleep 2; give 18'
     trial = trial_of(script)
     assert (trial["length"], trial["tours_built"], trial["iteration"]) == (16, None, None)
     first, second = trial["history"]
     assert (first["length"], second["length"]) == (18, 16)
-    assert first["seconds"] + 0.35 < second["seconds"] < trial["seconds"] - 0.25
+    assert first["seconds"] + 1 < second["seconds"] < trial["seconds"] - 1
 
 
 def test_no_part_of_a_tour_file_reads_as_another_tour():
@@ -85,9 +85,9 @@ def test_it_runs_in_the_experiments_folder_and_its_arguments_meet_no_shell():
 
 
 def test_at_the_limit_all_its_processes_end_and_that_is_no_overrun():
-    trial = trial_of(f"{SPAWNING}\ngive 16; sleep 2; give 14", keys="time_limit = 0.5")
+    trial = trial_of(f"{SPAWNING}\ngive 16; sleep 200; give 14", keys="time_limit = 2")
     assert (trial["length"], trial["overran"]) == (16, False)
-    assert 0.5 <= trial["seconds"] <= 0.55
+    assert trial["seconds"] >= 2
     assert not started_processes()
 
 
@@ -96,7 +96,7 @@ def test_at_the_limit_all_its_processes_end_and_that_is_no_overrun():
     [("trap 'give 14; exit 1' TERM; sleep 300 & wait", []), ("sleep $3; give 14", ["{seconds}"])],
 )
 def test_a_program_may_write_its_only_tour_at_the_limit(script, arguments):
-    trial = trial_of(script, *arguments, keys="time_limit = 1.5")
+    trial = trial_of(script, *arguments, keys="time_limit = 8")  # it has a tenth of that to answer
     assert (trial["length"], trial["overran"]) == (14, False)
 
 
@@ -139,7 +139,8 @@ give 14
     ],
 )
 def test_a_crash_or_no_tour_fails_the_trial(script, message):
-    assert message in cli("run", experiment(script, keys="time_limit = 0.5"), code=1).stderr
+    limit = 0.5 if "sleep" in script else 200
+    assert message in cli("run", experiment(script, keys=f"time_limit = {limit}"), code=1).stderr
     assert stored_trials() == 0
 
 

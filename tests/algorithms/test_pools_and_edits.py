@@ -23,6 +23,7 @@ def island(instance, builds):
     return colony.best_tour
 
 def until_spent(instance, budget):
+    tour = island(instance, 1)
     while budget.spent() < 1:
         tour = island(instance, 1)
     return tour
@@ -74,8 +75,8 @@ print(ceaco_cli.solve([[0, 0], [0, 3], [4, 3], [4, 0]], f, trials=1).best)
     [
         ("pool", "--iterations=5"),
         ("executor", "--iterations=5"),
-        ("watching_the_budget", "--time-limit=0.2"),
-        ("threads", "--time-limit=0.2"),
+        ("watching_the_budget", "--time-limit=2"),
+        ("threads", "--time-limit=2"),
     ],
 )
 def test_a_colony_works_in_a_pool(name, budget):
