@@ -100,7 +100,7 @@ def test_a_variant_that_overran_is_not_named_as_the_best():
 def test_the_cautions_of_claims_and_tables_are_merged_and_set_apart(format):
     text = words(report_of(with_more_tours(), claims=[A_WINS], figures=[]).render(format))
     assert text.count("times as many tours") == text.count("Caution:") == 1
-    assert re.search(r"Caution:\S* A may build 4.0 times as many tours as B and C. Give all", text)
+    assert re.search(r"Caution:\S* A may build 4.0 times as many tours as B and C. To compare", text)
 
 
 @pytest.mark.parametrize("extent", Extent)

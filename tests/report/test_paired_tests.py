@@ -168,6 +168,7 @@ def test_with_one_trial_each_it_is_instances_that_are_needed():
     report = report_of(a_set(instances=5), claims=[A_WINS])
     (verdict,) = report.judgements
     assert (verdict.verdict, verdict.trials_needed) == ("Too few trials", None)
+    assert "Too few instances" in report.render() and "Too few trials" not in report.render()
     assert verdict.comparisons[0].instances_needed == 6  # 2 / 2⁶ is the first below 0.05
     assert report_of(a_set(instances=6), claims=[A_WINS]).judgements[0].verdict == "Holds"
     for claim in (replace(A_WINS, each_instance=True), Claim("low", "A", at_most={"i0": 50})):

@@ -16,6 +16,10 @@ def sample(*values):
     return np.array(values, float)
 
 
+def rank_sum(first, second):
+    return s.stratified_rank_sum([first], [second])
+
+
 def test_spread_and_interval():
     assert run_of(2, 4, 4, 4, 5, 5, 7, 9).standard_deviation == approx((32 / 7) ** 0.5)
     estimate = s.estimate([sample(1, 2, 3, 4, 5)])
@@ -28,9 +32,9 @@ def test_interval_over_instances():
 
 
 def test_rank_sum():
-    assert s.rank_sum(sample(1, 2, 3, 4), sample(5, 6, 7, 8)) == approx((2 / 70, 1))  # 1 of C(8, 4) a side
-    assert s.rank_sum(sample(5, 6, 7, 8), sample(1, 2, 3, 4)).effect == 0
-    assert s.rank_sum(sample(1, 2), sample(2, 3)).effect == 3.5 / 4
+    assert rank_sum(sample(1, 2, 3, 4), sample(5, 6, 7, 8)) == approx((2 / 70, 1))  # 1 of C(8, 4) a side
+    assert rank_sum(sample(5, 6, 7, 8), sample(1, 2, 3, 4)).effect == 0
+    assert rank_sum(sample(1, 2), sample(2, 3)).effect == 3.5 / 4
 
 
 def test_stratified_rank_sum():
@@ -59,14 +63,14 @@ def test_friedman():
 def test_all_tied():
     tied = sample(0.1, 0.1, 0.1)
     assert s.estimate([tied]).margin == 0
-    assert s.rank_sum(tied, tied) == s.stratified_rank_sum([tied, tied], [tied, tied]) == (1, 0.5)
+    assert rank_sum(tied, tied) == s.stratified_rank_sum([tied, tied], [tied, tied]) == (1, 0.5)
     assert s.friedman(np.ones((12, 3))) == ([2, 2, 2], None)
 
 
 @pytest.mark.filterwarnings("error")
 def test_a_single_trial():
     assert run_of(5).standard_deviation is s.estimate([sample(5)]).margin is None
-    assert s.rank_sum(sample(1), sample(2)) == (1, 1)
+    assert rank_sum(sample(1), sample(2)) == (1, 1)
 
 
 def test_the_detectable_difference_is_found_four_times_in_five():
@@ -125,9 +129,9 @@ def misses(count, trials):
 
 def test_rank_sums_are_exact_where_most_trials_tie():
     all_on_one_side = 2 * math.comb(30, 4) / math.comb(60, 4)
-    assert s.rank_sum(misses(0, 30), misses(4, 30)).p == approx(all_on_one_side) == approx(0.112, abs=5e-4)
-    assert s.rank_sum(misses(1, 3), misses(0, 30)).p == approx(3 / 33)
-    assert s.rank_sum(misses(0, 3000), misses(1, 3)).p == approx(3 / 3003)
+    assert rank_sum(misses(0, 30), misses(4, 30)).p == approx(all_on_one_side) == approx(0.112, abs=5e-4)
+    assert rank_sum(misses(1, 3), misses(0, 30)).p == approx(3 / 33)
+    assert rank_sum(misses(0, 3000), misses(1, 3)).p == approx(3 / 3003)
     assert s.stratified_rank_sum([misses(1, 3)] * 2, [misses(0, 30)] * 2).p == approx((3 / 33) ** 2)
 
 
@@ -151,7 +155,7 @@ def test_rank_sums_agree_with_counting_every_split(strata):
 def test_many_trials_agree_with_scipy_whether_ranks_are_counted_rounded_or_approximated(sizes):
     random = np.random.default_rng(0)
     first, second = random.normal(0.3, 1, sizes[0]), random.normal(0, 1, sizes[1])
-    assert s.rank_sum(first, second).p == approx(stats.mannwhitneyu(first, second).pvalue, rel=0.05)
+    assert rank_sum(first, second).p == approx(stats.mannwhitneyu(first, second).pvalue, rel=0.05)
 
 
 def test_the_critical_difference_of_two_is_the_sign_tests():
@@ -179,6 +183,6 @@ def test_the_least_p():
 def test_a_few_trials_are_no_rarer_than_their_most_extreme_split():
     low, high = sample(1, 1, 1), sample(2, 2, 2)
     exact = stats.permutation_test([low, high], lambda first, second: first.sum() - second.sum()).pvalue
-    assert s.rank_sum(low, high).p == approx(exact)
+    assert rank_sum(low, high).p == approx(exact)
     assert s.stratified_rank_sum([low, low], [high, low]).p == approx(exact)  # a tied instance adds nothing
     assert s.stratified_rank_sum([sample(1, 2)] * 2, [sample(3, 4)] * 2).p == approx(2 / 6**2)

@@ -29,10 +29,7 @@ class Recorder:
         self.stored = 0
         self.unstored = 0
         self.error = ""  # why those were not stored
-        self._experiment: tuple[Manifest, dict[str, Layout]] | None = (
-            manifest,
-            layouts,
-        )  # until stored
+        self._experiment: tuple[Manifest, dict[str, Layout]] | None = (manifest, layouts)
         self._waiting: deque[Sequence[Any]] = deque()
         self._has_ended = threading.Event()
 
@@ -69,7 +66,7 @@ class Recorder:
         try:
             if self._experiment:
                 self.store.add_experiment(*self._experiment)
-                self._experiment = None
+                self._experiment = None  # it is stored only once
             if trials:
                 self.store.add_trials(trials)
             self.stored += len(trials)

@@ -29,11 +29,11 @@ class Advantage(Enum):
 
     TOURS = (
         "{own} may build {ratio} times as many tours as {rivals}.",
-        "Give all the same max_tours to compare them at equal effort.",
+        "To compare them at equal effort, let all build as many tours (max_tours).",
     )
     TIME = (
         "{own} had {ratio} times as much time as {rivals}, counting every core used.",
-        "Give all the same time_limit and cores to compare them at equal effort.",
+        "To compare them at equal effort, let all use the same time (time_limit) and cores.",
     )
     PROCESSOR = (
         "{own} got {ratio} times as much processor time as {rivals} within the time limit.",
@@ -70,30 +70,41 @@ def advantages(own: Account, theirs: Account) -> dict[Advantage, float]:
 
     Effort is measured in tours if both count them and no time limit ends either. Otherwise it is time.
     """
-    found: dict[Advantage, float] = {}
-    if not own.facts or not theirs.facts or not own.runs or not theirs.runs:
-        return found
-    if not own.is_timed and (local_search := _local_search_advantage(own, theirs)):
-        found[local_search] = 1
-    their_tours = theirs.available(spending.tours)
-    more_tours = ratio(own.available(spending.tours), their_tours)
-    has_same_tours = own.facts.max_tours and own.facts.max_tours == theirs.facts.max_tours
-    tours_factor = NOTABLY_MORE if has_same_tours else SLIGHTLY_MORE
-    own_time = _time_of(own)
-    their_time = _time_of(theirs)
-    more_time = ratio(own_time, their_time) or 1
+    if not own.runs or not theirs.runs:
+        return {}
+    search = None if own.is_timed else _local_search_advantage(own, theirs)
+    found: dict[Advantage, float] = {search: 1} if search else {}
+    more_tours = ratio(own.available(spending.tours), theirs.available(spending.tours))
     if more_tours is None or own.is_timed or theirs.is_timed:
-        factor = NOTABLY_MORE if own.facts.time_limit == theirs.facts.time_limit else SLIGHTLY_MORE
-        noise = JITTER_SECONDS if own.is_timed else OVERRUN_SECONDS
-        if more_time > factor and (own_time - their_time > noise or own.facts.budget != theirs.facts.budget):
-            found[Advantage.TIME] = more_time
-        elif own.is_timed and theirs.is_timed and (more_cpu := _processor_advantage(own, theirs)):
-            found[Advantage.PROCESSOR] = more_cpu
-    elif more_tours > tours_factor and own.most(spending.tours) > (their_tours or 0):  # and made use of them
-        found[Advantage.TOURS] = more_tours
-    elif not found and more_time > FAR_MORE and own_time - their_time > FAR_MORE_SECONDS:
-        found[Advantage.UNCOUNTED_WORK] = more_time
-    return found
+        return found | _time_advantage(own, theirs)
+    if _has_more_tours(own, theirs, more_tours):
+        return found | {Advantage.TOURS: more_tours}
+    return found or _uncounted_work(own, theirs)
+
+
+def _has_more_tours(own: Account, theirs: Account, times: float) -> bool:
+    has_same_limit = own.budget.max_tours and own.budget.max_tours == theirs.budget.max_tours
+    made_use_of_them = own.most(spending.tours) > (theirs.available(spending.tours) or 0)
+    return times > (NOTABLY_MORE if has_same_limit else SLIGHTLY_MORE) and made_use_of_them
+
+
+def _time_advantage(own: Account, theirs: Account) -> dict[Advantage, float]:
+    own_time, their_time = _time_of(own), _time_of(theirs)
+    times = ratio(own_time, their_time) or 1
+    factor = NOTABLY_MORE if own.budget.time_limit == theirs.budget.time_limit else SLIGHTLY_MORE
+    noise = JITTER_SECONDS if own.is_timed else OVERRUN_SECONDS
+    if times > factor and (own_time - their_time > noise or own.budget != theirs.budget):
+        return {Advantage.TIME: times}
+    if own.is_timed and theirs.is_timed and (more_cpu := _processor_advantage(own, theirs)):
+        return {Advantage.PROCESSOR: more_cpu}
+    return {}
+
+
+def _uncounted_work(own: Account, theirs: Account) -> dict[Advantage, float]:
+    own_time, their_time = _time_of(own), _time_of(theirs)
+    times = ratio(own_time, their_time) or 1
+    is_far_more = times > FAR_MORE and own_time - their_time > FAR_MORE_SECONDS
+    return {Advantage.UNCOUNTED_WORK: times} if is_far_more else {}
 
 
 def _time_of(account: Account) -> float:
@@ -213,8 +224,8 @@ def _on_uncounted(accounts: dict[str, Account]) -> Iterator[str]:
 
 def _on_excess(accounts: dict[str, Account]) -> Iterator[str]:
     for name, account in accounts.items():
-        limit = account.facts and account.facts.max_tours
-        most = max((outcome.tours_built or 0 for outcome in account.outcomes), default=0)
+        limit = account.budget.max_tours
+        most = account.most(spending.tours)
         if limit and most > (1 + OVERRUN_SHARE) * limit:
             yield f"{name} built up to {most:,} tours, where the budget was {limit:,}."
 

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean, geometric_mean
 from typing import Self
 
+from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.effort import SECONDS, budget_unit
@@ -46,6 +48,11 @@ class Account:
         return cls(section.variants.get(variant), runs, is_timed)
 
     @property
+    def budget(self) -> Budget:
+        assert self.facts, "an imported variant has no budget"
+        return self.facts.budget
+
+    @cached_property
     def outcomes(self) -> list[Outcome]:
         return [outcome for run in self.runs for outcome in run.outcomes]
 
@@ -84,7 +91,7 @@ class Account:
         return fmean(each or 0 for each in amounts) if amounts and None not in amounts else None
 
     def most(self, amount: Amount) -> float:
-        return max(amount(outcome) or 0 for outcome in self.outcomes)
+        return max((amount(outcome) or 0 for outcome in self.outcomes), default=0)
 
     def available(self, amount: Amount) -> float | None:
         """What a trial would have spent, had the optimum ended none early. None if that is unknown.
@@ -102,10 +109,10 @@ class Account:
 
     def _share_of_budget(self, run: Run, outcome: Outcome) -> float:
         """How much of its budget a trial had used when the optimum ended it; 1 for any other trial."""
-        if self.facts is None or run.optimum is None or is_shorter(run.optimum, outcome.length):
+        if run.optimum is None or is_shorter(run.optimum, outcome.length):
             return 1.0
         iterations = outcome.iterations_run or 0
-        return self.facts.budget.spent(iterations, outcome.tours_built or iterations, outcome.seconds) or 1.0
+        return self.budget.spent(iterations, outcome.tours_built or iterations, outcome.seconds) or 1.0
 
 
 def ratio(own: float | None, theirs: float | None) -> float | None:

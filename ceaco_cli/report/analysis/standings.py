@@ -21,7 +21,7 @@ class Ranking(NamedTuple):
 
 
 class Score(NamedTuple):
-    """On how many instances a variant's mean is lower than the reference's, the same, and higher."""
+    """On how many instances a variant's mean is lower than a rival's, the same, and higher."""
 
     wins: int
     ties: int
@@ -52,12 +52,12 @@ def comparable_variants(section: Section) -> list[str]:
     return [name for name in others if not fairness.why_incomparable(section, [name, section.reference])]
 
 
-def score(section: Section, variant: str, instances: Sequence[str]) -> Score:
-    """Against the reference, on those of the instances that both have."""
+def score(section: Section, variant: str, rival: str, instances: Sequence[str]) -> Score:
+    """A variant's score against a rival, on those of the instances that both have."""
     pairs = [
-        side_by_side(section, instance, variant, section.reference)
+        side_by_side(section, instance, variant, rival)
         for instance in instances
-        if (instance, variant) in section.results and (instance, section.reference) in section.results
+        if (instance, variant) in section.results and (instance, rival) in section.results
     ]
     wins = sum(is_shorter(own.mean, theirs.mean) for own, theirs in pairs)
     losses = sum(is_shorter(theirs.mean, own.mean) for own, theirs in pairs)

@@ -143,13 +143,11 @@ def mostly_tie(samples: Sequence[Reals]) -> bool:
     return 2 * untied(samples) < sum(map(len, samples))
 
 
-def rank_sum(first: Reals, second: Reals) -> RankSum:
-    """The two-sided Mann-Whitney test."""
-    return stratified_rank_sum([first], [second])
-
-
 def stratified_rank_sum(firsts: Sequence[Reals], seconds: Sequence[Reals]) -> RankSum:
-    """Van Elteren's test: trials are ranked within each instance, and the rank sums added up."""
+    """Van Elteren's test: trials are ranked within each instance, and the rank sums added up.
+
+    It is two-sided, and on one instance it is Mann and Whitney's test.
+    """
     pairs = list(zip(firsts, seconds, strict=True))
     strata = [Stratum(ranks(np.concatenate([first, second])), len(first)) for first, second in pairs]
     excess = sum(stratum.excess for stratum in strata)

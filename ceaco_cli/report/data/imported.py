@@ -57,6 +57,7 @@ class ImportedRun:
 
     algorithm = "imported"
     iteration = None
+    initial_length = None
     overruns = 0
 
     @property

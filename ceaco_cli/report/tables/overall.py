@@ -113,7 +113,7 @@ def _mean_error(section: Section, variant: str, instances: list[str]) -> statist
 
 def _score_column(section: Section) -> Column:
     scores = {
-        variant: standings.score(section, variant, section.compared_instances)
+        variant: standings.score(section, variant, section.reference, section.compared_instances)
         for variant in standings.comparable_variants(section)
     }
     return Column("score", "wins / ties\n/ losses", scores.get)

@@ -49,7 +49,7 @@ def run_records(sections: list[Section]) -> list[Record]:
         | {"experiment": section.manifest.name}
         | record(_FURTHER, run)
         | {"open": section.instance_facts[run.instance].open}
-        | {"initial_length": run.initial_length if isinstance(run, Run) else None}
+        | {"initial_length": run.initial_length}
         | (settings_record(section, run) if isinstance(run, Run) else {})
         | origin
         for section, run, origin in _recorded_runs(sections)

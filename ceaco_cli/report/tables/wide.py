@@ -111,7 +111,7 @@ def _counts(variant: str, outcomes: dict[Result, str]) -> Cell:
 def _scores(section: Section) -> list[Cell]:
     """A cell for each variant. A score is no test, but at unequal budgets it would be as unfair as one."""
     scores = {
-        variant: str(standings.score(section, variant, section.instances))
+        variant: str(standings.score(section, variant, section.reference, section.instances))
         for variant in standings.comparable_variants(section)
     }
     return [Cell(scores.get(variant, ABSENT)) for variant in section.names]

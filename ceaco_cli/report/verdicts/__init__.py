@@ -23,6 +23,7 @@ NO_DIFFERENCE = "No detectable difference"
 TOO_FEW = "Too few trials"
 NOT_JUDGED = "Not judged"
 TIE = "A tie"  # how tables and figures put NEGLIGIBLE, which reads like a small win beside "A beats B"
+TOO_FEW_INSTANCES = "Too few instances"  # how they put TOO_FEW where more trials would not help
 
 # If no comparison is for the claim or against it, the first of these that any has decides.
 _WEAKEST_FIRST = {
@@ -50,6 +51,8 @@ class Verdict:
     @property
     def wording(self) -> str:
         """The verdict as a reader sees it. Records and JSON have `verdict` itself."""
+        if self.verdict == TOO_FEW and self.trials_needed is None:
+            return TOO_FEW_INSTANCES
         return TIE if self.verdict == NEGLIGIBLE else self.verdict
 
     @property

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.report.analysis import design
 from ceaco_cli.report.analysis.measures import MEASURES
-from ceaco_cli.report.data.summary import Section, is_shorter
+from ceaco_cli.report.analysis.standings import score
+from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.text import counted, listed
 from ceaco_cli.report.verdicts.samples import involved, without_yardstick
 
@@ -48,11 +49,10 @@ def _on_instances(section: Section, claim: Claim, instances: Sequence[str]) -> I
     own = involved(section, claim)[0]
     for rival in claim.beats:
         left_out = [each for each in section.shared_instances(own, rival) if each not in instances]
-        means = [(section.results[each, own].mean, section.results[each, rival].mean) for each in left_out]
-        losses = sum(is_shorter(theirs, ours) for ours, theirs in means)
+        losses = score(section, own, rival, left_out).losses
         if 2 * losses > len(left_out):
             omitted = counted(len(left_out), "instance")
-            yield f"The claim leaves out {omitted}, and {own} loses to {rival} on {losses}."
+            yield f"The claim leaves out {omitted}, and {own} loses to {rival} on {losses} of them."
 
 
 def _on_picked_variant(section: Section, variant: str) -> Iterator[str]:
