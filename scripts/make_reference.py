@@ -18,11 +18,13 @@ Bad input raises `InputError`, and `help` on a name says when.
 # These keep working, but serve ceaco itself and stay off the page.
 INTERNAL = {
     "Instance.check_passable",
+    "Instance.description",
     "Instance.digest",
     "Instance.embedding",
     "Instance.from_weights",
     "Instance.label",
     "Instance.reordered",
+    "Instance.route_description",
     "Instance.space",
     "Instance.tolerance",
     "Report.detailed",

@@ -1,6 +1,10 @@
 """Best-Worst Ant System (Cordón, Fernández de Viana, Herrera and Moreno 2000).
 
 The best tour so far deposits, the iteration's worst is penalised, and trails mutate more as time goes on.
+
+In each iteration, with probability `mutation_rate`, one random trail goes up or down. The description could
+also mean one such draw for every city, but then the colony never converges and its error is several times as
+large. We chose our reading, and the initial trail, on st70, kroC100, ch130, kroB150 and kroB200.
 """
 
 import itertools

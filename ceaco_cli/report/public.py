@@ -26,14 +26,7 @@ if TYPE_CHECKING:
 class Report(Document):
     """An experiment's results, as data frames, figures and text. A notebook shows it as its page.
 
-    Attributes:
-        trials: A DataFrame with a row for each trial.
-        summary: A DataFrame with a row for each algorithm on each instance.
-        verdicts: A DataFrame with a row for each comparison that a claim makes.
-        history: A DataFrame with a row for each new best tour of each trial.
-        series: A DataFrame with a row for each value that a trial kept from `record`.
-        checkpoints: A DataFrame with a row for each algorithm at each of the experiment's `checkpoints`.
-        gaps: A sentence for each experiment that lacks some of its trials.
+    The properties `trials`, `summary`, `history`, `series`, `checkpoints` and `verdicts` are DataFrames.
     """
 
     @property

@@ -1,4 +1,10 @@
-"""A length that no tour can beat: the Held-Karp bound. docs/algorithm.md has the method."""
+"""A length that no tour can beat: the bound of Held and Karp (1970).
+
+A 1-tree is a tree through all cities but the first, together with two edges at that first city. Every tour is
+a 1-tree, so no tour is shorter than the cheapest 1-tree. If each city adds a penalty to each of its edges,
+all tours grow by the same amount. The cheapest 1-tree, less that amount, is therefore a bound whatever the
+penalties are, and `ascent.py` improves them.
+"""
 
 import math
 from collections.abc import Callable

@@ -11,7 +11,7 @@ class Setting:
     """A parameter that may be set between iterations."""
 
     def __init__(self, meaning: str) -> None:
-        self.__doc__ = f"{meaning} It may be set between iterations; a bad value raises InputError."
+        self.__doc__ = f"{meaning} It may be set between iterations."
 
     def __set_name__(self, _: type, name: str) -> None:
         self.name = name
@@ -35,7 +35,7 @@ class FixedSetting(Setting):
     """A parameter that keeps the value with which the colony was made."""
 
     def __init__(self, meaning: str, remedy: str) -> None:
-        self.__doc__ = f"{meaning} Assigning another value raises InputError."
+        self.__doc__ = f"{meaning} It cannot be changed."
         self.remedy = remedy
 
     def change(self, colony: Any, value: Any) -> None:

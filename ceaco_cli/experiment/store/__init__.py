@@ -46,7 +46,7 @@ class Store:
         )
 
     def add_trials(self, rows: list[Sequence[Any]]) -> None:
-        """Takes what `row_of` gives."""
+        """Store trials, each as `row_of` gives it."""
         self.database.write({"trials": rows})
 
     def latest_experiment(self, name: str | None = None) -> Manifest | None:
@@ -57,7 +57,7 @@ class Store:
             )
 
     def experiment_names(self) -> list[str]:
-        """Those of all experiments that have been run, and of their parts, the latest first."""
+        """The names of all experiments that have been run, and of their parts, the latest first."""
         return list(dict.fromkeys(manifest.name for manifest in self._experiments()))
 
     def _experiments(self) -> Generator[Manifest, None, None]:

@@ -41,7 +41,7 @@ def errors_on(section: Section, name: str, instances: Iterable[str]) -> dict[str
 
 
 def errors_of(result: Result, yardstick: float) -> Sample:
-    """Those of its trials, or as much as is known of them."""
+    """The errors of a result's trials, or as much as is known of them."""
     if result.lengths:
         return _trial_errors(result.lengths, yardstick)
     mean = error_pct(result.mean, yardstick)

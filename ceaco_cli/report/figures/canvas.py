@@ -76,7 +76,7 @@ class Canvas:
 
 
 def drawn_instances(section: Section) -> list[str]:
-    """Those that get a panel each. Of a set, they are only examples."""
+    """The instances that get a panel each. Of a set, they are only examples."""
     return section.instances[: SET_EXAMPLES if section.is_set else MANY_INSTANCES]
 
 

@@ -57,7 +57,7 @@ def _leaders(section: Section) -> str:
 
 
 def _least_errors(section: Section, names: list[str]) -> list[str]:
-    """Those of these variants whose mean error is the lowest, but for rounding."""
+    """The variants among these whose mean error is the lowest, but for rounding."""
     lengths = {name: 100 + section.mean_error(name) for name in names}  # in per cent of the yardstick
     return [name for name, length in lengths.items() if not is_shorter(min(lengths.values()), length)]
 

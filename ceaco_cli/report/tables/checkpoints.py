@@ -91,7 +91,7 @@ def _on_planning(section: Section) -> Iterator[str]:
 
 
 def _plans_by_budget(variant: VariantFacts) -> bool:
-    """Colonies meet by t/T, the fast preset's population cools by it, and BWAS mutates by it."""
+    """Colonies meet by t/T, the fast preset sizes its populations by it, and BWAS mutates by it."""
     params = variant.params
     is_engine = "construction" in params and "acs_colonies" in params
     has_schedule = any(params.get(key) for key in ("interaction", "elimination", "population"))

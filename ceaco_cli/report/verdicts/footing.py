@@ -9,7 +9,7 @@ from ceaco_cli.report.analysis import spending
 from ceaco_cli.report.analysis.spending import Account, ratio
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.text import listed
-from ceaco_cli.report.verdicts.comparison import AHEAD, BEHIND, Comparison
+from ceaco_cli.report.verdicts.comparison import AHEAD, BEHIND, PUBLISHED, Comparison
 
 MOST_DECISIVE = 5  # instances that count as a few, if they are no more than a third of all
 REMNANT = 0.1  # the share of a difference that may be left without them
@@ -44,8 +44,9 @@ def _on_decisive_instances(comparison: Comparison, leads: Mapping[str, float]) -
         rest = sizes[count:].mean()
         if rest <= REMNANT * sizes.mean():
             what = "lead of {} over {}" if sign > 0 else "deficit of {} against {}"
+            rival = "its published figures" if comparison.rival == PUBLISHED else comparison.rival
             yield (
-                f"The {what.format(comparison.variant, comparison.rival)} comes from "
+                f"The {what.format(comparison.variant, rival)} comes from "
                 f"{listed(largest_first[:count])}: without {'it' if count == 1 else 'them'}, it is "
                 + f"{rest:z.2f} points instead of {sizes.mean():.2f}.".replace("-", "−")
             )
