@@ -2,14 +2,12 @@
 
     python scripts/results_readme.py FOLDER
 
-The trials come from the store in that folder, where `make results` leaves them. An experiment that lacks some
-of its trials there keeps the page that it has, and the README says which release wrote that.
+The trials come from the store in that folder, where `make results` leaves them. If some are missing,
+nothing is written.
 """
 
-import re
 import shutil
 import sys
-from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,9 +73,9 @@ HEADLINES = [
     Headline("The same, with CEACO tuned", "tuned", "at the paper's values"),
     Headline("Four rivals with as many tours, all five tuned", "tuned", "tuned rivals"),
     Headline("ACS and MMAS in 0.5 s, below 300 cities", "equal-time", "below 300 cities, CEACO beats ACS"),
-    Headline("The same above 300 cities", "equal-time", "above 300 cities, CEACO beats ACS"),
+    Headline("ACS and MMAS in 0.5 s, above 300 cities", "equal-time", "above 300 cities, CEACO beats ACS"),
     Headline("ACS and MMAS in 2 s, below 300 cities", "equal-time-long", "below 300 cities, CEACO beats ACS"),
-    Headline("The same above 300 cities", "equal-time-long", "above 300 cities, CEACO beats ACS"),
+    Headline("ACS and MMAS in 2 s, above 300 cities", "equal-time-long", "above 300 cities, CEACO beats ACS"),
 ]
 FIGURE = "overview.png"
 INTRODUCTION = """\
@@ -92,24 +90,24 @@ CLOSING = "`make results` writes all of this. Each folder also has its experimen
 
 
 def write_results(folder: Path, sections: list[Section]) -> None:
-    reports = {each.manifest.name: Document(each.manifest, [each]) for each in sections if not each.missing}
+    if incomplete := [each.manifest.name for each in sections if each.missing]:
+        sys.exit(f"trials are missing from {', '.join(incomplete)}; run `make results`")
+    reports = {each.manifest.name: Document(each.manifest, [each]) for each in sections}
     for name, report in reports.items():
         _write_experiment(folder / name, report)
-    headlines = {each: _verdict_of(each, reports) for each in HEADLINES if each.experiment in reports}
-    verdicts = list(headlines.values())
-    with_rivals = [verdict for verdict in verdicts if verdict.claim.beats]
+    headlines = {each: _verdict_of(each, reports) for each in HEADLINES}
+    with_rivals = [verdict for verdict in headlines.values() if verdict.claim.beats]
     drawing = figures.draw_verdicts(with_rivals, figures.Canvas.of(sections), in_brief=True)
     (folder / FIGURE).write_bytes(figures.to_bytes(drawing.figure, "png"))
     picture = Picture(FIGURE, drawing.kind, drawing.caption, drawing.is_wide)
     chapters = [
         INTRODUCTION,
-        _opening_table(headlines, reports) + _cautions(verdicts) + markdown.render_pictures([picture]),
+        _opening_table(headlines, reports) + _cautions(headlines) + markdown.render_pictures([picture]),
         _every_claim(reports),
         _without_claims(reports),
-        _not_renewed(folder, [each for each in sections if each.missing]),
         CLOSING,
     ]
-    (folder / "README.md").write_text("\n".join(filter(None, chapters)), encoding="utf-8")
+    (folder / "README.md").write_text("\n".join(chapters), encoding="utf-8")
 
 
 def _write_experiment(folder: Path, report: Document) -> None:
@@ -178,13 +176,14 @@ def _outcome(verdict: Verdict, comparison: Comparison) -> str:
     return "CEACO wins, by less than published" if comparison.standing == SMALLER else "CEACO wins"
 
 
-def _cautions(verdicts: list[Verdict]) -> str:
-    said = defaultdict[str, list[str]](list)
-    for verdict in verdicts:
-        said[verdict.experiment] += [
-            each for each in verdict.cautions if each not in said[verdict.experiment]
-        ]
-    lines = [f"- In {name}: {escape(' '.join(cautions))}\n" for name, cautions in said.items() if cautions]
+def _cautions(headlines: dict[Headline, Verdict]) -> str:
+    """Each caution once, under the first row that has it."""
+    said: set[str] = set()
+    lines = []
+    for headline, verdict in headlines.items():
+        if new := [each for each in verdict.cautions if each not in said]:
+            lines.append(f"- On “{headline.rival}”: {escape(' '.join(new))}\n")
+            said.update(new)
     return f"\n**Cautions**\n\n{''.join(lines)}" if lines else ""
 
 
@@ -210,18 +209,6 @@ def _without_claims(reports: dict[str, Document]) -> str:
         if not report.manifest.claims
     ]
     return "## The paper's tables and figures, and other pages without claims\n\n" + "".join(entries)
-
-
-def _not_renewed(folder: Path, sections: list[Section]) -> str:
-    entries = []
-    for section in sections:
-        page = f"{section.manifest.name}/README.md"
-        text = (folder / page).read_text(encoding="utf-8") if (folder / page).exists() else ""
-        title = escape(section.manifest.title)
-        release = re.search(r"ceaco \d+\.\d+\.\d+", text)
-        entries.append(f"- [{title}]({page}), by {release[0]}\n" if release else f"- {title} (not run yet)\n")
-    heading = "## Pages that were not renewed\n\nTheir claims are not in the tables above.\n\n"
-    return heading + "".join(entries) if entries else ""
 
 
 def _stored_sections(store: Store, experiment: str) -> list[Section]:

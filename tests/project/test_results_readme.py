@@ -5,6 +5,7 @@ import runpy
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from helpers import ROOT
 from made_up import section_of
 
@@ -21,20 +22,23 @@ def against(name, handicap, trials=6):
     return section_of({"one": row, "two": row}, name=name, claims=[claim])
 
 
-def test_each_experiment_gets_a_folder_and_an_incomplete_one_keeps_its_page(monkeypatch):
-    sections = [against("win", 10), against("tie", 0), against("old", 10, trials=2)]
+def test_nothing_is_written_while_trials_are_missing():
+    with pytest.raises(SystemExit, match="missing from short"):
+        SCRIPT["write_results"](Path("out"), [against("win", 10), against("short", 10, trials=2)])
+    assert not Path("out").exists()
+
+
+def test_each_experiment_gets_a_folder(monkeypatch):
+    sections = [against("win", 10), against("tie", 0)]
     table6 = against("table6", 10)
     sections.append(replace(table6, manifest=replace(table6.manifest, claims=[])))
-    headlines = [SCRIPT["Headline"](name, name, "beats") for name in ("win", "tie", "old")]
+    headlines = [SCRIPT["Headline"](name, name, "beats") for name in ("win", "tie")]
     monkeypatch.setitem(SCRIPT["write_results"].__globals__, "HEADLINES", headlines)
-    Path("out/old").mkdir(parents=True)
-    Path("out/old/README.md").write_text("| versions | ceaco 0.1.0, Python |")
     SCRIPT["write_results"](Path("out"), sections)
 
     text = Path("out/README.md").read_text(encoding="utf-8")
     assert "| win | CEACO wins | 3.50 % | 13.50 % | 2 / 0 / 0 | [2 × 6](win/README.md) |" in text
     assert "| tie | A tie | 3.50 % | 3.50 % | 0 / 2 / 0 |" in text
-    assert "| old" not in text and "[old](old/README.md), by ceaco 0.1.0\n" in text
     assert "(../verdicts-baselines/README.md)" in Path("out/table6/README.md").read_text(encoding="utf-8")
     missing = [link for link in re.findall(r"\]\((.*?)\)", text) if not Path("out", link).is_file()]
     assert missing == ["../docs/results.md"]

@@ -156,7 +156,7 @@ def test_a_tie_reads_as_a_tie_and_keeps_its_name_in_json(count):
 
 def test_a_verdict_names_a_measure_that_is_not_the_length():
     report = report_of({"one": {"A": LOW, "B": HIGH}}, claims=[replace(A_WINS, measure="convergence")])
-    assert "Holds: “A beats B (by error averaged over the run)”" in report.render()
+    assert "Holds: “A beats B (measured as the error averaged over the run)”" in report.render()
 
 
 def test_a_claim_on_the_best_of_15_trials_is_set_against_a_chance():

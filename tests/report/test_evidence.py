@@ -340,5 +340,5 @@ def test_a_claim_on_picked_instances_says_how_the_others_went():
     claim = replace(A_WINS, instances=["i0", "i1", "i2"])
     assert verdict_of(by_leads([2, 2, 2, 1, -1], claim))["cautions"] == []
     assert verdict_of(by_leads([2, 2, 2, 1, -1, -1], claim))["cautions"] == [
-        "The claim leaves out 3 instances, and A loses to B on 2 of them."
+        "The claim leaves out 3 instances. Of those, A loses to B on 2."
     ]

@@ -186,7 +186,7 @@ def _with_measure(claim: Claim) -> str:
     label = MEASURES[claim.measure].label
     if claim.rival_measure:
         return f"{claim.text} (own {label} against the rival's {MEASURES[claim.rival_measure].label})"
-    return claim.text if claim.measure == "length" else f"{claim.text} (by {label})"
+    return claim.text if claim.measure == "length" else f"{claim.text} (measured as the {label})"
 
 
 def _reasons(verdicts: list[Verdict]) -> list[str]:

@@ -53,7 +53,7 @@ class Verdict:
         """The verdict as a reader sees it. Records and JSON have `verdict` itself."""
         if self.verdict == TOO_FEW and self.trials_needed is None:
             return TOO_FEW_INSTANCES
-        return TIE if self.verdict == NEGLIGIBLE else self.verdict
+        return TIE if self.verdict == NEGLIGIBLE and self.claim.beats else self.verdict
 
     @property
     def shown(self) -> list[Comparison]:

@@ -1,5 +1,6 @@
 """Cautions about what a claim has chosen: its yardstick, its instances, its variant and its measure."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ceaco_cli.experiment.definition.claims import Claim
@@ -47,12 +48,14 @@ def _on_instances(section: Section, claim: Claim, instances: Sequence[str]) -> I
     if not claim.instances or claim.measure != "length":
         return
     own = involved(section, claim)[0]
+    defeats = defaultdict(list)  # by the number of instances left out, which an imported rival may change
     for rival in claim.beats:
         left_out = [each for each in section.shared_instances(own, rival) if each not in instances]
         losses = score(section, own, rival, left_out).losses
         if 2 * losses > len(left_out):
-            omitted = counted(len(left_out), "instance")
-            yield f"The claim leaves out {omitted}, and {own} loses to {rival} on {losses} of them."
+            defeats[len(left_out)].append(f"to {rival} on {losses}")
+    for count, rivals in defeats.items():
+        yield f"The claim leaves out {counted(count, 'instance')}. Of those, {own} loses {listed(rivals)}."
 
 
 def _on_picked_variant(section: Section, variant: str) -> Iterator[str]:
