@@ -60,15 +60,10 @@ def solve(
         seed: From which every trial's own seed follows.
         preset: `"fast"` adds local search and scales to large instances. A function ignores it.
         stop_at_optimum: Whether a trial ends when it reaches the known optimum.
-        optimum: The length of the shortest tour. By default the catalogue's, if it has these distances.
-        distance: `"exact"` turns TSPLIB's rounding off.
-        read_as: What a table or an array holds, in place of a guess; as for `load`.
+        optimum, distance, read_as: How to read the instance, as for `load`.
         bound: Whether to compute a lower bound, for the result's `bound` and `gap_pct`.
         warm_up: Whether to call a function once, untimed, in each process, so that it can compile.
-        jobs: The cores to use. By default all.
-        scheduler: The address of a Dask scheduler, to run the trials on its cluster.
-        results: A folder in which to store trials, and from which to reuse them. By default none is stored.
-        fresh: Whether to recompute the trials that are stored.
+        jobs, scheduler, results, fresh: Where to run and to store the trials, as for `run`.
         **params: Parameters, such as `beta=3`, and the options of your code. Also three keywords, unless
             the algorithm has an option of that name. `initial_tour` is a tour's file, or a list of ids or
             names; no trial ends worse than that tour. `heuristic` is a function of `(instance)` that

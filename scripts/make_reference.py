@@ -11,16 +11,18 @@ import ceaco_cli
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 INTRODUCTION = """# Python reference
 
-This page lists every public name of `ceaco_cli`. [Your own algorithm](own-algorithm.md) shows them in use.
+This page describes the public names of `ceaco_cli`. [Your own algorithm](own-algorithm.md) shows them in use.
 Bad input raises `InputError`, and `help` on a name says when.
 `scripts/make_reference.py` makes the page from the docstrings."""
 
 # These keep working, but serve ceaco itself and stay off the page.
 INTERNAL = {
+    "Budget.overran",
     "Instance.check_passable",
     "Instance.description",
     "Instance.digest",
     "Instance.embedding",
+    "Instance.from_array",
     "Instance.from_weights",
     "Instance.label",
     "Instance.reordered",
@@ -30,6 +32,7 @@ INTERNAL = {
     "Report.detailed",
     "Report.judgements",
     "Report.of",
+    "Run.published_figure",
 }
 
 

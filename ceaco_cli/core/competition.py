@@ -101,8 +101,7 @@ class Competition:
         """Two colonies swap their best tours until the p-th meeting, and from then on fuse their trails.
 
         Args:
-            first: The index of one colony.
-            second: The index of the other.
+            first, second: The indices of the two colonies.
         """
         if self.meeting < self.params.p:
             self.swap_best_tours(first, second)
@@ -113,8 +112,7 @@ class Competition:
         """Eq. 11: each colony takes the other's best tour as its own.
 
         Args:
-            first: The index of one colony.
-            second: The index of the other.
+            first, second: The indices of the two colonies.
         """
         swap_best_tours(self.colonies[first], self.colonies[second])
 
@@ -122,8 +120,7 @@ class Competition:
         """Eq. 12: each colony adds the other's trails, weighted by Q. With `fusion=mean`, both take the mean.
 
         Args:
-            first: The index of one colony.
-            second: The index of the other.
+            first, second: The indices of the two colonies.
         """
         pair = [self.colonies[first], self.colonies[second]]
         first_share, second_share = _shares([self.q[first], self.q[second]])

@@ -173,6 +173,11 @@ def test_a_rise_from_instance_to_instance(means, expected):
     assert judged({"rises": True}, *([around(mean)] for mean in means)).verdict == expected
 
 
+def test_only_rivals_tie():
+    assert judged({"margin": 5}, [around(2), around(2)]).wording == "A tie"
+    assert judged({"rises": True, "margin": 5}, [around(2)], [around(2)]).wording == NEGLIGIBLE
+
+
 @pytest.mark.parametrize(("rivals_best", "expected"), [(2.5, HOLDS), (1.5, FAILS)])
 def test_a_mean_against_a_rivals_best(rivals_best, expected):
     rival = np.full(75, 9.0)

@@ -61,7 +61,7 @@ def _draw(judged: list[Verdict], canvas: Canvas, subject: str, is_wide: bool) ->
     heights = []
     for index, (label, group) in enumerate(groups.items()):
         panel = figure.add_subplot(grid[index])
-        panel.set_xlabel(label)
+        panel.set_xlabel(label, loc="right")  # centred, it would be cut off beside long names
         heights.append(_fill(panel, group, int(figure.get_figwidth() / CHARACTER_WIDTH), canvas))
     grid.set_height_ratios(heights)
     figure.set_figheight(AXIS_HEIGHT * len(groups) + ROW_HEIGHT * sum(heights))
