@@ -7,7 +7,7 @@ from helpers import edges_of, idle_clock, length_of, random_instance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ceaco_cli import Instance
+from ceaco_cli import Instance, improve
 from ceaco_cli.core.fast_preset import ants
 from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
 from ceaco_cli.core.local_search import descent
@@ -146,3 +146,18 @@ def test_candidates_lead_out_of_clusters():
     candidates, _ = candidate_lists(instance, 8, idle_clock())
     assert (cluster[candidates] != cluster[:, None]).any()
     assert all(len({city, *row}) == 9 for city, row in enumerate(candidates.tolist()))
+
+
+@pytest.mark.parametrize("method", ["2opt", "oropt", "3opt", "lk"])
+def test_improve_finds_the_circle_and_leaves_its_argument_alone(method):
+    angles = np.linspace(0, 2 * np.pi, 11, endpoint=False)
+    instance = Instance.from_coordinates(np.column_stack([np.cos(angles), np.sin(angles)]))
+    tour = np.random.default_rng(0).permutation(11)
+    given = tour.copy()
+    assert edges_of(improve(instance, tour, method)) == edges_of(np.arange(11))
+    assert (tour == given).all()
+
+
+def test_improve_turns_three_directed_cities_round():
+    instance = Instance.from_matrix([[0, 9, 1], [1, 0, 9], [9, 1, 0]])
+    assert instance.tour_length(improve(instance, [0, 1, 2])) == 3
