@@ -47,7 +47,7 @@ class Account:
         is_timed = bool(runs) and budget_unit(section, variant) is SECONDS
         return cls(section.variants.get(variant), runs, is_timed)
 
-    @property
+    @cached_property
     def budget(self) -> Budget:
         assert self.facts, "an imported variant has no budget"
         return self.facts.budget
