@@ -77,6 +77,9 @@ class Manifest:
     tuned_on: list[str] = field(default_factory=list)  # those of its instances on which variants were tuned
     imported: list[ImportedVariant] = field(default_factory=list)  # they have no `keys`, as they are not run
     checkpoints: list[float] = field(default_factory=list)  # points of the budget, in its unit
+    accept: list[str] = field(default_factory=list)  # advantages in spite of which variants are compared
+    shares_seeds: bool = False  # whether trial k of every variant on an instance had the same seed
+    changed_files: list[str] = field(default_factory=list)  # the experiment or code, if edited since
 
     @classmethod
     def from_dict(cls, entries: Any) -> Self:

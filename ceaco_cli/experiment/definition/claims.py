@@ -21,6 +21,8 @@ from ceaco_cli.problem.model.values import printable
 _OF_A_TRIAL = ("length", "convergence", "iterations", "diversity", "edge_diversity", "aligned_diversity")
 _OF_A_ROW = ("best", "mean", "worst", "optimum", "best_iteration")  # of 15 trials, as in the paper's tables
 MEASURES = _OF_A_TRIAL + _OF_A_ROW
+ADVANTAGES = ("effort", "tuning", "selection")  # what an author may `accept` in a winner
+check_accept = list_of(one_of(ADVANTAGES))
 
 # The keys that make a claim of another kind than "beats", and what may stand beside each.
 _KINDS = {
@@ -28,7 +30,7 @@ _KINDS = {
     "best_at_most": {"instances"},
     "rises": {"instances", "margin"},
 }
-_ALWAYS = {"text", "variant", "measure", "headline"}
+_ALWAYS = {"text", "variant", "measure", "headline", "accept"}
 _SIZE = Domain(float, 1e-9, 10**6).check
 _LEVEL = Domain(float, 0, 10**6).check
 
@@ -55,6 +57,7 @@ class Claim:
     rises: bool = False
     headline: bool = False  # whether a report of many claims opens on it
     across: str | None = None  # "instances", if they are the sample and not the trials
+    accept: list[str] = field(default_factory=list)  # of ADVANTAGES, besides those of the experiment
 
 
 def _one_or_each(check: Check) -> Check:
@@ -86,6 +89,7 @@ _CLAIM = {
     "rises": flag,
     "headline": flag,
     "across": one_of(["instances"]),
+    "accept": check_accept,
 }
 check_claim = table_of(_CLAIM, ("text",))
 
@@ -111,6 +115,7 @@ def resolve_claim(entries: Entries, measured: list[str], imported: list[str], in
             margin=given.get("margin"),
             instances=list(dict.fromkeys(chosen)),
             headline="headline" in given,
+            accept=given.get("accept", []),
         )
         if "matches_published" in given:
             # `beats` has no effect here either, but files of format 1 may have it.

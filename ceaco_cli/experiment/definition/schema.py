@@ -20,7 +20,7 @@ from ceaco_cli.experiment.definition.checks import (
     some_text,
     table_of,
 )
-from ceaco_cli.experiment.definition.claims import check_claim
+from ceaco_cli.experiment.definition.claims import check_accept, check_claim
 from ceaco_cli.experiment.definition.figures import check_figure
 from ceaco_cli.experiment.definition.settings import InstanceEntry
 from ceaco_cli.experiment.imported.table import COLUMNS
@@ -197,6 +197,7 @@ EXPERIMENT_KEYS = {
     "reference": some_text,
     "figures": list_of(check_figure),
     "claims": list_of(check_claim),
+    "accept": check_accept,
     "tuned_on": each_value(some_text),
     "published_rivals": flag,
     "checkpoints": _checkpoints,

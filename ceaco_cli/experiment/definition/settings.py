@@ -38,6 +38,7 @@ class ExperimentSettings:
     reference: str | None = None
     figures: list[FigureRequest] = field(default_factory=list)
     claims: list[Entries] = field(default_factory=list)  # their variants are still to be looked up
+    accept: list[str] = field(default_factory=list)
     published_rivals: bool = False
     tuned_on: dict[str, str] = field(default_factory=dict)  # digests of instances' cities, by name
     checkpoints: list[float] = field(default_factory=list)

@@ -161,6 +161,7 @@ def _plan_section(definition: Definition, overrides: Definition, folder: Path) -
         reference=reference,
         figures=[resolve_figure(request, names, instance_names) for request in settings.figures],
         claims=claims,
+        accept=settings.accept,
         published_rivals=settings.published_rivals,
         stop_at_optimum=settings.stop_at_optimum,
         distance=settings.distance,
