@@ -8,7 +8,7 @@ import click
 import ceaco_cli
 from benchmarks.common import show
 from ceaco_cli.core.bound import lower_bound
-from ceaco_cli.problem.finding import catalogue
+from ceaco_cli.problem import catalogue
 
 
 @click.command(help=__doc__)

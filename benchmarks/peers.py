@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import timed
-from ceaco_cli.problem.finding.locate import locate
+from ceaco_cli.problem.finding import locate
 
 
 def _figure(label: str, output: str) -> float:

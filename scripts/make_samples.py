@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.paths import CATALOGUE, SAMPLES
-from ceaco_cli.problem.finding import catalogue
+from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.reading.formats.tsplib import parse_instance
 
 SIDE = 10_000

@@ -13,7 +13,7 @@ from ceaco_cli.experiment.planning.plan import Plan
 from ceaco_cli.experiment.running.best_tours import BestTours
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.store import FILE_NAME
-from ceaco_cli.problem.finding.sets import locate_all
+from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.progress import Progress, terminal_bar
 from ceaco_cli.report.analysis.thresholds import breaches
 from ceaco_cli.report.public import Report

@@ -21,8 +21,8 @@ def list_instances(style: str) -> None:
     """List the samples and TSPLIB, and say which are on this machine."""
     from tabulate import tabulate
 
-    from ceaco_cli.problem.finding import catalogue
-    from ceaco_cli.problem.finding.locate import bare_name, local_files
+    from ceaco_cli.problem import catalogue
+    from ceaco_cli.problem.finding import bare_name, local_files
 
     present = {bare_name(file.name).lower() for file in local_files()}
     rows = [
@@ -46,8 +46,8 @@ def list_instances(style: str) -> None:
 @click.option("--all", "everything", is_flag=True, help="All of TSPLIB's TSP and ATSP.")
 def fetch(names: tuple[str, ...], everything: bool) -> None:
     """Download TSPLIB instances ahead of use, and print where they are."""
-    from ceaco_cli.problem.finding import catalogue
-    from ceaco_cli.problem.finding.locate import locate
+    from ceaco_cli.problem import catalogue
+    from ceaco_cli.problem.finding import locate
 
     if everything:
         names = tuple(entry.name for entry in catalogue.entries() if entry.source == "tsplib")

@@ -106,7 +106,7 @@ class Instance(Problem):
         Raises:
             InputError: If the file cannot be written, or the route is open, which TSPLIB cannot express.
         """
-        from ceaco_cli.problem.writing.tsplib import format_instance
+        from ceaco_cli.problem.writing import format_instance
 
         text, scale = format_instance(self)
         try:

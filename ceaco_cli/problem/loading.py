@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.errors import InputError, located, log, unknown
-from ceaco_cli.problem.finding import catalogue
-from ceaco_cli.problem.finding.locate import bare_name
-from ceaco_cli.problem.finding.sets import locate_all
+from ceaco_cli.problem import catalogue
+from ceaco_cli.problem.finding import bare_name, locate_all
 from ceaco_cli.problem.instance import Instance, as_instance
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import printable

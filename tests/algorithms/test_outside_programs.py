@@ -13,7 +13,7 @@ from helpers import ROOT, cli, default_interrupts, finish, runs, start, stored_t
 
 from ceaco_cli import Instance
 from ceaco_cli.algorithms.programs.tour_file import TourFile
-from ceaco_cli.problem.writing.tsplib import format_tour
+from ceaco_cli.problem.writing import format_tour
 from ceaco_cli.processes import is_alive
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's shell and signals")

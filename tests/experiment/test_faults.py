@@ -29,8 +29,8 @@ from helpers import (
     write,
 )
 
-from ceaco_cli.problem.finding.catalogue import Entry
-from ceaco_cli.problem.finding.download import download
+from ceaco_cli.problem.catalogue import Entry
+from ceaco_cli.problem.download import download
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and limits")
 LONG = ("solve", "uniform200", "--trials", 12, "--iterations", 250, "--format", "json")

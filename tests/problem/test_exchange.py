@@ -11,10 +11,9 @@ from helpers import INPUTS, edges_of, write
 from reading import DISTANCES, NAMES, TABLES, read
 
 from ceaco_cli import InputError, Instance, load
+from ceaco_cli.problem import writing
 from ceaco_cli.problem.reading.tours import read_tour
-from ceaco_cli.problem.writing import tsplib
-from ceaco_cli.problem.writing.route_table import format_route
-from ceaco_cli.problem.writing.tsplib import format_tour
+from ceaco_cli.problem.writing import format_route, format_tour
 
 TOWNS = Instance.from_matrix(DISTANCES, names=NAMES)
 ORDER = [0, 2, 1, 4, 3]
@@ -105,7 +104,7 @@ def test_a_saved_tsplib_instance_keeps_its_optimum(tsplib, name):
 
 
 def test_many_places_on_the_globe_are_saved_as_geom(monkeypatch):
-    monkeypatch.setattr(tsplib, "MOST_CITIES_WRITTEN_OUT", 4)
+    monkeypatch.setattr(writing, "MOST_CITIES_WRITTEN_OUT", 4)
     instance = load(TABLES / "degrees-chinese.csv")
     scale = instance.save("saved.tsp")
     again = load("saved.tsp")

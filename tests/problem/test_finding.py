@@ -9,7 +9,7 @@ import pytest
 from helpers import INPUTS, cli, write
 
 from ceaco_cli import load
-from ceaco_cli.problem.finding import catalogue, download
+from ceaco_cli.problem import catalogue, download
 
 CONTENT = (INPUTS / "clean.tsp").read_bytes()
 ENTRY = catalogue.Entry("nine9", "tsplib", "tsp", 9, "EUC_2D", 2882, hashlib.sha256(CONTENT).hexdigest(), "")

@@ -8,7 +8,7 @@ import tsplib95
 from helpers import write
 
 from ceaco_cli import InputError, load, solve
-from ceaco_cli.problem.finding import catalogue
+from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.reading.tours import read_tour
 
 

@@ -11,8 +11,8 @@ from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.imported.selection import Selection
 from ceaco_cli.experiment.imported.table import ImportOptions, ResultsTable
 from ceaco_cli.experiment.manifest import InstanceFacts
-from ceaco_cli.problem.finding import catalogue
-from ceaco_cli.problem.finding.locate import matching_name
+from ceaco_cli.problem import catalogue
+from ceaco_cli.problem.finding import matching_name
 from ceaco_cli.problem.model.values import printable
 
 

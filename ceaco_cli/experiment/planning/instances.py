@@ -10,7 +10,7 @@ from pathlib import Path
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.definition.settings import ExperimentSettings, InstanceEntry
 from ceaco_cli.experiment.manifest import InstanceFacts
-from ceaco_cli.problem.finding import catalogue
+from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.loading import load_all
 from ceaco_cli.problem.model.values import printable

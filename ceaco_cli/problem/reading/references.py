@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.errors import InputError, located
-from ceaco_cli.problem.finding.locate import matching_name
-from ceaco_cli.problem.finding.sets import locate_all
+from ceaco_cli.problem.finding import locate_all, matching_name
 from ceaco_cli.problem.model.quoted import QuotedLength, has_fraction
 from ceaco_cli.problem.reading.formats import json_text, matlab, npy, workbook
 from ceaco_cli.problem.reading.formats.tsplib import is_tsplib

@@ -16,7 +16,7 @@ from ceaco_cli.problem.reading.formats.tsplib import is_tsplib, split_document
 from ceaco_cli.problem.reading.text.decoding import read_text
 from ceaco_cli.problem.reading.text.numbers import Line, is_number, parse_ids
 from ceaco_cli.problem.reading.text.table import TextTable, pick_columns
-from ceaco_cli.problem.writing.route_table import LEG_COLUMN
+from ceaco_cli.problem.writing import LEG_COLUMN
 
 
 def read_tour(path: Path, instance: Problem) -> Cities:

@@ -18,7 +18,7 @@ from ceaco_cli.problem.model.route import Route, edge_key
 from ceaco_cli.problem.reading.guesses import mark_missing_edges, mirror_triangle, read_distances
 from ceaco_cli.problem.reading.source import File, Reading, head_of
 from ceaco_cli.problem.reading.text.numbers import Line, parse_ids, parse_numbers, whole_number
-from ceaco_cli.problem.writing.tsplib import MISSING_EDGE_REMARK
+from ceaco_cli.problem.writing import MISSING_EDGE_REMARK
 
 _AXES = {f"{norm}_{axes}D": axes for norm in ("EUC", "CEIL", "MAN", "MAX") for axes in (2, 3)}
 _AXES |= {"GEO": 2, "GEOM": 2, "ATT": 2}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.paths import user_cache, writable_cache, write_whole
-from ceaco_cli.problem.finding.catalogue import Entry
+from ceaco_cli.problem.catalogue import Entry
 from ceaco_cli.problem.model.limits import MAX_FILE_BYTES
 
 _GITHUB = "https://raw.githubusercontent.com"

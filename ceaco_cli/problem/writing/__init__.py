@@ -1,1 +1,0 @@
-"""Problems and tours as files."""
