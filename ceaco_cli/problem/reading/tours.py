@@ -14,7 +14,7 @@ from ceaco_cli.problem.model.route import Route
 from ceaco_cli.problem.model.tours import validate_tour
 from ceaco_cli.problem.reading.formats.tsplib import is_tsplib, split_document
 from ceaco_cli.problem.reading.text.decoding import read_text
-from ceaco_cli.problem.reading.text.numbers import Line, is_number, parse_ids
+from ceaco_cli.problem.reading.text.numbers import Line, is_number, parse_ids, whole_number
 from ceaco_cli.problem.reading.text.table import TextTable, pick_columns
 from ceaco_cli.problem.writing import LEG_COLUMN
 
@@ -58,6 +58,8 @@ def _parse(text: str, instance: Problem) -> Cities:
             lines = counted
             if sorted(indices := parse_ids(lines)) == list(range(instance.cities)):
                 return np.array(indices, np.uint32)
+        else:
+            lines = _under_length(lines, instance)
     return _from_ids(_visits(lines, ends_at_minus_one=-1 not in instance.ids), instance)
 
 
@@ -100,6 +102,14 @@ def _after_count(lines: list[Line], cities: int) -> list[Line] | None:
     if count == [str(cities)] and sum(len(fields) for _, fields in body) == cities:
         return None if body[-1][1][-1].upper() in ("-1", "EOF") else body
     return None
+
+
+def _under_length(lines: list[Line], instance: Problem) -> list[Line]:
+    """The lines without a first one that gives the tour's length, perhaps beside the number of cities."""
+    rows = [(number, fields) for number, fields in lines if fields]
+    figures = [field for field in rows[0][1] if field != str(instance.cities)] if rows else []
+    is_length = len(figures) == 1 and whole_number(figures[0]) not in (0, *instance.ids.tolist())
+    return rows[1:] if is_length and sum(len(fields) for _, fields in rows[1:]) >= instance.cities else lines
 
 
 def _plain_lines(text: str) -> list[Line]:
