@@ -30,7 +30,7 @@ DISTANCES = ("tsplib", "exact")
 
 def load(
     source: Any,
-    distance: str = "tsplib",
+    distance: str | None = None,
     optimum: float | None = None,
     base: Path = Path(),
     read_as: str | None = None,
@@ -85,7 +85,7 @@ def load(
 
 def load_all(
     source: Any,
-    distance: str = "tsplib",
+    distance: str | None = None,
     optimum: float | None = None,
     base: Path = Path(),
     read_as: str | None = None,
@@ -112,7 +112,7 @@ def load_all(
     Raises:
         InputError: If any of them cannot be loaded.
     """
-    if distance not in DISTANCES:
+    if distance is not None and distance not in DISTANCES:
         raise unknown("distance", distance, DISTANCES)
     if read_as is not None and read_as not in KINDS:
         raise unknown("kind of input", read_as, KINDS)
