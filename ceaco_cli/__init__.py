@@ -7,10 +7,10 @@ if TYPE_CHECKING:
     from ceaco_cli.api import run, solve
     from ceaco_cli.core.budget import Budget
     from ceaco_cli.core.colony.base import blend_trails
+    from ceaco_cli.core.colony.public import Colony
     from ceaco_cli.core.competition import Competition
     from ceaco_cli.core.function_trial.accounting import count_tours, record
     from ceaco_cli.core.local_search.improve import improve
-    from ceaco_cli.core.public_colony.colony import Colony
     from ceaco_cli.core.transition.equations import paper_rule, roulette
     from ceaco_cli.errors import InputError
     from ceaco_cli.problem.instance import Instance
@@ -41,7 +41,7 @@ __all__ = [
 # Each is loaded on first use, so that `ceaco --help` does not wait for numba, nor a trial for the reports.
 _HOMES = {
     "Budget": "core.budget",
-    "Colony": "core.public_colony.colony",
+    "Colony": "core.colony.public",
     "Competition": "core.competition",
     "InputError": "errors",
     "Instance": "problem.instance",

@@ -1,4 +1,4 @@
-"""Every algorithm: the paper's three, which share the engine; the classics, a file each; and users' own."""
+"""Every algorithm: the paper's three, which share the engine; the classics; and users' own."""
 
 from collections.abc import Mapping
 from pathlib import Path

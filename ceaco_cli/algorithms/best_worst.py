@@ -16,7 +16,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Ints
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.public_colony.colony import Colony
+from ceaco_cli.core.colony.public import Colony
 from ceaco_cli.problem.instance import Instance
 
 CONVERGED = 0.05  # the share of the worst tour's edges, at most, that the iteration's best does not have

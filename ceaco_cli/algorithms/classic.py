@@ -26,7 +26,7 @@ SHARED_DEFAULTS = {"alpha": 1.0, "beta": 2.0, "ants": None, "candidates": 20, "l
 @dataclass
 class Classic(Algorithm):
     name: str
-    function: str  # also the name of its file
+    function: str  # as "module:function", in this folder
     own_defaults: dict[str, Any]
     with_local_search: dict[str, Any] = field(default_factory=dict)  # the defaults that it changes
 
@@ -48,11 +48,11 @@ class Classic(Algorithm):
 
 
 _CLASSICS = [
-    Classic("as", "ant_system", {"rho": 0.5}),
-    Classic("eas", "elitist", {"rho": 0.5, "elitists": None}),
-    Classic("ras", "rank_based", {"rho": 0.1, "ranks": 6}),
-    Classic("bwas", "best_worst", {"rho": 0.1, "mutation_rate": 0.3, "mutation_power": 4.0}),
-    Classic("mmas2000", "mmas2000", {"rho": 0.02, "p_best": 0.05}, {"ants": 25, "rho": 0.2}),
+    Classic("as", "ant_system:ant_system", {"rho": 0.5}),
+    Classic("eas", "ant_system:elitist", {"rho": 0.5, "elitists": None}),
+    Classic("ras", "ant_system:rank_based", {"rho": 0.1, "ranks": 6}),
+    Classic("bwas", "best_worst:best_worst", {"rho": 0.1, "mutation_rate": 0.3, "mutation_power": 4.0}),
+    Classic("mmas2000", "mmas2000:mmas2000", {"rho": 0.02, "p_best": 0.05}, {"ants": 25, "rho": 0.2}),
 ]
 CLASSICS = {classic.name: classic for classic in _CLASSICS}
 
@@ -94,8 +94,8 @@ class ClassicSolver(Solver):
         return f"{self.name}: {behaviour.of_families(families)}"
 
     def load_kernels(self, instance: Instance) -> None:
+        from ceaco_cli.core.colony.public import warm_up_colony
         from ceaco_cli.core.local_search.improve import warm_up_local_search
-        from ceaco_cli.core.public_colony.colony import warm_up_colony
 
         warm_up_colony()
         if self.searches_locally:
@@ -108,8 +108,8 @@ class ClassicSolver(Solver):
         from ceaco_cli.core.machinery import rng
         from ceaco_cli.core.neighbours import spatial_order
 
-        name = CLASSICS[self.name].function
-        function = getattr(import_module(f"{__package__}.{name}"), name)  # only the one that runs is loaded
+        module, name = CLASSICS[self.name].function.split(":")
+        function = getattr(import_module(f"{__package__}.{module}"), name)  # it imports numba
         ants = self.tours_per_iteration(instance.cities)
         options = {key: ants if value is None else value for key, value in self.settings}
         stream = rng.streams(instance.digest, {"algorithm": self.name} | self.departures(), seed)

@@ -1,4 +1,4 @@
-"""MAX-MIN Ant System as Stützle and Hoos (2000) published it. CEACO's MMAS is `core/rules/mmas.py`."""
+"""MAX-MIN Ant System as Stützle and Hoos (2000) published it. CEACO's MMAS is `core/rules.py`."""
 
 import itertools
 import math
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.public_colony.colony import Colony
+from ceaco_cli.core.colony.public import Colony
 from ceaco_cli.problem.instance import Instance
 
 # With local search: until so many iterations after a restart, the best tour deposits every so many.

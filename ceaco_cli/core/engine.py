@@ -22,7 +22,6 @@ from ceaco_cli.core.meter import Meter, metered
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.whole_tours.construction import WholeTours
-from ceaco_cli.jit import compiling
 from ceaco_cli.problem.instance import Instance
 
 BATCH_SECONDS = 0.05  # how long kernels may run between looks at the clock
@@ -214,6 +213,5 @@ def _warm_up(construction: str, with_local_search: bool, as_matrix: bool, direct
     sample = np.random.default_rng(0).random((40, 40 if as_matrix else 2))
     if as_matrix and not directed:
         sample = sample + sample.T
-    with compiling():
-        search(Instance.from_array(sample), params, Budget(6), seed=0)
-        construction_of(params).load_rare_kernels(directed)
+    search(Instance.from_array(sample), params, Budget(6), seed=0)
+    construction_of(params).load_rare_kernels(directed)

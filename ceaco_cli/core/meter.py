@@ -13,7 +13,6 @@ from ceaco_cli.arrays import Ints
 from ceaco_cli.core.clock import Clock, Limits
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.series import Series
-from ceaco_cli.jit import compiling
 
 
 class Build(NamedTuple):
@@ -144,8 +143,7 @@ def off_the_clock() -> Iterator[None]:
     began_computing = thread_time()
     token = _own.set(Meter())
     try:
-        with compiling():
-            yield
+        yield
     finally:
         _own.reset(token)
         clock.start += perf_counter() - began

@@ -4,7 +4,6 @@ numba is imported when the first kernel is defined, since reports and plans have
 """
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -15,7 +14,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the code on disk."""
-    from ceaco_cli.jit.compiler import compile_cached
+    from ceaco_cli.jit.cache import compile_cached
 
     return compile_cached(function, **_OPTIONS)
 
@@ -35,16 +34,9 @@ def merged(function: Function) -> Function:
     return _helper(function, inline="always")
 
 
-def compiling() -> AbstractContextManager[None]:
-    """Hold this around kernels' first calls: should numba's own files be in use, processes take turns."""
-    from ceaco_cli.jit.compiler import compiling as taking_turns
-
-    return taking_turns()
-
-
 def _helper(function: Function, **options: Any) -> Function:
     """A private one gets no entry for Python, which is slow to compile. Calling it from there would crash."""
-    from ceaco_cli.jit.compiler import compile_uncached
+    from ceaco_cli.jit.cache import compile_uncached
 
     is_private = function.__name__.startswith("_")
     return compile_uncached(function, no_cpython_wrapper=is_private, **_OPTIONS, **options)

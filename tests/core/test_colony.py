@@ -8,8 +8,8 @@ from helpers import brute_force, edges_of, length_of, random_instance
 from scipy import special, stats
 
 from ceaco_cli import Instance, paper_rule
-from ceaco_cli.core.public_colony import exact_trails
-from ceaco_cli.core.public_colony.colony import Colony
+from ceaco_cli.core.colony import exact_trails
+from ceaco_cli.core.colony.public import Colony
 from ceaco_cli.core.whole_tours import dense
 
 CITIES = 45  # enough for all three of the sampler's tiers

@@ -1,9 +1,5 @@
 """What is assigned to a `Colony` takes effect or is refused, and trails can be blended."""
 
-import copy
-import queue
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from helpers import random_instance
@@ -27,44 +23,26 @@ HEAT_MAP = np.random.default_rng(0).random((30, 30))
         "np.fill_diagonal(colony.trails, 1)",
         "np.add.at(colony.trails, ([0], [1]), 1)",
         "np.clip(colony.trails, 0, 1, out=colony.trails)",
-        "colony.best_tour[:2] = [1, 0]",
-        "np.random.shuffle(colony.best_tour)",
-        "rng = np.random.default_rng(); rng.shuffle(colony.best_tour)",
-        "(lambda numpy: numpy.put(colony.best_tour, 0, 1))(np)",
+        "held = colony.trails; held[1, 2] += 1",
+        "np.add.at(colony.trails[0], [1], 1)",
+        "colony.trails *= 2",
         "colony.heuristic[0, 1] = 0",
     ],
 )
-def test_changing_a_copy_in_place_is_refused_with_the_remedy(statement):
+def test_a_change_in_place_fails_since_it_could_have_no_effect(statement):
     colony = Colony(CITIES, 0, heuristic=HEAT_MAP)
-    colony.build()
-    with pytest.raises(InputError, match=r"does nothing; .*colony\."):
+    with pytest.raises(ValueError, match="read-only"):
         exec(statement, {"colony": colony, "holder": [colony], "np": np})
 
 
-def test_a_function_is_not_refused_for_having_the_name_of_one_of_numpys():
-    colony = Colony(CITIES, 0)
-    colony.build()
-    queue.Queue().put(colony.best_tour)
-    tours = queue.Queue()
-    tours.put(colony.best_tour)
-    own = SimpleNamespace(shuffle=list, at=list, place=list)
-    assert own.shuffle(colony.best_tour) == own.at(colony.best_tour) == list(tours.get())
-    places = np.zeros(30)
-    places.put(colony.best_tour, np.arange(30))
-    assert list(places.argsort()) == own.place(colony.best_tour)
-
-
-def test_a_copy_in_a_variable_is_free_to_change_and_stays_a_copy():
+def test_a_copy_of_the_trails_can_be_changed_and_assigned():
     colony = Colony(CITIES, 0, trail=1)
-    held = colony.trails
-    held[1, 2] += 1
-    other = np.zeros((30, 30))
-    other[colony.trails > 0] = colony.trails[1, 2]
-    np.add.at(other, (0, 1), colony.trails[0, 1])
-    np.clip(colony.trails, 0, 5, out=held)
-    assert (colony.trails[1, 2], other[0, 1], other[1, 2]) == (1, 2, 1)
-    colony.trails *= 3
-    assert colony.trails[1, 2] == 3
+    held = colony.trails.copy()
+    np.add.at(held, ([1, 2], [2, 1]), colony.trails[0, 1])
+    held *= 2
+    assert colony.trails[1, 2] == 1
+    colony.trails = held + colony.trails
+    assert (colony.trails[1, 2], colony.trails[0, 1], colony.trails.sum(axis=1)[0]) == (5, 3, 87)
 
 
 @pytest.mark.parametrize(
@@ -98,8 +76,7 @@ def test_what_cannot_change_is_refused(name, value):
 def test_own_attributes_and_subclasses_keep_working():
     class Mine(Colony):
         def __init__(self, ants, candidates, heuristic):
-            self.ants, self.heuristic = ants, heuristic
-            super().__init__(CITIES, 0, ants=self.ants, candidates=candidates, heuristic=self.heuristic)
+            super().__init__(CITIES, 0, ants=ants, candidates=candidates, heuristic=heuristic)
             self.candidates, self.rho = candidates, 0.1
 
     colony = Mine(4, 5, HEAT_MAP)
@@ -167,11 +144,3 @@ def test_colonies_that_live_side_by_side_walk_as_they_would_alone():
     neighbour = Colony(CITIES, 0)
     neighbour.beta = 0
     assert [tours(**options) for options in settings] == alone
-
-
-def test_a_colony_sees_distances_that_were_changed_since_an_earlier_one():
-    instance = copy.deepcopy(random_instance(8, directed=True))
-    earlier = Colony(instance, 0)
-    instance.weights.flags.writeable = True
-    instance.weights[:] *= 2
-    assert Colony(instance, 0).build()[1].tolist() == (2 * earlier.build()[1]).tolist()

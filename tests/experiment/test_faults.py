@@ -136,7 +136,7 @@ def test_cold_starts_at_once_from_a_read_only_install_without_a_home(tmp_path):
     outputs = [finish(process) for process in processes]
     assert {stdout for stdout, _ in outputs} == {cli(*arguments).stdout}
     assert any("Compiling" in stderr for _, stderr in outputs)
-    assert list(scratch.glob("ceaco-*/compiled/*/*.code"))
+    assert list(scratch.glob("ceaco-*/compiled/**/*.nbc"))
 
 
 def test_the_regression_fails_when_the_trail_update_is_broken(tsplib, tmp_path):

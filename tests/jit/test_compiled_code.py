@@ -1,15 +1,14 @@
 """The cache of compiled code, with small kernels that are added to a copy of the product."""
 
 import shutil
-import sys
 from pathlib import Path
 
 import grimp
 import pytest
-from helpers import QUICK, cli, copy_of_the_product, finish, start, start_python, wait_until, write
+from helpers import QUICK, cli, copy_of_the_product, finish, start, start_python, write
 
 from ceaco_cli import paths
-from ceaco_cli.jit.sources import sources_of
+from ceaco_cli.jit.cache import sources_of
 
 MODULES = {
     "factor": "FACTOR = 2",
@@ -66,7 +65,7 @@ def test_copies_share_code_and_an_edit_recompiles_only_what_imports_it(product):
     assert call(env={"PYTHONPATH": copy}) == NONE_COMPILED
     write(product / "ceaco_cli/factor.py", "FACTOR = 30")
     assert call() == "150 6 scaled"
-    assert not list(product.rglob("*.nb?")) and not list(product.rglob("*.code"))
+    assert not list(product.rglob("*.nb?"))
 
 
 def test_the_imports_that_key_a_kernel_are_those_that_a_parser_finds():
@@ -85,81 +84,19 @@ def file_of(module):
     return base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
 
 
-def test_damaged_code_is_compiled_again(product):
+@pytest.mark.parametrize("kind", ["nbi", "nbc"])
+def test_a_file_that_was_cut_off_is_an_error_that_names_the_folder_to_delete(product, kind):
     call()
-    emptied, altered = Path("cache").rglob("*.code")
-    emptied.write_bytes(b"")
-    content = bytearray(altered.read_bytes())
-    content[content.index(b"ELF" if sys.platform == "linux" else b"plus") + 100] ^= 1
-    altered.write_bytes(content)
-    assert call() == ALL_COMPILED
-    assert call() == NONE_COMPILED
-
-
-def test_a_process_waits_only_for_the_code_that_it_needs(product):
-    call()
-    (file,) = Path("cache").rglob("scaled-*.code")
-    code = file.read_bytes()
-    file.unlink()
-    with paths.take_turn(file):
-        waiting = start_python(
-            "-c", f"import logging; logging.basicConfig(level=20, filename='log'){CALL_BOTH}"
-        )
-        wait_until(lambda: Path("log").exists() and "Compiling" in Path("log").read_text())
-        assert call(CALL_BOTH.replace("scaled(5)", "scaled(0.5)")) == "1.0 6 scaled"
-        assert waiting.poll() is None
-        paths.write_whole(file, code)
-    assert finish(waiting)[0].strip() == NONE_COMPILED
-
-
-INTERRUPTED = """
-import fcntl, pathlib
-from numba.core import event
-from ceaco_cli.jit import files
-from ceaco_cli.other import plus_one
-
-def is_locked():
-    (lock,) = pathlib.Path("cache").rglob("*.lock")
-    with lock.open() as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            return True
-    return False
-
-def interrupt(*_):
-    del plus_one._compiler.compile
-    raise KeyboardInterrupt
-
-plus_one._compiler.compile = interrupt
-try:
-    plus_one(5)
-except KeyboardInterrupt:
-    print(is_locked())
-files.write_whole = lambda *_: print(is_locked())
-print(plus_one(5), is_locked())
-"""
-
-
-def test_the_turn_to_compile_ends_with_ctrl_c_and_otherwise_lasts_until_the_code_is_saved(product):
-    assert call(INTERRUPTED).split() == ["False", "True", "6", "False"]
+    (file,) = Path("cache").rglob(f"*plus_one*.{kind}")
+    file.write_bytes(file.read_bytes()[:40])
+    process = start_python("-c", CALL_BOTH)
+    assert f"delete the folder {Path('cache/compiled').resolve()}" in process.communicate()[1]
 
 
 @pytest.mark.parametrize("error", ["ENOSYS", "ENOLCK"])
 def test_code_is_kept_where_locks_are_unsupported(product, without_locks, error):
-    patient = f"from ceaco_cli import paths; paths.TURN_SECONDS = 9999{CALL_BOTH}"
-    assert call(patient, env=without_locks(error)) == ALL_COMPILED
-    assert len(list(Path("cache").rglob("*.code"))) == 2
-
-
-def test_numbas_own_files_serve_if_its_private_parts_are_gone(product):
-    compiler = product / "ceaco_cli/jit/compiler.py"
-    write(compiler, compiler.read_text().replace('"_cache"', '"_renamed"'))
-    assert call() == ALL_COMPILED
-    assert call() == NONE_COMPILED
-    assert len(list(Path("cache").rglob("*.nbi"))) == 2
-    write(product / "ceaco_cli/factor.py", "FACTOR = 30")
-    assert call() == "150 6 scaled"
+    assert call(env=without_locks(error)) == ALL_COMPILED
+    assert call(env=without_locks(error)) == NONE_COMPILED
 
 
 def test_numba_disable_jit_leaves_our_kernels_compiled_and_the_users_not(product):

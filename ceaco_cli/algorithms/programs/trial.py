@@ -14,7 +14,6 @@ from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE, Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome, Step, from_first_city
 from ceaco_cli.core.processor import ProcessorTime
-from ceaco_cli.jit import compiling
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.processes import temporary_folder
 
@@ -39,8 +38,7 @@ def run_program(
         replace(instance, name="problem").save(problem)
         tours = TourFile(Path(scratch, "best.tour"), instance)
         file_log.note_output(tours.path)
-        with compiling():  # the first measurement may load compiled code
-            instance.distance(0, 0)
+        instance.distance(0, 0)  # the first measurement may load compiled code
         processor = ProcessorTime()
         own_start = time.process_time()
         program = Program(arguments(problem, tours.path), folder, Path(scratch, "stderr"))

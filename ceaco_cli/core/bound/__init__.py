@@ -11,7 +11,6 @@ from collections.abc import Callable
 
 from ceaco_cli.core.bound.ascent import ROUNDS, Ascent
 from ceaco_cli.errors import InputError
-from ceaco_cli.jit import compiling
 from ceaco_cli.problem.instance import Instance
 
 # Every round measures all pairs of cities. At these sizes the bound takes a minute or so.
@@ -61,5 +60,4 @@ def lower_bound(instance: Instance, on_progress: Callable[[float], None] = lambd
 
 def _compile(directed: bool) -> None:
     sample = Instance.from_matrix([[0, 1, 1], [1, 0, 1], [2 if directed else 1, 1, 0]])
-    with compiling():
-        Ascent(sample, lambda: None).run_round()
+    Ascent(sample, lambda: None).run_round()

@@ -21,9 +21,8 @@ from ceaco_cli.core.colony.checks import (
     as_tour,
     as_tour_rows,
     as_weights,
+    read_only,
 )
-from ceaco_cli.core.colony.in_place import refuse_change_in_place
-from ceaco_cli.core.colony.settings import Setting
 from ceaco_cli.core.diversity import MEASURES
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.settings import domain_of
@@ -41,6 +40,27 @@ _ASSIGNABLE = {
     _letters(name): name
     for name in ("trails", "heuristic", "alpha", "beta", "q0", "xi", "ants", "local_search")
 }
+
+
+class Setting:
+    """A colony's parameter as an attribute. Assigning it takes effect, or raises with the remedy."""
+
+    def __init__(self, meaning: str, remedy_if_fixed: str = "") -> None:
+        rule = "It cannot be changed." if remedy_if_fixed else "It may be set between iterations."
+        self.__doc__ = f"{meaning} {rule}"
+        self.remedy_if_fixed = remedy_if_fixed
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, colony: Any, _: type) -> Any:
+        return self if colony is None else colony._setting(self.name)
+
+    def __set__(self, colony: Any, value: Any) -> None:
+        if not self.remedy_if_fixed:
+            colony._change_setting(self.name, domain_of(Parameters, self.name).check(self.name, value))
+        elif value is not None and value != colony._setting(self.name):
+            raise InputError(f"colony.{self.name} cannot be changed; {self.remedy_if_fixed}")
 
 
 class BaseColony(ABC):
@@ -63,7 +83,6 @@ class BaseColony(ABC):
     @property
     def best_tour(self) -> Any:
         """A copy of the best tour that the colony has built or adopted; None while it has none."""
-        refuse_change_in_place("best_tour", "change it in a variable, and pass that to colony.adopt")
         return self._copy_of_best_tour()
 
     @property
@@ -144,19 +163,15 @@ class BaseColony(ABC):
 
     @property
     def trails(self) -> Reals:
-        """τ as an n × n array with a diagonal of 0. Reading gives a copy; assign a matrix to change them.
+        """τ as an n × n array with a diagonal of 0. It is a read-only copy; assign a matrix to change them.
 
         Raises:
             InputError: If a matrix is of the wrong shape, holds a negative or non-finite value beside its
-                diagonal, or is not symmetric though the instance is. Also if the copy is changed without
-                being held in a variable, as in `colony.trails[i, j] += x`, which could have no effect.
+                diagonal, or is not symmetric though the instance is.
         """
-        refuse_change_in_place(
-            "trails", "use colony.set_trails_at, or assign a whole matrix to colony.trails"
-        )
         matrix = self._store.trails_of(self._store.edge_numbers())
         np.fill_diagonal(matrix, 0)
-        return matrix
+        return read_only(matrix)
 
     @trails.setter
     def trails(self, trails: ArrayLike) -> None:

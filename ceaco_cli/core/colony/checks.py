@@ -5,13 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from ceaco_cli.arrays import Ints, Reals, is_within
+from ceaco_cli.arrays import Cities, Ints, Reals, is_within
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.tours import validate_tour
 
 MAX_VALUE = 1e100  # leaves room for the scale that trails are kept in
 _REAL = np.dtype(np.float64)
+
+
+class ReadOnlyArray(np.ndarray[Any, Any]):
+    """An array that `numpy.add.at` cannot change either. That function ignores the flag `writeable`."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
+        if method == "at" and not inputs[0].flags.writeable:
+            raise ValueError("assignment destination is read-only")
+        if "out" in keywords:
+            keywords["out"] = tuple(map(_plain, keywords["out"]))
+        return getattr(ufunc, method)(*map(_plain, inputs), **keywords)
+
+
+def _plain(value: Any) -> Any:
+    return np.asarray(value) if isinstance(value, ReadOnlyArray) else value
+
+
+def read_only(copy: Reals) -> Reals:
+    """A copy of a colony's matrix, so that a change to it fails, and does not merely have no effect."""
+    copy.flags.writeable = False
+    return copy.view(ReadOnlyArray)
 
 
 def checked_instance(instance: Any) -> Instance:
@@ -107,6 +128,28 @@ def as_edges(starts: Any, ends: Any, cities: int) -> tuple[Ints, Ints]:
         if indices.ndim != 1 or (indices.size and not in_range):
             raise InputError(f"starts and ends must be flat lists of city indices, from 0 to {cities - 1}")
     return pair[0].astype(np.int64), pair[1].astype(np.int64)
+
+
+def as_candidate_lists(lists: Any, cities: int) -> Cities:
+    """A copy of an n × k array, each of whose rows names different cities other than its own."""
+    try:
+        array = np.asarray(lists)
+    except ValueError:
+        raise InputError("candidates must have equally many cities in each row") from None
+    if array.dtype.kind not in "iu" or array.ndim != 2 or len(array) != cities or not array.size:
+        raise InputError(
+            f"candidates must be a number, or a {cities} × k array of city indices; "
+            f"this has the shape {array.shape} and holds {array.dtype}"
+        )
+    faults = {
+        f"a city that is not from 0 to {cities - 1}": (array < 0) | (array >= cities),
+        "the city itself": array == np.arange(cities)[:, None],
+        "a city twice": np.diff(np.sort(array), axis=1) == 0,
+    }
+    for fault, places in faults.items():
+        if places.any():
+            raise InputError(f"candidates[{places.any(axis=1).argmax()}] holds {fault}")
+    return array.astype(np.uint32, order="C")
 
 
 def _is_index_array(values: Any) -> bool:

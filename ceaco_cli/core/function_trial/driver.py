@@ -15,7 +15,6 @@ from ceaco_cli.core.function_trial.function_meter import FunctionMeter
 from ceaco_cli.core.meter import metered
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError
-from ceaco_cli.jit import compiling
 from ceaco_cli.problem.instance import Instance
 
 MAX_LAST_TOURS = 10  # a function that yields more after its budget is spent is taken to be in another loop
@@ -37,8 +36,7 @@ def run_function(
     Once it has yielded a tour, its colonies stop even in mid-iteration when time is up, unless it loops over
     the budget. With a `last_resort` to give a tour, they may do so from the start.
     """
-    with compiling():
-        instance.distance(0, 0)
+    instance.distance(0, 0)
     meter = FunctionMeter(instance, budget, watcher)
     if last_resort:
         meter.enforce_time_limit()

@@ -13,7 +13,7 @@ from ceaco_cli.experiment.running.observer import Finish
 from ceaco_cli.experiment.running.parcels import Packer
 from ceaco_cli.experiment.running.worker import Results, run_on_worker
 from ceaco_cli.experiment.trial import Failure, Trial
-from ceaco_cli.jit.sources import package_digest
+from ceaco_cli.jit.cache import package_digest
 
 CONNECT_SECONDS = 3
 SPARE_BATCHES = 64  # sent beyond the workers' threads, so that workers which join late find work

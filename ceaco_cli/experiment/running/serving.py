@@ -33,7 +33,7 @@ def main(runs_user_code: bool) -> None:
     """Run trials until None is sent in place of a batch, or the command ends."""
     requests, replies = _take_pipes()
     claim_process()
-    for module in ("public_colony.colony", "local_search.improve"):  # or a function would pay for that
+    for module in ("colony.public", "local_search.improve"):  # or a function would pay for that
         importlib.import_module(f"ceaco_cli.core.{module}")
     if runs_user_code:
         send_functions_by_value()

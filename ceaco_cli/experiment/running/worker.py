@@ -17,7 +17,7 @@ from ceaco_cli.experiment.running.parcels import unpack
 from ceaco_cli.experiment.running.resources import GIB, available_memory, needed_memory
 from ceaco_cli.experiment.running.slot import Slot
 from ceaco_cli.experiment.trial import Failure, Trial
-from ceaco_cli.jit.sources import package_digest
+from ceaco_cli.jit.cache import package_digest
 
 POLL_SECONDS = 0.2
 USABLE_SHARE = 0.9  # of a worker's memory limit: Dask kills it at 0.95

@@ -7,9 +7,9 @@ import numpy as np
 
 from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.core.clock import Clock
+from ceaco_cli.core.colony import exact_trails
 from ceaco_cli.core.colony.checks import MAX_VALUE, as_tour
 from ceaco_cli.core.colony.store import TrailStore, Values
-from ceaco_cli.core.public_colony import exact_trails
 from ceaco_cli.core.whole_tours.builder import TourBuilder
 
 

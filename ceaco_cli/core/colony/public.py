@@ -1,6 +1,5 @@
 """A colony whose trail rule is written by its user."""
 
-import hashlib
 import math
 import warnings
 from collections.abc import Callable
@@ -12,25 +11,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Cities, Ints, Reals
-from ceaco_cli.core.colony.base import BaseColony
-from ceaco_cli.core.colony.checks import as_matrix, as_number, checked_instance
-from ceaco_cli.core.colony.in_place import refuse_change_in_place
-from ceaco_cli.core.colony.settings import FixedSetting, Setting
+from ceaco_cli.core.colony.base import BaseColony, Setting
+from ceaco_cli.core.colony.checks import as_candidate_lists, as_matrix, as_number, checked_instance, read_only
+from ceaco_cli.core.colony.exact_store import ExactStore
 from ceaco_cli.core.local_search.improve import warm_up_local_search
 from ceaco_cli.core.local_search.polisher import Polisher
 from ceaco_cli.core.meter import Build, current_meter, off_the_clock
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.public_colony.candidates import as_candidate_lists, count_ill_served
-from ceaco_cli.core.public_colony.exact_store import ExactStore
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.transition import sampler_for
 from ceaco_cli.core.whole_tours.builder import Setup, TourBuilder, new_polisher
 from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
+from ceaco_cli.core.whole_tours.graph import Graph
 from ceaco_cli.core.whole_tours.levels import new_levels
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
 SAMPLED_ANTS = 30  # for a trial's record of diversity, whose cost grows with the square of this
+# A little over a half, so that it counts where one of two equally good edges is lost among faint ones.
+LEAST_SHARE = 0.51
 
 _setups: WeakValueDictionary[tuple[object, ...], Setup] = WeakValueDictionary()  # of living colonies
 
@@ -67,10 +66,8 @@ class Colony(BaseColony):
 
     ants = Setting("Tours built in each iteration.")
     local_search = Setting("The local search that is applied to every tour built.")
-    candidates = FixedSetting(
-        "The length of the candidate lists, or 0.", "make a new Colony with candidates="
-    )
-    trail = FixedSetting(
+    candidates = Setting("The length of the candidate lists, or 0.", "make a new Colony with candidates=")
+    trail = Setting(
         "The initial trail, and τ0 of Eq. 4.",
         "use colony.clamp(x, x) to reset the trails, or make a new Colony with trail=",
     )
@@ -175,7 +172,7 @@ class Colony(BaseColony):
 
     @property
     def heuristic(self) -> Any:
-        """A copy of the n × n matrix that stands in place of η = 1/d, or None if there is none.
+        """A read-only copy of the n × n matrix that stands in place of η = 1/d, or None if there is none.
 
         Assign a matrix between iterations to change η, or None to return to 1/d.
 
@@ -183,17 +180,11 @@ class Colony(BaseColony):
             InputError: If a matrix is of the wrong shape, or holds a negative or non-finite value beside its
                 diagonal.
         """
-        refuse_change_in_place("heuristic", "assign a whole matrix to colony.heuristic")
-        if not hasattr(self, "_builder"):
-            return vars(self)["heuristic"]
         eta = self._builder.heuristic
-        return None if eta is None else eta.copy()
+        return None if eta is None else read_only(eta.copy())
 
     @heuristic.setter
     def heuristic(self, heuristic: ArrayLike | None) -> None:
-        if not hasattr(self, "_builder"):  # a subclass notes its argument, before it calls our __init__
-            vars(self)["heuristic"] = heuristic
-            return
         eta = None if heuristic is None else as_matrix("heuristic", heuristic, self._instance.cities)
         self._renew_graph(eta)
         self._check_candidates()
@@ -202,7 +193,7 @@ class Colony(BaseColony):
         """Warn, once, if the nearest cities are not those to which a heuristic draws the ants."""
         if not self._should_check_candidates or self._builder.heuristic is None:
             return
-        if ill_served := count_ill_served(self._builder.graph):
+        if ill_served := _count_ill_served(self._builder.graph):
             self._should_check_candidates = False
             warnings.warn(
                 f"for {ill_served} of the cities, the {self._settings['candidates']} nearest leave out half "
@@ -279,17 +270,23 @@ def _setup_for(instance: Instance, params: Parameters, heuristic: Reals | None, 
     clock = current_meter().clock
     if heuristic is not None or near is not None:
         return Setup(instance, params, clock, heuristic, near)
-    # The digest is there because a function may change its copy of the instance between two colonies.
-    numbers = instance.coordinates if instance.weights is None else instance.weights
-    key = (
-        instance,
-        hashlib.sha256(np.ascontiguousarray(numbers).data).digest(),
-        params.beta,
-        params.candidates,
-    )
+    key = (instance, params.beta, params.candidates)
     setup = _setups.get(key) or Setup(instance, params, clock)
     _setups[key] = setup
     return setup
+
+
+def _count_ill_served(graph: Graph) -> int:
+    """The cities whose candidates have half or less of the appeal that as many of their best edges have."""
+    n = int(graph.cities)
+    slots = int(graph.slots)
+    count = int(graph.near_count)
+    held = graph.appeal[: n * slots].reshape(n, slots).sum(axis=1)
+    most_missed = np.minimum(graph.far_appeal_sum, count * graph.far_appeal_peak)
+    suspects = np.flatnonzero(held < LEAST_SHARE * (held + most_missed))
+    rows = graph.appeal[graph.edges[suspects]]
+    best = np.partition(rows, n - count, axis=1)[:, n - count :].sum(axis=1) if count else 0
+    return int((held[suspects] < LEAST_SHARE * best).sum())
 
 
 def _are_lists(candidates: Any) -> bool:

@@ -1,1 +1,0 @@
-"""The public `Colony`, with the exact trails and the candidates behind it."""
