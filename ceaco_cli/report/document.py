@@ -13,6 +13,8 @@ from ceaco_cli.report.data.summary import Section
 if TYPE_CHECKING:
     from ceaco_cli.report.verdicts import Verdict
 
+CELLS = ("best", "mean", "error", "seconds")
+
 
 class Extent(Enum):
     """How much of a report is shown as text. JSON, CSV, the page and exports always have all of it."""
@@ -30,6 +32,7 @@ class Document:
     sections: list[Section]
     extent: Extent = Extent.EVERYTHING
     layout: str = "paper"
+    cells: tuple[str, ...] = ()  # of the wide table, in place of the mean and its deviation
     fragment: bool = False
     with_history: bool = False
 

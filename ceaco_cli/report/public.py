@@ -4,6 +4,7 @@ pandas and matplotlib are imported only when needed.
 """
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -13,7 +14,7 @@ from ceaco_cli.experiment.definition.checks import one_of
 from ceaco_cli.experiment.definition.figures import FIGURES, check_figure, resolve_figure
 from ceaco_cli.report import formats
 from ceaco_cli.report.data.summary import Section
-from ceaco_cli.report.document import Document, Extent
+from ceaco_cli.report.document import CELLS, Document, Extent
 from ceaco_cli.report.tables import checkpoints, records
 from ceaco_cli.report.text import counted
 
@@ -98,13 +99,20 @@ class Report(Document):
         return figures.draw_request(section, own_request, canvas).figure
 
     def render(
-        self, format: str = "table", *, layout: str = "paper", fragment: bool = False, history: bool = False
+        self,
+        format: str = "table",
+        *,
+        layout: str = "paper",
+        cells: str | Sequence[str] | None = None,
+        fragment: bool = False,
+        history: bool = False,
     ) -> str:
         """The report as the commands print it with `--stats`.
 
         Args:
             format: `table`, `markdown`, `latex`, `csv`, `json` or `html`.
             layout: `paper`, or `wide` for instances down and algorithms across.
+            cells: What the wide layout shows, of `best`, `mean`, `error` and `seconds`. It implies `wide`.
             fragment: For LaTeX: floats without a preamble.
             history: For JSON and CSV: each trial's curve.
 
@@ -115,7 +123,7 @@ class Report(Document):
             InputError: If the format or the layout is unknown.
         """
         name = one_of(formats.FORMATS)("format", format)
-        return formats.render(self._presented(layout, fragment, history), name)
+        return formats.render(self._presented(layout, cells, fragment, history), name)
 
     def export(
         self,
@@ -123,6 +131,7 @@ class Report(Document):
         figure_format: str = "png",
         *,
         layout: str = "paper",
+        cells: str | Sequence[str] | None = None,
         fragment: bool = False,
         history: bool = False,
     ) -> list[Path]:
@@ -132,6 +141,7 @@ class Report(Document):
             folder: It is made if need be. Files of the same names are replaced.
             figure_format: `png`, `svg` or `pdf`.
             layout: As in `render`.
+            cells: As in `render`.
             fragment: Whether the LaTeX files are floats, for tables and figures, without a preamble.
             history: Whether to write each trial's curve too.
 
@@ -145,16 +155,23 @@ class Report(Document):
         from ceaco_cli.report.files import write_file
 
         figure_type = one_of(formats.FIGURE_TYPES)("figure_format", figure_format)
-        report = replace(self._presented(layout, fragment, history), extent=Extent.EVERYTHING)
+        report = replace(self._presented(layout, cells, fragment, history), extent=Extent.EVERYTHING)
         paths = []
         for name, content in export_files(report, figure_type):
             paths.append(Path(folder, name))
             write_file(paths[-1], content)
         return paths
 
-    def _presented(self, layout: str, fragment: bool, history: bool) -> Self:
+    def _presented(
+        self, layout: str, cells: str | Sequence[str] | None, fragment: bool, history: bool
+    ) -> Self:
         layout = one_of(formats.LAYOUTS)("layout", layout)
-        return replace(self, layout=layout, fragment=fragment, with_history=history)
+        report = replace(self, layout=layout, fragment=fragment, with_history=history)
+        if cells is None:
+            return report
+        names = cells.split(",") if isinstance(cells, str) else cells
+        chosen = dict.fromkeys(one_of(CELLS)("cells", name.strip()) for name in names)
+        return replace(report, layout="wide", cells=tuple(chosen))
 
     def _sections_called(self, experiment: str | None) -> list[Section]:
         if experiment is None:
