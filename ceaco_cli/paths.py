@@ -1,6 +1,7 @@
 """Where bundled data and caches are, and how processes share a cache."""
 
 import os
+import re
 import tempfile
 import time
 from collections.abc import Iterator
@@ -15,6 +16,18 @@ CONFIGS = _DATA / "configs"
 CATALOGUE = _DATA / "instances" / "catalogue.csv"
 SAMPLES = _DATA / "instances" / "samples"
 TURN_SECONDS = 120  # how long to wait for a process that makes the same file
+_FOLDERS = re.compile(
+    r"""(?<![^\s=,'"])  # an absolute path begins a word, or follows a sign as in --config=
+    (?:/|[A-Za-z]:[/\\])
+    (?:[^/\\=,'"\n]*[^/\\=,'"\s][/\\])+  # a folder's name may hold spaces, but does not end with one
+    """,
+    re.VERBOSE,
+)
+
+
+def without_folders(text: str) -> str:
+    """The text with base names for its absolute paths, which would publish the user's name."""
+    return _FOLDERS.sub("", text)
 
 
 def user_cache() -> Path:

@@ -34,12 +34,15 @@ def kill_all(processes: Iterable[psutil.Process]) -> None:
             process.kill()
 
 
-def kill_descendants(pid: int) -> None:
-    """Kill until none is left, since one may start another at the last moment."""
+def kill_descendants(pid: int) -> int:
+    """Kill until none is left, since one may start another at the last moment. Returns how many."""
+    killed: set[psutil.Process] = set()
     deadline = time.monotonic() + KILL_SECONDS
     while (alive := descendants(pid)) and time.monotonic() < deadline:
         kill_all(alive)
+        killed.update(alive)
         time.sleep(0.001)
+    return len(killed)
 
 
 def kill_with_descendants(pid: int) -> None:

@@ -44,6 +44,9 @@ class Solver(ABC):
         """Whether setting this parameter or option has any effect."""
         return key in self.in_effect()
 
+    def check_trials(self, trials: int) -> None:  # noqa: B027 (most solvers take any number)
+        """Raise InputError if it cannot run so many independent trials on an instance."""
+
     def guided(self, part: str, function: Callable[..., Any]) -> Self:
         """A copy whose ants go by a function, which is their `heuristic` or their `transition`."""
         raise NotImplementedError("only the solvers that take parameters have ants of ours")

@@ -29,7 +29,8 @@ INTERRUPTED = 130
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = f"{record.levelname.capitalize()}: " if record.levelno > logging.INFO else ""
-        print(prefix + record.getMessage(), file=sys.stderr)
+        with suppress(OSError):  # after SIGHUP the terminal is gone, but the best tour must still be written
+            print(prefix + record.getMessage(), file=sys.stderr)
 
 
 class _Commands(click.Group):
@@ -80,6 +81,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # at Python's 700, it keeps searching the libraries' objects as they load
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     _encode_output()
     try:
         ceaco(prog_name="ceaco")

@@ -18,7 +18,7 @@ VERSIONS = {
     "stopping": 3,  # how a user's function is brought to an end
     "heuristic": 1,  # what a built-in algorithm makes of a user's
     "transition": 1,  # the plain sampler, `roulette` and `paper_rule`
-    "command": 1,  # how an outside program is run and stopped
+    "command": 2,  # how an outside program is run and stopped
     "classics": 1,
     "eas": 2,  # a classic that has changed on its own
     "bwas": 2,

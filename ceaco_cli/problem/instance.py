@@ -94,8 +94,9 @@ class Instance(Problem):
         """Write a TSPLIB file that programs such as LKH and Concorde read.
 
         The file numbers the cities from 1, so its city i has the index i − 1, whatever `ids` holds. Whole
-        distances are written as they are. TSPLIB has no others, so those are scaled up until the longest
-        has about six digits, and rounded. A missing edge weighs more than any tour without one.
+        distances are written as they are. TSPLIB has no others, so those are scaled until the longest
+        has about six digits, and rounded. A missing edge weighs more than any tour without one, but at most
+        10,000,000, which LKH takes. Whole distances of over six digits are scaled down to make room for it.
 
         Args:
             path: The file, which is replaced if it exists.

@@ -1,4 +1,4 @@
-"""Instances and tours as TSPLIB files that other programs read.
+"""Instances and tours as TSPLIB files that other programs read, and a tour as a table for people.
 
 Those programs number cities from 1 and hold distances in 32-bit integers. Distances that are not whole
 are therefore scaled up before they are rounded.
@@ -10,7 +10,6 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,16 +17,19 @@ from numpy.typing import ArrayLike
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model import metrics
+from ceaco_cli.problem.model.missing import penalty_for
 from ceaco_cli.problem.model.problem import Problem
 
 # Solvers multiply distances by 100 or so, and add to them.
 LONGEST_SCALED_EDGE = 1e6
+# LKH refuses a weight above 10,737,418, which is half of the largest integer over its factor of 100.
+LARGEST_PENALTY = 10**7
 # Great-circle distances have no TSPLIB type. Up to this many cities they are written out one by one.
 MOST_CITIES_WRITTEN_OUT = 2000
 MISSING_EDGE_REMARK = "marks a missing edge"
 LEG_COLUMN = "distance_to_next"
 
-Fields = dict[str, Any]  # of a tsplib95 problem
+Fields = dict[str, object]  # TSPLIB's keywords and sections, in their order
 
 
 def format_instance(instance: Problem) -> tuple[str, float]:
@@ -46,24 +48,25 @@ def format_instance(instance: Problem) -> tuple[str, float]:
         assert instance.coordinates is not None
         scale = _scale(np.ptp(instance.coordinates, axis=0).sum()) if instance.exact else 1.0
         axes = "" if instance.on_globe or instance.metric == "ATT" else f"_{instance.coordinates.shape[1]}D"
-        fields = _coordinate_fields(instance.metric + axes, instance.coordinates * scale)
-    if scale != 1:
-        fields["comment"] = f"Distances are multiplied by {scale:.10g}. {fields.get('comment', '')}".strip()
-    if instance.route.fixed_edges:
-        fields["fixed_edges"] = [[a + 1, b + 1] for a, b in instance.route.fixed_edges]
-    kind = "ATSP" if instance.directed else "TSP"
-    return render(name=instance.name, type=kind, dimension=instance.cities, **fields), scale
-
-
-def render(**fields: Any) -> str:
-    """The text of a TSPLIB file with these fields, as tsplib95 names them."""
-    import tsplib95
-
-    problem = tsplib95.models.StandardProblem()
-    for name, value in fields.items():  # its constructor would refuse GEOM
-        setattr(problem, name, value)
-    # tsplib95 puts a colon after a section's name; not every reader takes that.
-    return re.sub(r"^(\w+_SECTION):", r"\1", problem.render(), flags=re.MULTILINE) + "\n"
+        fields = _coordinate_fields(instance.metric + axes, _scaled(instance.coordinates, scale))
+    remarks = [f"Distances are multiplied by {scale:.10g}."] if scale != 1 else []
+    if "COMMENT" in fields:
+        remarks.append(str(fields.pop("COMMENT")))
+    heading: Fields = {
+        "NAME": instance.name,
+        "COMMENT": " ".join(remarks),
+        "TYPE": "ATSP" if instance.directed else "TSP",
+        "DIMENSION": instance.cities,
+    }
+    if edges := instance.route.fixed_edges:
+        fields["FIXED_EDGES_SECTION"] = "".join(f"{a + 1} {b + 1}\n" for a, b in edges) + "-1\n"
+    # Not by tsplib95, which takes over a second for a matrix of 2,000 cities.
+    parts = [
+        f"{key}\n{value}" if key.endswith("_SECTION") else f"{key} : {value}\n"
+        for key, value in (heading | fields).items()
+        if value
+    ]
+    return "".join([*parts, "EOF\n"]), scale
 
 
 def _scale(longest_edge: float) -> float:
@@ -73,30 +76,45 @@ def _scale(longest_edge: float) -> float:
     return 10.0 ** math.floor(math.log10(LONGEST_SCALED_EDGE / longest_edge))
 
 
+def _scaled(points: Reals, scale: float) -> Reals:
+    """In binary, 0.07 × 100 is not 7, so digits far below the unit are dropped."""
+    return points if scale == 1 else np.round(points * scale, 8)
+
+
 def _coordinate_fields(weight_type: str, points: Reals) -> Fields:
-    return {"edge_weight_type": weight_type, "node_coords": dict(enumerate(points.tolist(), 1))}
+    rows = enumerate((points + 0.0).tolist(), 1)  # the sum makes 0 of −0
+    lines = "".join(f"{city} {' '.join(map(_plain, point))}\n" for city, point in rows)
+    return {"EDGE_WEIGHT_TYPE": weight_type, "NODE_COORD_SECTION": lines}
 
 
 def _matrix_fields(instance: Problem) -> tuple[Fields, float]:
-    weights = instance.matrix()
-    scale = 1.0 if instance.integral else _scale(weights.max())
-    whole = Problem.from_weights(np.where(weights < instance.penalty, np.rint(weights * scale), np.inf), "")
-    fields: Fields = {
-        "edge_weight_type": "EXPLICIT",
-        "edge_weight_format": "FULL_MATRIX",
-        "edge_weights": whole.matrix().astype(np.int64).tolist(),
-    }
-    if whole.penalty < math.inf:
-        fields["comment"] = f"{whole.penalty:.0f} {MISSING_EDGE_REMARK}."
+    weights = instance.matrix() if instance.weights is None else instance.weights
+    missing = weights == instance.penalty
+    real = np.where(missing, 0, weights)
+    # Whole distances give way only where a missing edge could not otherwise be ten times as long.
+    are_too_long = LARGEST_PENALTY < instance.penalty < math.inf and real.max() > LONGEST_SCALED_EDGE
+    scale = 1.0 if instance.integral and not are_too_long else _scale(real.max())
+    whole = np.rint(real * scale)
+    fields: Fields = {"EDGE_WEIGHT_TYPE": "EXPLICIT", "EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}
+    if missing.any():
+        whole[missing] = penalty = min(int(penalty_for(whole)), LARGEST_PENALTY)
+        fields["COMMENT"] = f"{penalty} {MISSING_EDGE_REMARK}."
+    line = " ".join(["%d"] * instance.cities) + "\n"
+    fields["EDGE_WEIGHT_SECTION"] = "".join(line % tuple(row.tolist()) for row in whole.astype(np.int64))
     return fields, scale
 
 
 def format_tour(name: str, ids: Sequence[int], length: float, remark: str = "") -> str:
     """A tour in TSPLIB's format. The remark follows the length in its comment."""
+    from tsplib95.models import StandardProblem
+
     comment = f"Length {length} {remark}".strip()
-    fields = {"name": f"{name}.tour", "comment": comment, "type": "TOUR", "dimension": len(ids)}
-    # tsplib95 puts the tour on one line; not every reader takes that.
-    heading, _, body = render(**fields, tours=[list(ids)]).rpartition("TOUR_SECTION")
+    tour = StandardProblem(
+        name=f"{name}.tour", comment=comment, type="TOUR", dimension=len(ids), tours=[list(ids)]
+    )
+    # Not every reader takes tsplib95's colons, or a tour on one line.
+    heading, _, body = tour.render().rpartition("TOUR_SECTION:")
+    heading = re.sub(r"^(\w+):", r"\1 :", heading, flags=re.MULTILINE)
     return heading + "\n".join(["TOUR_SECTION", *body.split()]) + "\n"
 
 

@@ -2,19 +2,24 @@
 
 import json
 import os
+import shutil
 import signal
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from helpers import ROOT, cli, default_interrupts, finish, runs, start, stored_trials, wait_until, write
 
-from ceaco_cli import Instance
-from ceaco_cli.algorithms.programs.tour_file import TourFile
+from ceaco_cli import Instance, load
+from ceaco_cli.algorithms.programs.files import TourFile, problem_file
+from ceaco_cli.algorithms.programs.process import Program
+from ceaco_cli.experiment.planning.plan import plan_file
 from ceaco_cli.problem.writing import format_tour
-from ceaco_cli.processes import is_alive
+from ceaco_cli.processes import is_alive, kill_all
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's shell and signals")
 
@@ -45,6 +50,11 @@ def experiment(script, *arguments, folder=".", keys="", trials=1):
 def trial_of(*arguments, **options):
     (run,) = runs("run", experiment(*arguments, **options), "--history")
     return run["trials"][0]
+
+
+def default_signals():
+    default_interrupts()
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def started_processes():
@@ -81,7 +91,7 @@ def test_it_runs_in_the_experiments_folder_and_its_arguments_meet_no_shell():
     seen = Path("my study/seen").read_text().splitlines()
     assert seen[:2] + seen[3:6] == ["a b; touch x", "$HOME ${seed} *", "60", "{time}", "7"]
     assert len({int(line.removeprefix("--seed=")) for line in seen[2::6]}) == 2
-    assert "DIMENSION: 4" in Path("my study/seen.tsp").read_text()
+    assert "DIMENSION : 4" in Path("my study/seen.tsp").read_text()
 
 
 def test_at_the_limit_all_its_processes_end_and_that_is_no_overrun():
@@ -96,7 +106,7 @@ def test_at_the_limit_all_its_processes_end_and_that_is_no_overrun():
     [("trap 'give 14; exit 1' TERM; sleep 300 & wait", []), ("sleep $3; give 14", ["{seconds}"])],
 )
 def test_a_program_may_write_its_only_tour_at_the_limit(script, arguments):
-    trial = trial_of(script, *arguments, keys="time_limit = 8")  # it has a tenth of that to answer
+    trial = trial_of(script, *arguments, keys="time_limit = 4")  # it has a tenth of that to answer
     assert (trial["length"], trial["overran"]) == (14, False)
 
 
@@ -134,12 +144,19 @@ give 14
         ("give 14; seq 100 >&2; exit 3", "exited with status 3. Its stderr ends with:\n    96\n    97"),
         ("kill -SEGV $$", "ended by signal 11"),
         ("echo out of licences >&2", "without writing a tour to {tour}. Its stderr ends with:\n    out of"),
-        ('echo 1 2 2 4 > "$tour"', "wrote no valid tour: "),
+        ('echo 1 2 2 4 > "$tour"', "last file is no tour: "),
+        ('give 18; sleep 0.3; echo 1 2 3 4 >> "$tour"', "last file is no tour: "),
+        ('give 18; sleep 0.3; : > "$tour"', "last file is no tour: the file is empty"),
+        ('mkfifo "$tour"', "not a regular file"),
+        ('ln -s /dev/zero "$tour"', "not a regular file"),
+        ('yes 1 | head -c 30000000 > "$tour"', "more than a tour needs"),
+        ("yes | head -c 30000000 >&2; echo last >&2; exit 1", "    y\n    last"),
+        ('echo 1 2 > "$tour"; sleep 300', "wrote no valid tour: "),
         ("sleep 300", "wrote no tour within the time limit"),
     ],
 )
 def test_a_crash_or_no_tour_fails_the_trial(script, message):
-    limit = 0.5 if "sleep" in script else 200
+    limit = 0.5 if "sleep 300" in script else 200
     assert message in cli("run", experiment(script, keys=f"time_limit = {limit}"), code=1).stderr
     assert stored_trials() == 0
 
@@ -154,6 +171,7 @@ def test_a_crash_or_no_tour_fails_the_trial(script, message):
         ("command = './solver {problem} {tour}'", "must be a list"),
         ("command = ['./solver', '{problem}', true]", "must be a list"),
         ("command = ['./solver', '{problem}']", "needs {tour}"),
+        ("command = ['./solver', '{problem}', '{tour}']", "15 trials need {seed}"),
         ("command = ['./solver', '{problem}', '{tour}', '{seconds}']", "needs a time_limit"),
         ("command = ['./solver', '{problem}', '{tour}']\nalgorithm = 'acs'", "cannot stand beside command"),
     ],
@@ -165,39 +183,32 @@ def test_a_mistake_is_named_before_any_trial(variant, message):
     assert stored_trials() == 0
 
 
-def test_trials_are_reused_until_the_program_or_a_file_in_its_arguments_changes():
-    def length_and_reuse(script, folder="."):
-        file = experiment(script, "--config=d.txt", "log.txt", folder=folder)
-        result = cli("run", file, "--format", "json")
-        return json.loads(result.stdout)["runs"][0]["best"], "Reusing" in result.stderr
+def test_a_trial_is_known_by_the_program_and_the_files_in_its_arguments_wherever_they_are():
+    def key(script="give 14", data="1", folder="."):
+        write(f"{folder}/d.txt", data)
+        return plan_file(experiment(script, "d.txt", folder=folder), {}).manifest.keys[0][0]
 
-    script = 'give $(cat d.txt); date +%N >> "$4"'
-    write("log.txt", "")
-    write("d.txt", "18")
-    assert [length_and_reuse(script), length_and_reuse(script)] == [(18, False), (18, True)]
-    write("other/d.txt", "14")
-    assert length_and_reuse(script, "other") == (14, False)
-    write("d.txt", "16")
-    assert length_and_reuse(script) == (16, False)
-    assert length_and_reuse("give 14") == (14, False)
+    assert key() == key(folder="moved")
+    assert len({key(), key(script="give 16"), key(data="2")}) == 3
 
 
 def test_under_a_budget_of_tours_no_claim_is_judged():
     claim = "claims = [{ text = 'It wins', variant = 'solver' }]"
-    file = experiment("give 14", keys=f"max_tours = 100\nalgorithms = 'acs'\n{claim}", trials=2)
+    file = experiment("give 14", "{seed}", keys=f"max_tours = 100\nalgorithms = 'acs'\n{claim}", trials=2)
     (verdict,) = json.loads(cli("run", file, "--format", "json", "--export", "out").stdout)["verdicts"]
     assert verdict["verdict"] == "Not judged"
     assert "not counted" in verdict["evidence"]
 
 
 @pytest.mark.parametrize(
-    ("send", "number", "status"), [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGKILL, -9)]
+    ("send", "number", "status"),
+    [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGHUP, 130), (os.kill, signal.SIGKILL, -9)],
 )
 def test_an_interrupted_run_leaves_nothing_behind_and_resumes(send, number, status):
     hang = f"{SPAWNING}\ngive 18; sleep 300"
-    file = experiment(f"if mkdir first || [ -e pids ]; then give 14; else {hang}; fi", trials=2)
+    file = experiment(f"if mkdir first || [ -e pids ]; then give 14; else {hang}; fi", "{seed}", trials=2)
     env = {"TMPDIR": tempfile.mkdtemp(dir=Path.cwd())}
-    command = start("run", file, "--jobs", 1, env=env, preexec_fn=default_interrupts, start_new_session=True)
+    command = start("run", file, "--jobs", 1, env=env, preexec_fn=default_signals, start_new_session=True)
     wait_until(lambda: Path("pids").exists() and stored_trials() == 1)
     processes = {*started_processes(), *psutil.Process(command.pid).children(recursive=True)}
     try:
@@ -213,22 +224,93 @@ def test_an_interrupted_run_leaves_nothing_behind_and_resumes(send, number, stat
     assert [trial["length"] for trial in json.loads(result.stdout)["runs"][0]["trials"]] == [14, 14]
 
 
-def test_a_copy_of_the_wrapper_that_was_once_an_example_still_works():
-    wrapper = """
-import subprocess, tempfile, tsplib95
-from pathlib import Path
+@pytest.mark.parametrize("generation", [0, 1], ids=["the keeper", "the trial's process"])
+def test_its_children_end_when_a_process_above_it_is_killed(generation):
+    command = start("run", experiment(f"{SPAWNING}\ngive 18; sleep 300"))
+    wait_until(Path("pids").exists)
+    processes = started_processes()
+    try:
+        victim = processes[0].parents()[generation]
+        assert psutil.Process(command.pid) in victim.parents()
+        victim.kill()
+        wait_until(lambda: not any(map(is_alive, processes)))
+    finally:
+        kill_all(processes)
+    finish(command, 1)
 
-def solve(instance, seed, budget, command):
-    with tempfile.TemporaryDirectory() as folder:
-        problem, tour = Path(folder, "problem.tsp"), Path(folder, "answer.tour")
-        instance.save(problem)
-        subprocess.run([word.format(problem=problem, tour=tour, seed=seed) for word in command], check=True)
-        return [city - 1 for city in tsplib95.load(tour).tours[0]]
-"""
-    write("outside.py", wrapper)
-    write("a.csv", RECTANGLE)
-    command = [sys.executable, str(ROOT / "examples" / "outside_program.py"), "{problem}", "{tour}", "{seed}"]
-    variant = f"callable = 'outside:solve'\noptions = {{ command = {json.dumps(command)} }}"
-    write("e.toml", f"instances = 'a.csv'\ntrials = 1\n[[variants]]\n{variant}")
-    assert runs("run", "e.toml")[0]["best"] == 14
-    assert "Reusing 1 of 1" in cli("run", "e.toml").stderr
+
+def test_a_tour_after_the_grace_does_not_count():
+    trial = trial_of("trap '' TERM; give 18; sleep 1; give 14; sleep 200", keys="time_limit = 0.5")
+    assert (trial["length"], trial["overran"]) == (18, False)
+
+
+def test_processor_time_that_cannot_be_known_is_null(monkeypatch):
+    program = Program.__new__(Program)
+    program._facts = {"cpu_seconds": 0.0}
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert program.cpu_seconds is None
+
+
+@pytest.mark.parametrize("name", ["header", "whole"])
+@pytest.mark.parametrize("is_standard", [True, False])
+def test_programs_that_read_only_plain_tsplib_get_the_real_problem(name, is_standard):
+    shutil.copytree(ROOT / "tests" / "programs", ".", dirs_exist_ok=True)
+    if name == "whole":
+        if not shutil.which("cc"):
+            pytest.skip("needs a C compiler")
+        subprocess.run(["cc", "whole.c", "-o", "whole"], check=True)
+    if not is_standard:
+        write("field30.tsp", Path("field30.tsp").read_text().lower())
+    assert runs("run", f"{name}.toml")[0]["best"] == 4741
+
+
+def test_a_tsplib_file_is_passed_on_byte_for_byte():
+    file = experiment('cp "$problem" seen; give 14')
+    content = (
+        b"NAME:a\r\nCOMMENT : Gr\xc3\xb6tschel\r\nTYPE: TSP\r\nDIMENSION: 4\r\nEDGE_WEIGHT_TYPE: EUC_2D\r\n"
+    )
+    content += b"NODE_COORD_SECTION\r\n 1 0 0\r\n 2 0 3.0\r\n 3 4e+00 3\r\n 4 4 0\r\n"
+    Path("a.csv").write_bytes(content)
+    cli("run", file)
+    assert Path("seen").read_bytes() == content
+
+
+def test_tsplibs_own_files_are_all_passed_on(tsplib):
+    for path in tsplib("*.tsp", "*.atsp"):
+        if path.stat().st_size < 100_000 and path.stem != "linhp318":  # which has a fixed edge
+            assert problem_file(load(path)) == path.read_bytes(), path
+
+
+POINTS = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 30\n3 41 30\n"
+MATRIX = POINTS.split("EUC_2D")[0] + "EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (POINTS, {"distance": "exact"}),
+        (POINTS.replace("3 41", "7 41"), {}),
+        ("\ufeff" + POINTS, {}),
+        (POINTS.replace("2 0 30", "2, 0, 30"), {}),
+        (MATRIX + "0 3 4\n0 0 5\n0 0 0\n", {}),
+        (MATRIX + "0 3 4\n6 0 5\n7 8 0\n", {}),
+        (MATRIX + "0 3.5 4\n3.5 0 5\n4 5 0\n", {}),
+    ],
+)
+def test_a_file_that_a_program_would_read_otherwise_is_written_anew(text, options):
+    instance = load(write("problem.tsp", text), **options)
+    instance.save("saved.tsp")
+    assert problem_file(instance) == Path("saved.tsp").read_bytes()
+
+
+@pytest.mark.parametrize("size", [1, 1e4, 1e9])
+def test_a_missing_edge_costs_no_digits_and_stays_within_lkhs_limit(size):
+    points = np.random.default_rng(0).random((300, 2)) * size
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    matrix = matrix if size == 1 else matrix.round()
+    matrix[0, 1] = matrix[1, 0] = np.inf
+    text = problem_file(Instance.from_matrix(matrix)).decode()
+    weights = np.array(text.split("SECTION")[1].split()[:-1], int).reshape(300, 300)
+    longest = weights[np.isfinite(matrix)].max()
+    assert 10 * longest <= weights[0, 1] < 10_737_418
+    assert longest == matrix[np.isfinite(matrix)].max() if size == 1e4 else longest > 10**5

@@ -1,5 +1,6 @@
 """A variant's `command`: checking it, and what its stored trials are known by."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -10,12 +11,12 @@ from typing import Any
 
 from ceaco_cli.algorithms.algorithm import Algorithm, Choices
 from ceaco_cli.algorithms.solver import Solver
-from ceaco_cli.algorithms.user_code.file_digests import digest_of, relative_path
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError
+from ceaco_cli.paths import without_folders
 from ceaco_cli.problem.instance import Instance
 
 PLACEHOLDERS = ("problem", "tour", "seed", "seconds")
@@ -31,7 +32,7 @@ class Command(Algorithm):
     def __init__(self, words: Sequence[str], folder: Path) -> None:
         self.words = tuple(words)
         self.folder = folder.resolve()
-        self.name = f"command:{words[0]}"
+        self.name = f"command:{without_folders(words[0])}"
 
     @property
     def label(self) -> str:
@@ -47,16 +48,17 @@ class Command(Algorithm):
     def configure(self, choices: Choices) -> "CommandSolver":
         if choices.time_limit is None and "seconds" in _names_in(self.words):
             raise InputError("the command has {seconds}, so it needs a time_limit")
-        return CommandSolver(self.words, self.folder, digest_of(_find_program(self.words[0], self.folder)))
+        files = [Path(_find_program(self.words[0], self.folder)), *(self.folder / w for w in self.words[1:])]
+        return CommandSolver(self.words, self.folder, _digest(self.words, files))
 
 
 @dataclass(frozen=True)
 class CommandSolver(Solver):
-    """A solver that runs a program. It takes all descendants of its process for that program's."""
+    """A solver that runs a program, and itself keeps that to the time limit."""
 
     words: tuple[str, ...]
     folder: Path
-    program_digest: str
+    digest: str  # of the words, the program and the files among its arguments
 
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
@@ -81,12 +83,17 @@ class CommandSolver(Solver):
         """A program needs no kernels."""
 
     def behaviour(self) -> str:
-        """The files in its arguments are noted as the trial runs, which tells inputs from outputs."""
-        place = relative_path(str(self.folder))
-        return f"{self.program_digest} in {place}, {behaviour.of_families(['command'])}"
+        return f"{self.digest}, {behaviour.of_families(['command'])}"
 
     def in_effect(self) -> dict[str, Any]:
-        return {"command": list(self.words)}
+        return {"command": list(map(without_folders, self.words))}
+
+    def check_trials(self, trials: int) -> None:
+        if trials > 1 and "seed" not in _names_in(self.words):
+            raise InputError(
+                f"{trials} trials need {{seed}} in the command, or they may repeat each other. "
+                "For a program that takes no seed, set trials = 1"
+            )
 
     @property
     def isolation(self) -> str:
@@ -106,6 +113,17 @@ class CommandSolver(Solver):
 
 def _names_in(words: Sequence[str]) -> set[str]:
     return {name for word in words[1:] for name in _PLACEHOLDER.findall(word)}
+
+
+def _digest(words: Sequence[str], files: Sequence[Path]) -> str:
+    digest = hashlib.sha256(ascii(words).encode())
+    for path in filter(os.path.isfile, files):
+        try:
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return digest.hexdigest()[:32]
 
 
 def _find_program(name: str, folder: Path) -> str:

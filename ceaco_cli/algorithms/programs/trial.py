@@ -3,17 +3,14 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
-from ceaco_cli.algorithms.programs.process import Program, failing_if_interrupted
-from ceaco_cli.algorithms.programs.tour_file import TourFile
-from ceaco_cli.algorithms.user_code.file_log import file_log
+from ceaco_cli.algorithms.programs.files import TourFile, problem_file
+from ceaco_cli.algorithms.programs.process import Program
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE, Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome, Step, from_first_city
-from ceaco_cli.core.processor import ProcessorTime
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.processes import temporary_folder
 
@@ -33,32 +30,30 @@ def run_program(
     watcher: Watcher,
 ) -> Outcome:
     """`arguments` gives the command line for the paths of the problem and the tour. It runs in `folder`."""
-    with temporary_folder() as scratch, failing_if_interrupted():
+    with temporary_folder() as scratch:
         problem = Path(scratch, "problem.atsp" if instance.directed else "problem.tsp")
-        replace(instance, name="problem").save(problem)
+        problem.write_bytes(problem_file(instance))
         tours = TourFile(Path(scratch, "best.tour"), instance)
-        file_log.note_output(tours.path)
-        instance.distance(0, 0)  # the first measurement may load compiled code
-        processor = ProcessorTime()
-        own_start = time.process_time()
-        program = Program(arguments(problem, tours.path), folder, Path(scratch, "stderr"))
-        trial = _Trial(program, tours, instance, budget, watcher)
+        program = Program(arguments(problem, tours.path), folder, scratch)
         try:
+            trial = _Trial(program, tours, instance, budget, watcher)
             trial.follow(knows_its_limit)
+            ended_by_itself = program.ended_by_itself
         finally:
             program.kill()
         trial.read_tour()
-        # Watching the program is our work, and not part of its effort.
-        cpu_seconds = max(0.0, processor.elapsed - (time.process_time() - own_start))
-        return replace(trial.outcome(), cpu_seconds=round(cpu_seconds, 6))
+        if ended_by_itself:
+            program.check_exit()
+            if tours.fault:  # only one that was stopped may leave half a tour
+                raise program.failure(f"the program's last file is no tour: {tours.fault}")
+        return trial.outcome()
 
 
 class _Trial:
     def __init__(
         self, program: Program, tours: TourFile, instance: Instance, budget: Budget, watcher: Watcher
     ) -> None:
-        self.start = time.perf_counter()
-        self.start_date = time.time()
+        self.start = time.perf_counter() - (time.time() - program.start_date)
         self.program = program
         self.tours = tours
         self.instance = instance
@@ -104,7 +99,6 @@ class _Trial:
             pause = min(LONGEST_PAUSE, now / 100, self.limit - self.elapsed)
             time.sleep(max(SHORTEST_PAUSE, pause))
         self.seconds = min(self.elapsed, self.deadline)
-        self.program.check_exit()
 
     def read_tour(self) -> None:
         earliest = self.last_read
@@ -114,7 +108,7 @@ class _Trial:
             return
         tour, date = found
         # The file's date tells when it appeared, even if the machine was too busy for us to look in time.
-        seconds = min(max(earliest, date - self.start_date), self.elapsed)
+        seconds = min(max(earliest, date - self.program.start_date), self.elapsed)
         length = self.instance.tour_length(tour)
         to_beat = self.steps[-1].length * (1 - self.instance.tolerance) if self.steps else math.inf
         if length < to_beat and seconds <= self.deadline:
@@ -127,7 +121,8 @@ class _Trial:
             raise self.program.failure(self._why_no_tour())
         last = self.steps[-1]
         seconds = max(self.seconds, last.seconds or 0.0)
-        return Outcome(from_first_city(self.best_tour), last.length, seconds, history=self.steps)
+        tour = from_first_city(self.best_tour)
+        return Outcome(tour, last.length, seconds, history=self.steps, cpu_seconds=self.program.cpu_seconds)
 
     def _why_no_tour(self) -> str:
         if self.tours.fault:

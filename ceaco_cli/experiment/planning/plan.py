@@ -128,6 +128,9 @@ def _one_line(text: str) -> str:
 def _plan_section(definition: Definition, overrides: Definition, folder: Path) -> Plan:
     settings = ExperimentSettings.of({"trials": PAPER_TRIALS} | definition | overrides)
     variants = build_variants(without_imported(definition), without_imported(overrides), folder)
+    for variant in variants:
+        with located(f"variant {variant.facts.name!r}"):
+            variant.solver.check_trials(settings.trials)
     base = Path() if "instances" in overrides else folder
     instances = load_instances(settings, base)
     for instance in instances:

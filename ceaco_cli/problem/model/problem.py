@@ -48,6 +48,7 @@ class Problem:
     route: Route = field(default_factory=Route)
     initial_tour: Cities | None = None
     quoted_reference: QuotedLength | None = None
+    tsplib_file: bytes | None = field(default=None, repr=False)  # that it was read from, for programs
 
     @classmethod
     def from_coordinates(
@@ -267,6 +268,7 @@ class Problem:
             names=None if self.names is None else tuple(self.names[city] for city in order.tolist()),
             reference_tour=None if self.reference_tour is None else places[self.reference_tour],
             route=self.route.renumbered(places),
+            tsplib_file=None,
             initial_tour=None if self.initial_tour is None else places[self.initial_tour],
         )
 

@@ -117,6 +117,7 @@ class Reduction(Generic[AnyProblem]):
             optimum=None if problem.optimum is None else problem.optimum + self.surplus,
             reference_tour=None,
             route=Route(),
+            tsplib_file=None,
             initial_tour=None if start is None else self.tour_of(start),
         )
 

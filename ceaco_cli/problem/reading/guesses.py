@@ -85,19 +85,20 @@ def has_no_diagonal(squares: Reals) -> bool:
     return bool(((diagonal == 0) | np.isposinf(diagonal)).all())
 
 
-def mirror_triangle(weights: Reals, reading: Reading, otherwise: str) -> None:
-    """If one triangle holds nothing but padding, fill it from the other."""
+def mirror_triangle(weights: Reals, reading: Reading, otherwise: str) -> bool:
+    """If one triangle holds nothing but padding, fill it from the other and return True."""
     if len(weights) > 1 and not any(_may_be_padding(np.diagonal(weights, offset)) for offset in (1, -1)):
-        return
+        return False
     above = ~np.tri(len(weights), dtype=bool)
     upper_is_padding = _is_padding(weights[above], weights.T[above])
     if len(weights) < 3 or upper_is_padding == _is_padding(weights.T[above], weights[above]):
-        return
+        return False
     side, empty = ("lower", above) if upper_is_padding else ("upper", above.T)
     if ((weights[empty] >= 0) & ~marks_no_edge(weights[empty])).any():
         message = "only the %s triangle holds distances, so it is mirrored; %s keeps the other as it is"
         reading.say(message, side, otherwise)
     weights[empty] = weights.T[empty]
+    return True
 
 
 def _may_be_padding(part: Reals) -> bool:

@@ -58,6 +58,7 @@ class Document:
     keywords: dict[str, str] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
     weights: Reals | None = None  # the EDGE_WEIGHT_SECTION, if it was read at once and not cut into lines
+    is_mirrored: bool = False  # whether its full matrix has only one triangle, which a program would not see
 
     def word(self, keyword: str, default: str | None = None) -> str:
         """The first word of a keyword's value: some files add a remark."""
@@ -93,7 +94,7 @@ def read(file: File, reading: Reading) -> list[Problem] | None:
         check_city_count(int(declared[1]) or 1, matrix=explicit)
     elif not explicit:
         check_line_count(file.text)
-    return [parse_instance(file.text, reading.name)]
+    return [parse_instance(file.text, reading.name, file.content)]
 
 
 def split_document(text: str) -> Document:
@@ -136,7 +137,7 @@ def _fields(line: str) -> list[str]:
     return fields[0].split(",") if len(fields) == 1 and fields[0].count(",") > 1 else fields
 
 
-def parse_instance(text: str, default_name: str) -> Problem:
+def parse_instance(text: str, default_name: str, content: bytes | None = None) -> Problem:
     document = _split_instance(text)
     name = re.sub(r"\.a?tsp$", "", document.keywords.get("NAME", "")) or default_name
     kind = document.word("TYPE", "TSP")
@@ -148,6 +149,7 @@ def parse_instance(text: str, default_name: str) -> Problem:
     weight_type = document.word("EDGE_WEIGHT_TYPE")
     if weight_type == "EXPLICIT":
         instance = _explicit_instance(document, reading)
+        instance = replace(instance, tsplib_file=None if document.is_mirrored else content)
         if instance.directed and kind == "TSP":
             reading.say("it says TYPE: TSP, but its matrix is asymmetric; solving it as directed")
         return _with_fixed_edges(instance, document)
@@ -157,7 +159,7 @@ def parse_instance(text: str, default_name: str) -> Problem:
         raise InputError(f"an EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT, not {weight_type}")
     ids, points = _cities(document, "NODE_COORD_SECTION", _AXES[weight_type])
     instance = Problem.from_coordinates(points, name, weight_type.split("_")[0], exact=False, ids=ids)
-    return _with_fixed_edges(instance, document)
+    return _with_fixed_edges(replace(instance, tsplib_file=content), document)
 
 
 def _with_fixed_edges(instance: Problem, document: Document) -> Problem:
@@ -228,7 +230,7 @@ def _explicit_instance(document: Document, reading: Reading) -> Problem:
     matrix = _matrix(values, document.word("EDGE_WEIGHT_FORMAT"), cities)
     np.fill_diagonal(matrix, 0)
     if document.word("TYPE", "TSP") == "TSP":
-        mirror_triangle(matrix, reading, otherwise="TYPE: ATSP")
+        document.is_mirrored = mirror_triangle(matrix, reading, otherwise="TYPE: ATSP")
     if remark := re.search(rf"(\d+) {MISSING_EDGE_REMARK}", document.keywords.get("COMMENT", "")):
         matrix[matrix == float(remark[1])] = np.inf
     mark_missing_edges(matrix, reading)
