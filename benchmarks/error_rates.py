@@ -19,7 +19,7 @@ import ceaco_cli
 from benchmarks.common import show
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.planning.plan import PAPER_TRIALS
+from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis.contrast import Contrast, Pairing
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.data.summary import error_pct

@@ -2,18 +2,17 @@
 
 import logging
 import os
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ceaco_cli.algorithms import GUIDES, find_algorithm, listed_algorithms
 from ceaco_cli.core.meter import Meter, enclosing_meter
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.checks import any_table
-from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, names_function
+from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, PAPER_TRIALS
 from ceaco_cli.experiment.planning.cores import cores_to_share
-from ceaco_cli.experiment.planning.plan import PAPER_TRIALS, Plan, plan_definition, plan_file
+from ceaco_cli.experiment.planning.plan import Plan, plan_definition, plan_file, plan_solve
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.progress import Progress, notebook_bar
 from ceaco_cli.report.analysis.thresholds import breaches
@@ -33,7 +32,7 @@ def solve(
     preset: str = "paper",
     stop_at_optimum: bool = True,
     optimum: float | None = None,
-    distance: str = "tsplib",
+    distance: str | None = None,
     read_as: str | None = None,
     bound: bool = False,
     warm_up: bool = False,
@@ -41,6 +40,10 @@ def solve(
     scheduler: str | None = None,
     results: str | os.PathLike[str] | None = None,
     fresh: bool = False,
+    initial_tour: Any = None,
+    heuristic: str | Callable[..., Any] | None = None,
+    transition: str | Callable[..., Any] | None = None,
+    options: Mapping[str, Any] = {},
     **params: Any,
 ) -> Run:
     """Run trials of one algorithm on one instance.
@@ -64,11 +67,11 @@ def solve(
         bound: Whether to compute a lower bound, for the result's `bound` and `gap_pct`.
         warm_up: Whether to call a function once, untimed, in each process, so that it can compile.
         jobs, scheduler, results, fresh: Where to run and to store the trials, as for `run`.
-        **params: Parameters, such as `beta=3`, and the options of your code. Also three keywords, unless
-            the algorithm has an option of that name. `initial_tour` is a tour's file, or a list of ids or
-            names; no trial ends worse than that tour. `heuristic` is a function of `(instance)` that
-            returns η as an n × n matrix, and `transition` a function of `(ant, cities, weights)` that
-            chooses an ant's next city. Either may be named as `"module:name"`.
+        initial_tour: A tour's file, or a list of ids or names. No trial ends worse than that tour.
+        heuristic: A function of `(instance)` that returns η as an n × n matrix, or its `"module:name"`.
+        transition: A function of `(ant, cities, weights)` that chooses an ant's next city, or its name.
+        options: Those options of your code that have the name of one of these arguments.
+        **params: Parameters, such as `beta=3`, and the options of your code.
 
     Returns:
         The trials, with the best tour as `tour` (in the instance's ids) and as `order` (indices from 0).
@@ -80,12 +83,8 @@ def solve(
         RuntimeError: If a trial fails, as when the function raises or gives an invalid tour; or if no
             trial finds a tour that avoids the missing edges.
     """
-    entry = {"file": instance}
-    if "initial_tour" in params and not _has_option(algorithm, "initial_tour"):
-        tour = params.pop("initial_tour")
-        entry |= {} if tour is None else {"initial_tour": tour}
-    guides = {key: params.pop(key) for key in GUIDES if key in params and not _has_option(algorithm, key)}
-    definition = {"name": "solve", "instances": [entry], **listed_algorithms([algorithm], guides)}
+    entry = {"file": instance, "initial_tour": initial_tour}
+    variant = {"algorithm": algorithm, "heuristic": heuristic, "transition": transition}
     overrides = {
         "trials": trials,
         "iterations": iterations,
@@ -99,9 +98,9 @@ def solve(
         "read_as": read_as,
         "bound": bound,
         "warm_up": warm_up,
-        "params": params,
+        "params": params | any_table("options", options),
     }
-    plan = plan_definition(definition, overrides, cores_to_share(jobs, scheduler))
+    plan = plan_solve([entry], [variant], overrides, cores_to_share(jobs, scheduler))
     if len(plan.instances) > 1:
         raise InputError(
             f"this is a set of {len(plan.instances)} instances, and solve takes one; "
@@ -114,14 +113,6 @@ def solve(
     return result
 
 
-def _has_option(given: Any, name: str) -> bool:
-    """Whether this is a user's algorithm that takes the option. Earlier releases passed it any keyword."""
-    if not names_function(given):
-        return False
-    algorithm = find_algorithm(given)
-    return name in algorithm.options or algorithm.takes_any_option
-
-
 def run(
     experiment: str | os.PathLike[str] | Mapping[str, Any],
     *,
@@ -129,6 +120,7 @@ def run(
     scheduler: str | None = None,
     results: str | os.PathLike[str] | None = None,
     fresh: bool = False,
+    options: Mapping[str, Any] = {},
     **overrides: Any,
 ) -> Report:
     """Run an experiment: several algorithms on several instances.
@@ -136,12 +128,13 @@ def run(
     Args:
         experiment: A bundled experiment's name, the path of a TOML file, or a dict with the keys of such a
             file. In a dict, an instance may be whatever `load` takes or a set of instances, and an entry
-            of `algorithms` or a variant's `callable` may be a function or a subclass of `Competition`.
+            of `algorithms` or a variant's `algorithm` may be a function or a subclass of `Competition`.
             A variant's `heuristic` and `transition` may be functions too.
         jobs: The cores to use. By default all.
         scheduler: The address of a Dask scheduler, to run the trials on its cluster.
         results: A folder in which to store trials, and from which to reuse them. By default none is stored.
         fresh: Whether to recompute the trials that are stored.
+        options: Those options of your code that have the name of a key, or of one of these arguments.
         **overrides: Keys of an experiment file, such as `trials=3`, `time_limit=1` or `bound=True`, which
             beat the experiment's and its variants' own. Any other keyword is a parameter, as with `--set`.
 
@@ -155,28 +148,19 @@ def run(
         RuntimeError: If not one trial gives a tour.
     """
     cores = cores_to_share(jobs, scheduler)
-    try:  # `checkpoints` stays an option of any function that takes it, as in earlier releases
-        plan = _plan(experiment, overrides, EXPERIMENT_KEYS.keys() - {"checkpoints"}, cores)
-    except InputError:
-        if "checkpoints" not in overrides:
-            raise
-        plan = _plan(experiment, overrides, EXPERIMENT_KEYS, cores)
+    keys = {key: value for key, value in overrides.items() if key in EXPERIMENT_KEYS}
+    params = {key: value for key, value in overrides.items() if key not in EXPERIMENT_KEYS}
+    keys["params"] = any_table("params", keys.get("params") or {}) | params | any_table("options", options)
+    if isinstance(experiment, str | os.PathLike):
+        plan = plan_file(os.fspath(experiment), keys, cores)
+    else:
+        plan = plan_definition(any_table("experiment", experiment), keys, cores)
     report, failures = _carry_out(plan, results, jobs, scheduler, fresh)
     if not any(section.runs for section in report.sections):
         raise RuntimeError("\n".join(failures))
     for message in failures + [breach for section in report.sections for breach in breaches(section)]:
         log.error("%s", message)
     return report
-
-
-def _plan(experiment: Any, keywords: dict[str, Any], keys: Container[str], cores: int) -> Plan:
-    """The keywords among `keys` override the experiment's keys, and the others are parameters."""
-    overrides = {key: value for key, value in keywords.items() if key in keys}
-    params = {key: value for key, value in keywords.items() if key not in keys}
-    overrides["params"] = any_table("params", overrides.get("params") or {}) | params
-    if isinstance(experiment, str | os.PathLike):
-        return plan_file(os.fspath(experiment), overrides, cores)
-    return plan_definition({"name": "experiment"} | any_table("experiment", experiment), overrides, cores)
 
 
 def _carry_out(

@@ -19,6 +19,7 @@ OUR_NAMES = {
     "γ": ("gamma",),
     **dict.fromkeys(["rho", "ρ"], ("acs_rho", "mmas_rho", "rho")),
     **dict.fromkeys(["zeta", "ζ", "ξ"], ("xi",)),
+    "callable": ("algorithm",),
     "q_0": ("q0",),
     "d": ("period",),
     "m": ("ants",),

@@ -15,24 +15,11 @@ ALGORITHMS: dict[str, Algorithm] = {**{name: PaperAlgorithm(name) for name in PA
 GUIDES = {"heuristic": ("instance",), "transition": ("ant", "cities", "weights")}
 
 
-def listed_algorithms(algorithms: list[Any], guides: Mapping[str, Any]) -> dict[str, Any]:
-    """The key of an experiment that runs these algorithms, each with any of `GUIDES` that is given."""
-    given = {part: guides[part] for part in GUIDES if guides.get(part) is not None}
-    if not given:
-        return {"algorithms": algorithms}
-    return {"variants": [{"algorithm": each, **given} for each in dict.fromkeys(algorithms)]}
-
-
 def algorithm_of(entry: Mapping[str, Any], folder: Path) -> Algorithm:
     """The algorithm that an entry of `variants` names. Raises InputError if the entry does not suit it."""
-    if entry.keys() >= {"callable", "algorithm"}:
-        raise InputError("a callable takes options, and no algorithm")
     if "command" in entry:
         return _command(entry, folder)
-    if "callable" in entry:
-        algorithm = find_algorithm(entry["callable"], folder, as_callable=True)
-    else:
-        algorithm = find_algorithm(entry.get("algorithm", "ceaco"), folder)
+    algorithm = find_algorithm(entry.get("algorithm", "ceaco"), folder)
     for part in GUIDES:
         if part in entry:
             algorithm = _guided(algorithm, part, entry[part], folder)
@@ -60,7 +47,7 @@ def _guided(algorithm: Algorithm, part: str, given: Any, folder: Path) -> Algori
     return GuidedAlgorithm(algorithm, part, read_code(given, folder, GUIDES[part]))
 
 
-def find_algorithm(given: Any, folder: Path = Path(), as_callable: bool = False) -> Algorithm:
+def find_algorithm(given: Any, folder: Path = Path()) -> Algorithm:
     """The built-in algorithm of this name, or else the user's code that `given` is or names.
 
     A module is looked for in `folder` first.
@@ -69,11 +56,11 @@ def find_algorithm(given: Any, folder: Path = Path(), as_callable: bool = False)
         return ALGORITHMS[given]
     # Imported here, so that the built-in algorithms start without them.
     from ceaco_cli.algorithms.user_code.code import read_code
-    from ceaco_cli.algorithms.user_code.function import CallableFunction, UserFunction
+    from ceaco_cli.algorithms.user_code.function import UserFunction
 
     code = read_code(given, folder)
     if code.attributes is not None:
         from ceaco_cli.algorithms.user_code.competition import UserCompetition
 
         return UserCompetition(code)
-    return CallableFunction(code) if as_callable else UserFunction(code)
+    return UserFunction(code)

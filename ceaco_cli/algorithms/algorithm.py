@@ -43,20 +43,11 @@ class Algorithm(ABC):
         """Whether the algorithm takes options that it does not name, as with `**keywords`."""
         return False
 
-    @property
-    def allows_parameters(self) -> bool:
-        """Whether an experiment that runs nothing else may set parameters."""
-        return self.takes_parameters
-
-    def why_withheld(self, key: str) -> str | None:
-        """Why a value that is set for a whole experiment does not reach the option `key`. None if it does."""
-        return None
-
     def check_entry(self, entry: Mapping[str, Any]) -> None:
         """Raise InputError if an entry of `variants` gives the algorithm something that it cannot take."""
         for key in entry.get("options", {}):
             if not self.options:
-                raise InputError(f"options are for a callable that has some; {self.name} takes params")
+                raise InputError(f"options are for your own code; {self.name} takes params")
             if key not in self.options:
                 raise unknown("option", key, self.options)
 

@@ -172,11 +172,10 @@ def instance_entries(sources: Iterable[str], options: dict[str, Any]) -> list[di
     return [{"file": source} | instance_keys(options) for source in sources]
 
 
-def contenders(algorithms: Iterable[str], options: dict[str, Any]) -> dict[str, Any]:
-    """The algorithms of the command line, as an experiment file would list them."""
-    from ceaco_cli.algorithms import listed_algorithms
-
-    return listed_algorithms(list(algorithms) or ["ceaco"], options)
+def variant_entries(algorithms: Iterable[str], options: dict[str, Any]) -> list[dict[str, Any]]:
+    """The algorithms of the command line, as an experiment file would list them under `variants`."""
+    guides = {key: options[key] for key in ("heuristic", "transition") if options[key] is not None}
+    return [{"algorithm": name} | guides for name in algorithms or ["ceaco"]]
 
 
 def overrides(options: dict[str, Any]) -> dict[str, Any]:

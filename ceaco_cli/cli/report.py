@@ -23,14 +23,14 @@ def report(experiment: str | None, **options: Any) -> None:
 
     EXPERIMENT is a name or a TOML file; the default is the latest one run.
     """
-    from ceaco_cli.experiment.definition.schema import check_definition
+    from ceaco_cli.experiment.definition.schema import check_overrides
     from ceaco_cli.experiment.recall import recall
     from ceaco_cli.experiment.store import Store
     from ceaco_cli.report.public import Report
 
     store = Store(options["results"])
     check_targets([options["output"], options["export"]], [store.path, experiment or store.path])
-    wanted = check_definition({"checkpoints": options["checkpoints"]})
+    wanted = check_overrides({"checkpoints": options["checkpoints"]})
     manifest, layouts, outcomes = recall(store, experiment)
     if wanted:
         manifest = manifest.with_checkpoints(wanted["checkpoints"])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import cloup
 
-from ceaco_cli.cli.options import FILE, contenders, examples, instance_entries, overrides, trial_options
+from ceaco_cli.cli.options import FILE, examples, instance_entries, overrides, trial_options, variant_entries
 from ceaco_cli.cli.output import figure_type, output_options
 from ceaco_cli.errors import InputError
 
@@ -41,14 +41,13 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], **options: An
     """
     from ceaco_cli.cli.best_tour import fast_hint, keep_best_so_far, tour_files
     from ceaco_cli.cli.execute import cores, execute
-    from ceaco_cli.experiment.planning.plan import plan_definition
+    from ceaco_cli.experiment.planning.plan import plan_solve
     from ceaco_cli.experiment.running.best_tours import BestTour
 
     plot = options["plot"]
     plot_type = plot and figure_type(plot)
     entries = instance_entries(instances, options)
-    definition = {"name": "solve", "instances": entries, **contenders(algorithms, options)}
-    plan = plan_definition(definition, overrides(options), cores(options))
+    plan = plan_solve(entries, variant_entries(algorithms, options), overrides(options), cores(options))
     for name in ("tour", "route"):
         if options[name] and len(plan.instances) > 1:
             raise InputError(f"--{name} holds one tour; solve one instance at a time")
@@ -62,6 +61,7 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], **options: An
 
             yield plot, to_bytes(draw_solution(section), plot_type)
 
-    hint = None if algorithms or "variants" in definition else fast_hint(instances, plan.instances, options)
+    has_chosen = algorithms or options["heuristic"] or options["transition"]
+    hint = None if has_chosen else fast_hint(instances, plan.instances, options)
     on_interrupt = partial(keep_best_so_far, plan.instances, options)
     execute(plan, options, files, hint, on_interrupt, lengths_only=True)

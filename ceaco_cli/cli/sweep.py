@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import cloup
 
-from ceaco_cli.cli.options import FILE, contenders, examples, instance_entries, overrides, trial_options
+from ceaco_cli.cli.options import FILE, examples, instance_entries, overrides, trial_options, variant_entries
 from ceaco_cli.cli.output import figure_type, output_options
 from ceaco_cli.errors import InputError, log
 
@@ -53,7 +53,7 @@ def sweep(
     from ceaco_cli.experiment.definition.sweeps import sweep_definition
     from ceaco_cli.experiment.planning.plan import plan_definition
 
-    definition = sweep_definition(instances, keys, values, contenders(algorithms, options))
+    definition = sweep_definition(instances, keys, values, variant_entries(algorithms, options))
     definition["instances"] = instance_entries(definition["instances"], options)
     plot = options["plot"] or options["results"] / f"{definition['name']}.png"
     plot_type = figure_type(plot)

@@ -14,11 +14,11 @@ import cloup
 from ceaco_cli.cli.options import (
     FILE,
     choice,
-    contenders,
     examples,
     instance_entries,
     overrides,
     trial_options,
+    variant_entries,
 )
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.report.formats import FORMATS
@@ -88,7 +88,7 @@ def tune(
     if output.suffix.lower() != ".toml":
         raise InputError(f"{output}: tune writes an experiment file, whose name must end in .toml")
     entries = instance_entries(instances, options)
-    definition = {"name": "tune", "instances": entries, **contenders(algorithms, options)}
+    definition = {"name": "tune", "instances": entries, "variants": variant_entries(algorithms, options)}
     with _each_message_once(), resumable(options, lambda: "Tuning is unfinished"):
         tuner = Tuner(definition | {"trials": TRIALS}, overrides(options), ranges)
         protect_inputs(tuner.plan, options | {"output": output})

@@ -46,7 +46,7 @@ class VariantFacts:
     swept: dict[str, Any]
     max_mean_error_pct: float | None
     max_tours: int | None = None
-    defaults: dict[str, Any] = field(default_factory=dict)  # a user's plain options that were not set
+    defaults: dict[str, Any] = field(default_factory=dict)  # a user's unset options, if numbers or flags
     tuned: bool = False
     guides: dict[str, str] = field(default_factory=dict)  # a user's `heuristic` and `transition`
     source_files: dict[str, str] = field(default_factory=dict)  # digests of the user's modules, by path

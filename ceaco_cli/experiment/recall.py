@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.definition.files import find_experiment, read_definition
+from ceaco_cli.experiment.definition.files import find_experiment, read_experiment
 from ceaco_cli.experiment.freshness import edited_files, listed_files, of_one_version, up_to_date
 from ceaco_cli.experiment.manifest import Layout, Manifest
 from ceaco_cli.experiment.planning.plan import plan_file
@@ -15,7 +15,7 @@ def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Lay
 
     One that never ran is planned afresh, since others may have stored its trials.
     """
-    name = read_definition(Path(reference))["name"] if reference and Path(reference).is_file() else reference
+    name = read_experiment(Path(reference)).name if reference and Path(reference).is_file() else reference
     manifest = store.latest_experiment(name)
     if manifest:
         outcomes = of_one_version(store.outcomes(manifest))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ceaco_cli.errors import InputError, unknown
 from ceaco_cli.experiment.definition.checks import one_of
-from ceaco_cli.experiment.definition.figures import FIGURES, check_figure, resolve_figure
+from ceaco_cli.experiment.definition.figures import FIGURES, FigureRequest, resolve_figure
 from ceaco_cli.report import formats
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import CELLS, Document, Extent
@@ -90,7 +90,7 @@ class Report(Document):
             names = {section.manifest.name for section in sections}
             verdicts = [each for each in self.judgements if each.experiment in names]
             return figures.draw_verdicts(verdicts, canvas).figure
-        request = check_figure("figure", {"kind": kind, **options})
+        request = FigureRequest.read({"kind": kind, **options})
         asked = ((each, own) for each in sections for own in each.manifest.figures if own.kind == kind)
         section, own_request = next(asked, (sections[0], request))
         if options:

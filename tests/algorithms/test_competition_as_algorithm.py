@@ -81,7 +81,7 @@ def test_sweep_and_tune_vary_an_inherited_attribute_beside_the_parameters():
 
 def test_as_a_callable_it_takes_params_a_preset_and_options():
     variant = (
-        "callable = 'steps:Forgetful'\npreset = 'paper'\nparams = { ants = 2 }\noptions = { weight = 1 }"
+        "algorithm = 'steps:Forgetful'\npreset = 'paper'\nparams = { ants = 2 }\noptions = { weight = 1 }"
     )
     write("e.toml", f"instances = 'uniform50'\nparams = {{ beta = 2 }}\n[[variants]]\n{variant}")
     (run,) = runs("run", "e.toml", *SHORT)

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from helpers import ROOT, cli, finish, runs, start, stored_trials, write
 
-EXPERIMENT = "instances = ['uniform50']\ntrials = 3\n[[variants]]\ncallable = 'mine:solve'\n"
+EXPERIMENT = "instances = ['uniform50']\ntrials = 3\n[[variants]]\nalgorithm = 'mine:solve'\n"
 
 
 def command(code=0):

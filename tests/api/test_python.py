@@ -90,7 +90,7 @@ def test_run_takes_a_dict_with_functions_arrays_and_overrides():
     def fixed(instance, seed, budget, tour):
         return tour
 
-    variant = {"name": "crossed", "callable": functools.partial(fixed, tour=[0, 2, 1, 3])}
+    variant = {"name": "crossed", "algorithm": functools.partial(fixed, tour=[0, 2, 1, 3])}
     experiment = {
         "instances": [{"file": RECTANGLE, "name": "box"}],
         "algorithms": ["acs"],

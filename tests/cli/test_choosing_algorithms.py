@@ -3,12 +3,11 @@
 import json
 
 import pytest
-from helpers import cli, logged, runs, stored_trials, timeless, write
+from helpers import cli, runs, stored_trials, timeless, write
 
 import ceaco_cli
 from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.experiment.definition.sweeps import sweep_definition
-from ceaco_cli.experiment.planning.plan import plan_definition
 
 CLASSICS = ["as", "eas", "ras", "bwas", "mmas2000"]
 RECTANGLE = "0,0\n0,3\n4,3\n4,0"  # round the edge it is 14, and across both diagonals 16 or 18
@@ -75,7 +74,18 @@ def test_the_classics_run_with_their_own_defaults():
 
 
 def test_a_parameter_goes_to_the_algorithms_that_have_it():
-    options = "--set", "rho=0.3", "--set", "gamma=0.5", "--trials", 1, "--iterations", 1
+    options = (
+        "--set",
+        "rho=0.3",
+        "--set",
+        "gamma=0.5",
+        "--set",
+        "acs_rho=0.2",
+        "--trials",
+        1,
+        "--iterations",
+        1,
+    )
     ceaco, ant_system = (run["params"] for run in runs("solve", "a.csv", *chosen("ceaco", "AS"), *options))
     assert (ceaco["gamma"], ant_system["rho"]) == (0.5, 0.3)
     assert "rho" not in ceaco and "gamma" not in ant_system
@@ -135,7 +145,7 @@ def test_a_sweep_varies_a_functions_options():
 
 @pytest.mark.parametrize("key", PARAMETERS)
 def test_every_parameter_has_a_default_sweep_within_its_range(key):
-    values = sweep_definition(["a.csv"], [key], [], {"algorithms": ["ceaco"]})["sweep"][key]
+    values = sweep_definition(["a.csv"], [key], [], [{"algorithm": "ceaco"}])["sweep"][key]
     domain = PARAMETERS[key]
     assert len(values) > 1
     assert [domain.check(key, value) for value in values] == values
@@ -163,25 +173,7 @@ def test_warm_up_calls_a_function_once_before_its_first_trial(setting, lengths):
     write("choices.py", f"{FUNCTIONS}# {setting}")  # other code, so a new process
     write(
         "e.toml",
-        f"instances = 'a.csv'\ntrials = 2\n[[variants]]\ncallable = 'choices:better_once_warm'\n{setting}",
+        f"instances = 'a.csv'\ntrials = 2\n[[variants]]\nalgorithm = 'choices:better_once_warm'\n{setting}",
     )
     (run,) = runs("run", "e.toml", "--jobs", 1)
     assert [trial["length"] for trial in run["trials"]] == lengths
-
-
-@pytest.mark.parametrize(
-    ("variant", "overrides", "warns"),
-    [
-        ({"callable": "with_beta:solve"}, {"beta": 1}, True),
-        ({"callable": "with_beta:solve", "options": {"beta": 3}}, {"beta": 1}, True),
-        ({"callable": "with_beta:solve", "options": {"beta": 1}}, {"beta": 1}, False),
-        ({"callable": "with_beta:solve"}, {"q0": 0.5}, False),
-        ({"algorithm": "with_beta:solve"}, {"beta": 1}, False),
-    ],
-)
-def test_a_parameter_that_reaches_only_the_rivals_draws_a_warning(variant, overrides, warns):
-    write("with_beta.py", "def solve(instance, seed, budget, beta=2): return range(4)")
-    experiment = {"name": "e", "instances": ["a.csv"], "algorithms": ["acs"], "variants": [variant]}
-    with logged() as messages:
-        plan_definition(experiment, {"params": overrides})
-    assert any("beta=1 does not reach solve" in message for message in messages) == warns

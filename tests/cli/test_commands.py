@@ -129,12 +129,6 @@ def test_the_instance_is_not_overwritten():
     assert Path("a.csv").read_text() == "0,0\n1,1"
 
 
-def test_a_parameter_without_effect_is_pointed_out():
-    assert (
-        "gamma has no effect" in cli("solve", "uniform50", "-a", "acs", "--set", "gamma=0.5", *QUICK).stderr
-    )
-
-
 def test_too_large_for_the_paper_preset_names_the_fast_one():
     write("big.csv", "\n".join(f"{i},{i * i % 9973}" for i in range(50_000)))
     message = cli("solve", "big.csv", code=2).stderr

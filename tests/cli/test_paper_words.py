@@ -17,7 +17,7 @@ SCHEMES = {
 
 
 def test_a_scheme_gives_the_very_tours_of_its_settings():
-    common = {"trials": 2, "iterations": 40, "period": 2, "ants": 5}
+    common = {"trials": 2, "iterations": 110, "ants": 5}
     lengths = set()
     for name, settings in SCHEMES.items():
         named = ceaco_cli.solve("uniform100", name, **common)
@@ -28,7 +28,8 @@ def test_a_scheme_gives_the_very_tours_of_its_settings():
 
 
 def test_a_scheme_stays_itself_whatever_is_set():
-    (run,) = runs("solve", "uniform50", "-a", "Scheme-B", "--set", "elimination=true", "--iterations", 1)
+    algorithms = "-a", "Scheme-B", "-a", "ceaco"
+    run, _ = runs("solve", "uniform50", *algorithms, "--set", "elimination=true", "--iterations", 1)
     assert (run["algorithm"], run["variant"]) == ("scheme-b", "scheme B")
     assert run["params"]["interaction"] and not run["params"]["elimination"]
 
@@ -73,9 +74,3 @@ def test_sweeps_and_experiment_files_get_the_same_advice():
 
 def test_a_command_is_not_advised_to_use_an_option_that_it_lacks():
     assert "--set" not in cli("report", "--gamma", "0.5", code=2).stderr
-
-
-@pytest.mark.parametrize(("algorithm", "names"), [("ceaco", "acs_rho and mmas_rho"), ("acs", "acs_rho")])
-def test_rho_leads_to_the_rates_that_the_algorithm_has(algorithm, names):
-    stderr = cli("solve", "uniform50", "-a", algorithm, "--set", "rho=0.3", "--iterations", 1).stderr
-    assert f"rho has no effect on these algorithms, which have {names} in its place" in stderr

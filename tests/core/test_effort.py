@@ -160,7 +160,7 @@ def test_a_win_by_local_search_of_any_kind_gets_a_caution():
     pairs = [("own", "plain"), ("each", "once"), ("strong", "once"), ("once", "plain")]
     definition = {
         "instances": ["uniform50"],
-        "variants": [{"name": name, "callable": ants, "options": each} for name, each in options.items()],
+        "variants": [{"name": name, "algorithm": ants, "options": each} for name, each in options.items()],
         "claims": [{"text": own, "variant": own, "beats": [rival]} for own, rival in pairs],
     }
     own, each, strong, once = ceaco_cli.run(definition, max_tours=20, trials=4, jobs=1).verdicts.evidence

@@ -84,7 +84,7 @@ def test_two_workers_give_the_local_result_even_if_one_is_killed(cluster):
 
 def test_a_users_module_or_notebook_function_travels_to_the_worker_with_its_edits(cluster):
     address, _ = cluster(1)
-    write("e.toml", "instances = 'a.csv'\ntrials = 2\n[[variants]]\ncallable = 'mine:solve'")
+    write("e.toml", "instances = 'a.csv'\ntrials = 2\n[[variants]]\nalgorithm = 'mine:solve'")
     write("a.csv", "0,0\n0,3\n4,3\n4,0")
     write(
         "mine.py",
@@ -165,7 +165,7 @@ def experiment(*variants, instance="a.csv"):
 
 def test_a_worker_with_a_nanny_keeps_to_its_memory_and_lets_a_function_start_processes(cluster):
     address, _ = cluster(1, ("--nthreads", "1", "--memory-limit", "600MiB"))
-    variants = (f"name = '{name}'\ncallable = 'mine:{name}'" for name in ("greedy", "in_a_pool"))
+    variants = (f"name = '{name}'\nalgorithm = 'mine:{name}'" for name in ("greedy", "in_a_pool"))
     stdout, stderr = finish(
         start("run", experiment(*variants), "--scheduler", address, "--format", "json"), 1
     )
@@ -197,7 +197,7 @@ def test_trials_on_one_worker_wait_for_memory(monkeypatch):
 def test_trials_stop_when_their_command_does(cluster):
     address, _ = cluster(1, ("--nthreads", "2", "--no-nanny"))
     note = Path("pid").resolve()
-    endless = f"time_limit = 9999\ncallable = 'mine:endless'\noptions = {{ note = '{note}' }}"
+    endless = f"time_limit = 9999\nalgorithm = 'mine:endless'\noptions = {{ note = '{note}' }}"
     file = experiment("time_limit = 9999", endless, instance="uniform200")
 
     def busy_threads():

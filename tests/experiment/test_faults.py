@@ -56,7 +56,7 @@ def test_a_stopped_run_resumes_to_the_same_result(how):
     assert timeless(json.loads(resumed.stdout)["runs"]) == timeless(runs(*LONG, "--results", "other"))
 
 
-@pytest.mark.parametrize("variant", ["preset = 'paper'", "preset = 'fast'", "callable = 'mine:solve'"])
+@pytest.mark.parametrize("variant", ["preset = 'paper'", "preset = 'fast'", "algorithm = 'mine:solve'"])
 def test_ctrl_c_does_not_wait_for_an_endless_trial(variant):
     write("mine.py", "def solve(instance, seed, budget):\n while True: pass")
     settings = "instances = 'uniform200'\nstop_at_optimum = false\ntrials = 1\n"

@@ -18,7 +18,6 @@ from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.experiment.planning.plan import plan_definition
 from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
 from ceaco_cli.experiment.tuning.effects import keys_without_effect
-from ceaco_cli.experiment.tuning.experiment_file import format_value
 from ceaco_cli.experiment.tuning.ranges import BUILT_IN_RANGES
 
 pytest.importorskip("optuna")
@@ -178,12 +177,11 @@ def test_an_instance_that_was_tuned_on_is_recognised_in_any_form():
     instance = load("uniform50")
     points = instance.coordinates
     np.savetxt("points.csv", points, delimiter=",")
-    # The second digest is the one that ceaco 0.3 wrote.
-    for digest in (digest_of_cities(instance), instance.digest):
-        assert tuned_on("uniform50", digest, distance="exact")
-        assert tuned_on({"file": "uniform50", "open": True, "start": 3}, digest)
-        assert tuned_on("points.csv", digest)
-        assert not tuned_on(points[1:], digest)
+    digest = digest_of_cities(instance)
+    assert tuned_on("uniform50", digest, distance="exact")
+    assert tuned_on({"file": "uniform50", "open": True, "start": 3}, digest)
+    assert tuned_on("points.csv", digest)
+    assert not tuned_on(points[1:], digest)
     assert tuned_on(points[::-1].astype(np.float32), digest_of_cities(instance))
     matrix = instance.matrix()
     assert tuned_on({"file": matrix[::-1, ::-1], "open": True}, digest_of_cities(load(matrix)))
@@ -194,7 +192,7 @@ def test_an_instance_that_was_tuned_on_is_recognised_in_any_form():
     ("own", "rival", "is_warned_of"),
     [
         ({"name": "mine", "tuned": True}, {}, True),
-        ({"name": "mine tuned"}, {}, True),  # as ceaco 0.3 wrote it
+        ({"name": "never tuned"}, {}, False),
         ({"name": "mine", "tuned": True}, {"tuned": True}, False),
         ({"name": "mine"}, {}, False),
     ],
@@ -301,8 +299,3 @@ def test_without_optuna_it_says_what_to_install(monkeypatch):
 def test_a_built_in_range_is_of_its_parameters_type_and_within_its_limits(key):
     ends = list(BUILT_IN_RANGES[key])
     assert repr([PARAMETERS[key].check(key, end) for end in ends]) == repr(ends)
-
-
-def test_any_value_survives_the_experiment_file():
-    value = {"a b": ['"\\\n\x7f城😀', 1e-7, 1e22, float("inf"), -3, True], "x.y": {}, "": []}
-    assert tomllib.loads(f"key = {format_value(value)}")["key"] == value

@@ -10,7 +10,7 @@ from helpers import ROOT
 from made_up import section_of
 
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.files import find_experiment, read_definition
+from ceaco_cli.experiment.definition.files import find_experiment, read_experiment
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "results_readme.py"))
 LENGTHS = [101, 102, 103, 104, 105, 106]
@@ -46,5 +46,5 @@ def test_each_experiment_gets_a_folder(monkeypatch):
 
 def test_each_headline_names_one_claim():
     for headline in SCRIPT["HEADLINES"]:
-        claims = read_definition(find_experiment(headline.experiment))["claims"]
-        assert sum(headline.claim in claim["text"] for claim in claims) == 1, headline
+        claims = read_experiment(find_experiment(headline.experiment)).claims
+        assert sum(headline.claim in claim.text for claim in claims) == 1, headline

@@ -82,7 +82,7 @@ def test_a_sweep_judges_its_best_setting_only_on_counted_tours(counts):
 def test_a_real_function_wins_nothing_against_itself_by_hiding_its_tours(counts, expected):
     write("by_hand.py", BY_HAND)
     variants = [
-        {"name": name, "callable": "by_hand:guess", "options": {"tries": tries, "counts": counts}}
+        {"name": name, "algorithm": "by_hand:guess", "options": {"tries": tries, "counts": counts}}
         for name, tries in (("A", 30), ("B", 1))
     ]
     claim = {"text": "A wins at equal tours", "variant": "A", "margin": 1}

@@ -8,7 +8,7 @@ from made_up import experiment, report_of, report_of_several, texts
 from markdown_it import MarkdownIt
 from matplotlib.image import imread
 
-from ceaco_cli.experiment.definition.claims import Claim, check_claim, resolve_claim
+from ceaco_cli.experiment.definition.claims import Claim, resolve_claim
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report import outline
 from ceaco_cli.report.tables.questions import questions_table
@@ -48,7 +48,7 @@ def test_experiments_give_their_claims_in_turn_and_all_verdicts_are_counted():
 
 
 def test_headlines_take_the_place_of_that_choice():
-    entries = check_claim("claims", {"text": "chosen", "variant": "A", "at_most": 9, "headline": True})
+    entries = Claim.read({"text": "chosen", "variant": "A", "at_most": 9, "headline": True})
     table = first_table(several(x=claims("x", 20), y=[resolve_claim(entries, ["A", "B"], [], ["one"])]))
     assert [row[0] for row in texts(table)] == ["chosen"]
 

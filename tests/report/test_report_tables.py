@@ -16,7 +16,7 @@ from ceaco_cli import InputError
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import configure
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.figures import FigureRequest, check_figure
+from ceaco_cli.experiment.definition.figures import FigureRequest, resolve_figure
 from ceaco_cli.experiment.manifest import InstanceFacts, VariantFacts
 from ceaco_cli.report import outline
 from ceaco_cli.report.analysis import effort, standings
@@ -157,7 +157,7 @@ def test_error_over_the_run():
 )
 def test_a_mistake_in_a_figure(figure, message):
     with pytest.raises(InputError, match=message):
-        check_figure("figures", figure)
+        resolve_figure(FigureRequest.read(figure), [], [])
 
 
 def overrun(seconds):

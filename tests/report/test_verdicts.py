@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ceaco_cli.core.outcome import Diversity, Outcome, Step
-from ceaco_cli.experiment.definition.files import bundled_names, find_experiment, read_definition
+from ceaco_cli.experiment.definition.files import bundled_names, find_experiment, read_experiment
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.experiment.planning import plan
 from ceaco_cli.problem import catalogue
@@ -18,10 +18,10 @@ from ceaco_cli.report.data.gathering import summarise
 from ceaco_cli.report.verdicts import FAILS, HOLDS, NO_DIFFERENCE, NOT_JUDGED, PARTLY, judge
 
 CLAIMS = [
-    pytest.param(name, index, id=f"{name}: {claim['text']}")
+    pytest.param(name, index, id=f"{name}: {claim.text}")
     for name in bundled_names()
-    for index, claim in enumerate(read_definition(find_experiment(name)).get("claims", []))
-    if not claim.keys() & {"matches_published", "at_most", "best_at_most", "rises"}
+    for index, claim in enumerate(read_experiment(find_experiment(name)).claims)
+    if not (claim.matches_published or claim.at_most or claim.best_at_most or claim.rises)
 ]
 BASELINES = "verdicts-baselines"
 DIVERSITIES = ("diversity", "edge_diversity", "aligned_diversity")
@@ -117,9 +117,7 @@ def test_the_sizes_claimed_are_those_of_the_papers_tables(name):
 
 def test_no_bundled_claim_is_judged_twice():
     texts = [
-        claim["text"]
-        for name in bundled_names()
-        for claim in read_definition(find_experiment(name)).get("claims", [])
+        claim.text for name in bundled_names() for claim in read_experiment(find_experiment(name)).claims
     ]
     assert len(set(texts)) == len(texts)
 

@@ -12,7 +12,6 @@ from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
-from ceaco_cli.core.parameters import ENGINE_KEYS
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
@@ -36,27 +35,11 @@ class UserFunction(UserAlgorithm):
     def check_entry(self, entry: Mapping[str, Any]) -> None:
         """A function's options are checked against its signature once they are all known, in `configure`."""
         if clash := entry.keys() & {"params", "preset"}:
-            raise InputError(f"a callable takes options, and no {min(clash)}")
+            raise InputError(f"a function takes options, and no {min(clash)}")
 
     def configure(self, choices: Choices) -> "FunctionSolver":
         self.code.check_call(choices.options)
         return FunctionSolver(self.code, Options.of(choices.options), choices.warm_up)
-
-
-class CallableFunction(UserFunction):
-    """A function under a variant's key `callable`. Parameters leave it alone, as files of format 1 expect."""
-
-    @property
-    def allows_parameters(self) -> bool:
-        return True
-
-    def why_withheld(self, key: str) -> str | None:
-        if key not in ENGINE_KEYS:
-            return None
-        return (
-            "the paper's parameters leave a `callable` alone. "
-            "Set it in the variant's options, or use `algorithm` for `callable`"
-        )
 
 
 @dataclass(frozen=True)

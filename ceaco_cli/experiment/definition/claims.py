@@ -2,19 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
-from ceaco_cli.core.settings import Domain
 from ceaco_cli.errors import InputError, located, unknown
 from ceaco_cli.experiment.definition.checks import (
     Check,
-    Entries,
+    Table,
     any_table,
     flag,
     list_of,
+    number,
     one_of,
     some_text,
-    table_of,
 )
 from ceaco_cli.problem.model.values import printable
 
@@ -22,164 +21,113 @@ _OF_A_TRIAL = ("length", "convergence", "iterations", "diversity", "edge_diversi
 _OF_A_ROW = ("best", "mean", "worst", "optimum", "best_iteration")  # of 15 trials, as in the paper's tables
 MEASURES = _OF_A_TRIAL + _OF_A_ROW
 ADVANTAGES = ("effort", "tuning", "selection")  # what an author may `accept` in a winner
-check_accept = list_of(one_of(ADVANTAGES))
+Accepted = Annotated[list[str], list_of(one_of(ADVANTAGES))]
 
 # The keys that make a claim of another kind than "beats", and what may stand beside each.
 _KINDS = {
+    "matches_published": {"instances", "margin"},
     "at_most": {"instances", "margin"},
     "best_at_most": {"instances"},
     "rises": {"instances", "margin"},
 }
 _ALWAYS = {"text", "variant", "measure", "headline", "accept"}
-_SIZE = Domain(float, 1e-9, 10**6).check
-_LEVEL = Domain(float, 0, 10**6).check
-
-
-@dataclass(frozen=True)
-class Claim:
-    """A claim that `variant` beats others, keeps within limits, rises, or matches the paper.
-
-    Sizes are in percentage points of the measure. docs/verdicts.md explains each field.
-    """
-
-    text: str
-    variant: str | None = None
-    beats: list[str] = field(default_factory=list)
-    measure: str = "length"
-    matches_published: bool = False
-    margin: float | None = None
-    claimed: dict[str, float] = field(default_factory=dict)  # by rival
-    instances: list[str] = field(default_factory=list)  # none: all
-    each_instance: bool = False
-    rival_measure: str | None = None
-    at_most: dict[str, float] = field(default_factory=dict)  # by instance
-    best_at_most: dict[str, float] = field(default_factory=dict)
-    rises: bool = False
-    headline: bool = False  # whether a report of many claims opens on it
-    across: str | None = None  # "instances", if they are the sample and not the trials
-    accept: list[str] = field(default_factory=list)  # of ADVANTAGES, besides those of the experiment
+_SIZE = number(float, 1e-9, 10**6)
+_LEVEL = number(float, 0, 10**6)
+_EACH = ""  # stands for every name, until the names are known
 
 
 def _one_or_each(check: Check) -> Check:
     """One number for all, or a table with a number for each name."""
 
-    def check_numbers(key: str, value: Any) -> Any:
-        if not isinstance(value, Mapping):
-            return check(key, value)
-        if not value:
+    def check_numbers(key: str, value: Any) -> dict[str, float]:
+        numbers = any_table(key, value) if isinstance(value, Mapping) else {_EACH: value}
+        if not numbers:
             raise InputError(f"{key} is empty")
-        return {name: check(key, number) for name, number in any_table(key, value).items()}
+        return {name: check(key, each) for name, each in numbers.items()}
 
-    return check_numbers
-
-
-_CLAIM = {
-    "text": some_text,
-    "variant": some_text,
-    "beats": list_of(some_text),
-    "measure": one_of(MEASURES),
-    "matches_published": flag,
-    "margin": _SIZE,
-    "claimed": _one_or_each(_SIZE),
-    "instances": list_of(some_text),
-    "each_instance": flag,
-    "rival_measure": one_of(MEASURES),
-    "at_most": _one_or_each(_LEVEL),
-    "best_at_most": _one_or_each(_LEVEL),
-    "rises": flag,
-    "headline": flag,
-    "across": one_of(["instances"]),
-    "accept": check_accept,
-}
-check_claim = table_of(_CLAIM, ("text",))
+    return Check(check_numbers)
 
 
-def variant_name(name: str, names: list[str]) -> str:
-    return proper_name("variant", name, names)
+@dataclass(frozen=True)
+class Claim(Table):
+    """A claim that `variant` beats others, keeps within limits, rises, or matches the paper.
+
+    Sizes are in percentage points of the measure. docs/verdicts.md explains each field.
+    """
+
+    text: Annotated[str, some_text]
+    variant: Annotated[str | None, some_text] = None
+    beats: Annotated[list[str], list_of(some_text)] = field(default_factory=list)
+    measure: Annotated[str, one_of(MEASURES)] = "length"
+    matches_published: Annotated[bool, flag] = False
+    margin: Annotated[float | None, _SIZE] = None
+    claimed: Annotated[dict[str, float], _one_or_each(_SIZE)] = field(default_factory=dict)  # by rival
+    instances: Annotated[list[str], list_of(some_text)] = field(default_factory=list)  # none: all
+    each_instance: Annotated[bool, flag] = False
+    rival_measure: Annotated[str | None, one_of(MEASURES)] = None
+    at_most: Annotated[dict[str, float], _one_or_each(_LEVEL)] = field(default_factory=dict)  # by instance
+    best_at_most: Annotated[dict[str, float], _one_or_each(_LEVEL)] = field(default_factory=dict)
+    rises: Annotated[bool, flag] = False
+    headline: Annotated[bool, flag] = False  # whether a report of many claims opens on it
+    across: Annotated[str | None, one_of(["instances"])] = None  # if they are the sample, and not the trials
+    accept: Accepted = field(default_factory=list)  # besides those of the experiment
 
 
-def resolve_claim(entries: Entries, measured: list[str], imported: list[str], instances: list[str]) -> Claim:
-    """A claim from its checked entries, with variants and instances under their proper names."""
-    text = printable(entries["text"])
-    given = {key: value for key, value in entries.items() if value is not False}
-    variants = measured + imported
+def resolve_claim(claim: Claim, measured: list[str], imported: list[str], instances: list[str]) -> Claim:
+    """The claim with its variants and instances under their proper names. Refuses one that makes no sense."""
+    text = printable(claim.text)
+    given = {key for key, value in vars(claim).items() if value}
+    kind = next((key for key in _KINDS if key in given), None)
     with located(f"claim {text!r}"):
-        if given.get("measure", "length") != "length" or given.keys() & {"matches_published", *_KINDS}:
-            _refuse_imported(given, variants, imported)
-            variants = measured
-        chosen = [proper_name("instance", name, instances) for name in given.get("instances", [])]
-        claim = Claim(
-            text,
-            variant=variant_name(given["variant"], variants) if "variant" in given else None,
-            measure=given.get("measure", "length"),
-            margin=given.get("margin"),
-            instances=list(dict.fromkeys(chosen)),
-            headline="headline" in given,
-            accept=given.get("accept", []),
-        )
-        if "matches_published" in given:
-            # `beats` has no effect here either, but files of format 1 may have it.
-            _refuse_others(given, "matches_published", {"instances", "margin", "beats"})
-            return replace(claim, matches_published=True)
-        if claim.variant is None:
+        if kind and (extra := given - {kind} - _KINDS[kind] - _ALWAYS):
+            raise InputError(f"{min(extra)} cannot stand beside {kind}")
+        if not claim.variant and not claim.matches_published:
             raise InputError("variant is missing")
-        kind = next((key for key in _KINDS if key in given), None)
-        if kind is None:
-            return _with_rivals(claim, given, variants)
-        _refuse_others(given, kind, _KINDS[kind])
-        return _without_rivals(claim, kind, given[kind], claim.instances or instances)
+        is_open_to_imported = not kind and claim.measure == "length"
+        variants = measured + imported if is_open_to_imported else measured
+
+        def variant_named(name: str) -> str:
+            found = proper_name("variant", name, measured + imported)
+            if found not in variants:
+                raise InputError(
+                    f"{name} is imported, so it can only beat a rival or be beaten, and by length"
+                )
+            return found
+
+        variant = claim.variant and variant_named(claim.variant)
+        named = [] if kind else list(map(variant_named, claim.beats or variants))
+        rivals = [name for name in dict.fromkeys(named) if name != variant]
+        if not kind and not rivals:
+            raise InputError("there is no other variant to beat")
+        chosen = list(dict.fromkeys(proper_name("instance", name, instances) for name in claim.instances))
+        _check_combinations(claim, chosen or instances)
+        return replace(
+            claim,
+            text=text,
+            variant=variant,
+            beats=rivals,
+            instances=chosen,
+            claimed=_by_name("rival", claim.claimed, rivals),
+            at_most=_by_name("instance", claim.at_most, chosen or instances),
+            best_at_most=_by_name("instance", claim.best_at_most, chosen or instances),
+        )
 
 
-def _refuse_imported(given: Entries, variants: list[str], imported: list[str]) -> None:
-    named = [given["variant"]] if "variant" in given else []
-    if "matches_published" not in given:
-        named += given.get("beats", [])
-    for name in named:
-        if variant_name(name, variants) in imported:
-            raise InputError(f"{name} is imported, so it can only beat a rival or be beaten, and by length")
-
-
-def _refuse_others(given: Entries, kind: str, allowed: set[str]) -> None:
-    if extra := given.keys() - {kind} - allowed - _ALWAYS:
-        raise InputError(f"{min(extra)} cannot stand beside {kind}")
-
-
-def _with_rivals(claim: Claim, given: Entries, variants: list[str]) -> Claim:
-    named = [variant_name(name, variants) for name in given.get("beats", variants)]
-    rivals = [name for name in dict.fromkeys(named) if name != claim.variant]
-    if not rivals:
-        raise InputError("there is no other variant to beat")
-    if "rival_measure" in given and not {claim.measure, given["rival_measure"]} <= {"best", "mean", "worst"}:
+def _check_combinations(claim: Claim, instances: list[str]) -> None:
+    if claim.rival_measure and not {claim.measure, claim.rival_measure} <= {"best", "mean", "worst"}:
         raise InputError("with rival_measure, both measures must be best, mean or worst")
-    if "across" in given and "each_instance" in given:
+    if claim.across and claim.each_instance:
         raise InputError("each_instance cannot stand beside across")
-    return replace(
-        claim,
-        beats=rivals,
-        claimed=_by_name("rival", given.get("claimed", {}), rivals),
-        each_instance="each_instance" in given,
-        rival_measure=given.get("rival_measure"),
-        across=given.get("across"),
-    )
-
-
-def _without_rivals(claim: Claim, kind: str, value: Any, instances: list[str]) -> Claim:
-    if kind == "rises":
-        if len(instances) < 2:
-            raise InputError("rises needs two instances or more")
-        return replace(claim, rises=True)
-    limits = _by_name("instance", value, instances)
-    if kind == "at_most":
-        return replace(claim, at_most=limits)
-    if claim.measure not in _OF_A_TRIAL:
+    if claim.rises and len(instances) < 2:
+        raise InputError("rises needs two instances or more")
+    if claim.best_at_most and claim.measure not in _OF_A_TRIAL:
         raise InputError(f"best_at_most needs a measure of single trials, not {claim.measure}")
-    return replace(claim, best_at_most=limits)
 
 
-def _by_name(noun: str, value: float | dict[str, float], names: list[str]) -> dict[str, float]:
-    if isinstance(value, dict):
-        return {proper_name(noun, name, names): number for name, number in value.items()}
-    return dict.fromkeys(names, value)
+def _by_name(noun: str, numbers: dict[str, float], names: list[str]) -> dict[str, float]:
+    if numbers.keys() == {_EACH}:
+        return dict.fromkeys(names, numbers[_EACH])
+    return {proper_name(noun, name, names): each for name, each in numbers.items()}
 
 
 def proper_name(noun: str, name: str, names: list[str]) -> str:

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ceaco_cli.errors import InputError, located, unknown
-from ceaco_cli.experiment.definition.schema import Definition, check_definition
+from ceaco_cli.experiment.definition.schema import Experiment
 from ceaco_cli.paths import CONFIGS
 from ceaco_cli.problem.reading.text.decoding import read_text
+
+MAX_FILE_BYTES = 4_000_000
 
 
 def bundled_names() -> list[str]:
@@ -40,8 +42,10 @@ def find_experiment(reference: str, base: Path = Path(), stored: Sequence[str] =
     )
 
 
-def read_definition(path: Path) -> Definition:
+def read_experiment(path: Path) -> Experiment:
     with located(path):
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"an experiment file may have up to {MAX_FILE_BYTES:,} bytes")
         text = read_text(path)
         try:
             entries = tomllib.loads(text)
@@ -49,7 +53,7 @@ def read_definition(path: Path) -> Definition:
             raise InputError(f"not valid TOML: {error}{_advice(text, str(error))}") from None
         except RecursionError:
             raise InputError("not valid TOML: nested too deeply") from None
-        return {"name": path.stem} | check_definition(entries)
+        return Experiment.read({"name": path.stem} | entries)
 
 
 def _advice(text: str, error: str) -> str:

@@ -5,18 +5,18 @@ from typing import Any
 
 from ceaco_cli.core.parameters import PARAMETERS, parameter_domain
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.definition.files import read_definition
-from ceaco_cli.experiment.definition.schema import Definition, names_function
+from ceaco_cli.experiment.definition.checks import Entries
+from ceaco_cli.experiment.definition.files import read_experiment
+from ceaco_cli.experiment.definition.schema import names_function
 from ceaco_cli.experiment.definition.values import Typed
 from ceaco_cli.paths import CONFIGS
 
 
 def sweep_definition(
-    instances: Sequence[Any], keys: Sequence[str], values: Sequence[str], contenders: Definition
-) -> Definition:
-    """`contenders` has the key `algorithms` or, if they have a heuristic or a transition rule, `variants`."""
+    instances: Sequence[Any], keys: Sequence[str], values: Sequence[str], variants: list[Entries]
+) -> Entries:
     # The options of a user's code may have any name, in any case.
-    if "algorithms" in contenders and not any(map(names_function, contenders["algorithms"])):
+    if not any(names_function(value) for variant in variants for value in variant.values()):
         keys = [key.lower() for key in keys]
         for key in keys:
             parameter_domain(key)
@@ -30,8 +30,8 @@ def sweep_definition(
     return {
         "name": "-".join(["sweep", *keys]),
         "title": f"Sweep of {' and '.join(keys)}",
-        "instances": list(instances) or [entry.file for entry in read_definition(paper)["instances"]],
-        **contenders,
+        "instances": list(instances) or [entry.file for entry in read_experiment(paper).instances],
+        "variants": variants,
         "sweep": dict(zip(keys, lists, strict=True)),
     }
 

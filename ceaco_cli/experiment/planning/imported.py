@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ceaco_cli.errors import InputError, located, log
 from ceaco_cli.experiment.definition.checks import Entries
-from ceaco_cli.experiment.definition.schema import Definition
+from ceaco_cli.experiment.definition.schema import VariantEntry
 from ceaco_cli.experiment.imported.reading import read_results
 from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.imported.selection import Selection
@@ -16,22 +16,12 @@ from ceaco_cli.problem.finding import matching_name
 from ceaco_cli.problem.model.values import printable
 
 
-def without_imported(definition: Definition) -> Definition:
-    """The definition with only those variants that are run."""
-    if "variants" not in definition:
-        return definition
-    return definition | {"variants": [entry for entry in definition["variants"] if "imported" not in entry]}
-
-
-def imported_files(definition: Definition, overrides: Definition, folder: Path) -> list[tuple[Entries, Path]]:
-    """Each imported variant's entry and its file. Algorithms among the overrides replace all variants."""
-    is_overridden = bool(overrides.keys() & {"algorithms", "variants"})
-    entries = (overrides if is_overridden else definition).get("variants", [])
-    base = Path() if is_overridden else folder
+def imported_files(variants: list[VariantEntry], folder: Path) -> list[tuple[Entries, Path]]:
+    """Each imported variant's keys and its file."""
     return [
-        (entry, base / Path(entry["imported"].replace("\\", "/")).expanduser())
-        for entry in entries
-        if "imported" in entry
+        (each.entries(), folder / Path(each.imported.replace("\\", "/")).expanduser())
+        for each in variants
+        if each.imported
     ]
 
 

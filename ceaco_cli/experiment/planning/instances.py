@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.definition.settings import ExperimentSettings, InstanceEntry
+from ceaco_cli.experiment.definition.schema import Experiment, InstanceEntry
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
@@ -18,16 +18,16 @@ from ceaco_cli.problem.reading.references import reference_file, with_references
 from ceaco_cli.problem.reading.routes import with_initial_tour
 
 
-def load_instances(settings: ExperimentSettings, folder: Path) -> list[Instance]:
+def load_instances(experiment: Experiment, folder: Path) -> list[Instance]:
     """Every instance of every entry, each under a name of its own."""
-    if settings.optimum is not None and len(settings.instances) > 1:
+    if experiment.optimum is not None and len(experiment.instances) > 1:
         raise InputError(
             "one optimum cannot serve several instances; an experiment file can give each its own"
         )
-    distinct = {_identity(entry) or index: entry for index, entry in enumerate(settings.instances)}
+    distinct = {_identity(entry) or index: entry for index, entry in enumerate(experiment.instances)}
     instances = []
     spare_names = []
-    loaded = [(entry, _load_entry(entry, settings, folder)) for entry in distinct.values()]
+    loaded = [(entry, _load_entry(entry, experiment, folder)) for entry in distinct.values()]
     _add_references(loaded, folder)
     for entry, members in loaded:
         file = _file_name(entry.file) if len(members) == 1 else None
@@ -64,14 +64,14 @@ def _identity(entry: InstanceEntry) -> str | None:
     return file and repr(replace(entry, file=file, name=None, optimum=None))
 
 
-def _load_entry(entry: InstanceEntry, settings: ExperimentSettings, folder: Path) -> list[Instance]:
-    optimum = entry.optimum if settings.optimum is None else settings.optimum
+def _load_entry(entry: InstanceEntry, experiment: Experiment, folder: Path) -> list[Instance]:
+    optimum = entry.optimum if experiment.optimum is None else experiment.optimum
     members = load_all(
         entry.file,
-        settings.distance,
+        experiment.distance,
         optimum,
         folder,
-        entry.read_as or settings.read_as,
+        entry.read_as or experiment.read_as,
         columns=entry.columns,
         entry=entry.entry,
         open=entry.open,

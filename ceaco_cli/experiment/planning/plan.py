@@ -1,6 +1,5 @@
 """From a definition to the trials that it asks for. Every mistake shows here, before any trial starts."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -8,27 +7,33 @@ from pathlib import Path
 from typing import Any
 
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.errors import InputError, located
-from ceaco_cli.experiment.definition.claims import resolve_claim, variant_name
+from ceaco_cli.errors import InputError, located, log
+from ceaco_cli.experiment.definition.checks import Entries
+from ceaco_cli.experiment.definition.claims import proper_name, resolve_claim
 from ceaco_cli.experiment.definition.figures import resolve_figure
-from ceaco_cli.experiment.definition.files import find_experiment, read_definition
-from ceaco_cli.experiment.definition.schema import MAX_TRIALS, Definition, check_definition
-from ceaco_cli.experiment.definition.settings import ExperimentSettings
+from ceaco_cli.experiment.definition.files import find_experiment, read_experiment
+from ceaco_cli.experiment.definition.schema import (
+    HEADING_KEYS,
+    MAX_TRIALS,
+    Experiment,
+    InstanceEntry,
+    VariantEntry,
+    check_overrides,
+)
 from ceaco_cli.experiment.manifest import Layout, Manifest
 from ceaco_cli.experiment.planning.baseline import with_nearest_neighbour_lengths
-from ceaco_cli.experiment.planning.imported import import_variants, imported_files, without_imported
+from ceaco_cli.experiment.planning.imported import import_variants, imported_files
 from ceaco_cli.experiment.planning.instances import instance_facts, load_instances
 from ceaco_cli.experiment.planning.tuned_on import was_tuned_on
-from ceaco_cli.experiment.planning.variants import Variant, build_variants
+from ceaco_cli.experiment.planning.variants import Variant, build_variants, no_effect, variant_entries
 from ceaco_cli.experiment.routes import route_recipe
 from ceaco_cli.experiment.trial import Trial, key_of
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.values import printable
 from ceaco_cli.problem.reading.references import reference_file
 
-PAPER_TRIALS = 15
 MAX_TOTAL_TRIALS = 10 * MAX_TRIALS
-_ABOUT_THE_WHOLE = {"format_version", "name", "title", "description", "include"}
+MAX_INCLUDE_DEPTH = 10
 
 
 @dataclass(frozen=True)
@@ -53,13 +58,28 @@ class Plan:
         return trials
 
 
-def plan_file(reference: str, overrides: Definition, cores: int = 1) -> Plan:
+def plan_file(reference: str, overrides: Entries, cores: int = 1) -> Plan:
     """Plan a bundled experiment or a TOML file, for trials that share so many cores."""
-    return _finished(_plan_file(find_experiment(reference), check_definition(overrides), ()), cores)
+    planner = _Planner(overrides)
+    return _finished(planner.checked(planner.plan_file(find_experiment(reference), ())), cores)
 
 
-def plan_definition(definition: Definition, overrides: Definition, cores: int = 1) -> Plan:
-    return _finished(_plan(check_definition(definition), check_definition(overrides), Path(), ()), cores)
+def plan_definition(definition: Entries, overrides: Entries, cores: int = 1) -> Plan:
+    """Plan an experiment that is given by the keys of its file."""
+    planner = _Planner(overrides)
+    return _finished(planner.checked(planner.plan(Experiment.read(definition), Path(), ())), cores)
+
+
+def plan_solve(instances: list[Entries], variants: list[Entries], overrides: Entries, cores: int) -> Plan:
+    """Plan what `solve` is asked for. Its options are flat, so it does not wait for pydantic."""
+    entries = [VariantEntry.of_options(**each) for each in variants]
+    experiment = Experiment(
+        name="solve",
+        instances=[InstanceEntry.of_options(**each) for each in instances],
+        variants=[each for index, each in enumerate(entries) if each not in entries[:index]],
+    )
+    planner = _Planner(overrides)
+    return _finished(planner.checked(planner.plan(experiment, Path(), ())), cores)
 
 
 def _finished(draft: Plan, cores: int) -> Plan:
@@ -68,8 +88,6 @@ def _finished(draft: Plan, cores: int) -> Plan:
     Stored trials count too, so that a resumed run gets what the first one had.
     """
     size = draft.size
-    if size > MAX_TOTAL_TRIALS:
-        raise InputError(f"that makes {size:,} trials; the limit is {MAX_TOTAL_TRIALS:,} in one command")
     if cores < 2 * size:
         return draft
     threads = min(cores // size, *(trial.solver.most_threads for trial in draft.first_trials.values()))
@@ -83,68 +101,109 @@ def _finished(draft: Plan, cores: int) -> Plan:
     return replace(draft, manifest=rekeyed(draft.manifest), first_trials=first_trials)
 
 
-def _plan_file(path: Path, overrides: Definition, including: tuple[Path, ...]) -> Plan:
-    if path.resolve() in including:
-        raise InputError(f"{path} includes itself")
-    definition = read_definition(path)
-    with located(path):
-        plan = _plan(definition, overrides, path.parent, (*including, path.resolve()))
-    return replace(plan, inputs=[*plan.inputs, (path.name, path.parent)])
+class _Planner:
+    """Plans an experiment and those that it includes, and keeps count of what holds for all of them."""
+
+    def __init__(self, overrides: Entries) -> None:
+        checked = check_overrides(overrides)
+        self.heading = {key: checked.pop(key) for key in checked.keys() & HEADING_KEYS}
+        self.overrides = checked
+        self.names: set[str] = set()
+        self.trials = 0
+        self.effective: set[str] = set()  # the parameters and options that bear on some variant
+
+    def checked(self, plan: Plan) -> Plan:
+        """The finished plan, unless a parameter was set that none of its experiments takes."""
+        if idle := self.overrides.get("params", {}).keys() - self.effective:
+            raise no_effect(min(idle))
+        return plan
+
+    def plan_file(self, path: Path, including: tuple[Path, ...]) -> Plan:
+        if path.resolve() in including:
+            raise InputError(f"{path} includes itself")
+        experiment = read_experiment(path)
+        with located(path):
+            plan = self.plan(experiment, path.parent, (*including, path.resolve()))
+        return replace(plan, inputs=[*plan.inputs, (path.name, path.parent)])
+
+    def plan(self, experiment: Experiment, folder: Path, including: tuple[Path, ...]) -> Plan:
+        is_outermost = not self.names
+        if is_outermost:
+            experiment = replace(experiment, **self.heading)
+        if is_outermost or not experiment.include:
+            name = _one_line(experiment.name)
+            if name in self.names:
+                raise InputError(f"two experiments are called {name!r}")
+            self.names.add(name)
+        if not experiment.include:
+            return self._plan_section(experiment, folder)
+        if len(including) > MAX_INCLUDE_DEPTH:
+            raise InputError(f"include may be nested {MAX_INCLUDE_DEPTH} deep at most")
+        parts = [self.plan_file(find_experiment(name, folder), including) for name in experiment.include]
+        return Plan(
+            Manifest(*_heading(experiment), parts=[part.manifest for part in parts]),
+            first_trials={key: trial for part in parts for key, trial in part.first_trials.items()},
+            layouts={key: layout for part in parts for key, layout in part.layouts.items()},
+            instances=[instance for part in parts for instance in part.instances],
+            to_bound=[instance for part in parts for instance in part.to_bound],
+            inputs=[each for part in parts for each in part.inputs],
+        )
+
+    def _plan_section(self, experiment: Experiment, folder: Path) -> Plan:
+        overrides = self.overrides
+        settings = replace(experiment, **overrides)
+        if not settings.instances:
+            raise InputError("instances is missing")
+        variants, effective = build_variants(experiment, overrides, folder)
+        self.effective |= effective
+        for caution in dict.fromkeys(filter(None, (variant.solver.caution for variant in variants))):
+            log.warning("%s", caution)
+        # What is given from Python starts in the current folder.
+        base = Path() if "instances" in overrides else folder
+        import_base = Path() if "variants" in overrides else folder
+        self._check_size(len(settings.instances) * len(variants) * settings.trials)
+        instances = load_instances(settings, base)  # a set has many
+        self.trials = self._check_size(len(instances) * len(variants) * settings.trials)
+        files = imported_files(variant_entries(experiment, overrides), import_base)
+        return _section(settings, instances, variants, files, base)
+
+    def _check_size(self, more: int) -> int:
+        size = self.trials + more
+        if size > MAX_TOTAL_TRIALS:
+            raise InputError(f"that makes {size:,} trials; the limit is {MAX_TOTAL_TRIALS:,} in one command")
+        return size
 
 
-def _plan(definition: Definition, overrides: Definition, folder: Path, including: tuple[Path, ...]) -> Plan:
-    definition = definition | {key: overrides[key] for key in overrides.keys() & _ABOUT_THE_WHOLE}
-    overrides = {key: value for key, value in overrides.items() if key not in _ABOUT_THE_WHOLE}
-    if "include" not in definition:
-        return _plan_section(definition, overrides, folder)
-    if extra := definition.keys() - _ABOUT_THE_WHOLE:
-        raise InputError(f"{min(extra)} cannot stand beside include; put it into the included files")
-    files = [find_experiment(name, folder) for name in definition["include"]]
-    parts = [_plan_file(file, overrides, including) for file in files]
-    manifest = Manifest(*_heading(definition), parts=[part.manifest for part in parts])
-    names = Counter([manifest.name, *(section.name for section in manifest.sections())])
-    if max(names.values()) > 1:
-        raise InputError(f"two experiments are called {names.most_common(1)[0][0]!r}")
-    return Plan(
-        manifest,
-        first_trials={key: trial for part in parts for key, trial in part.first_trials.items()},
-        layouts={key: layout for part in parts for key, layout in part.layouts.items()},
-        instances=[instance for part in parts for instance in part.instances],
-        to_bound=[instance for part in parts for instance in part.to_bound],
-        inputs=[each for part in parts for each in part.inputs],
-    )
-
-
-def _heading(definition: Definition) -> tuple[str, str, str]:
-    name: str = definition["name"]
-    title: str = definition.get("title", name)
-    return _one_line(name), _one_line(title), _one_line(definition.get("description", ""))
+def _heading(experiment: Experiment) -> tuple[str, str, str]:
+    title = experiment.title or experiment.name
+    return _one_line(experiment.name), _one_line(title), _one_line(experiment.description)
 
 
 def _one_line(text: str) -> str:
     return " ".join(printable(text).split())
 
 
-def _plan_section(definition: Definition, overrides: Definition, folder: Path) -> Plan:
-    settings = ExperimentSettings.of({"trials": PAPER_TRIALS} | definition | overrides)
-    variants = build_variants(without_imported(definition), without_imported(overrides), folder)
-    for variant in variants:
-        with located(f"variant {variant.facts.name!r}"):
-            variant.solver.check_trials(settings.trials)
-    base = Path() if "instances" in overrides else folder
-    instances = load_instances(settings, base)
+def _section(
+    settings: Experiment,
+    instances: list[Instance],
+    variants: list[Variant],
+    files: list[tuple[Entries, Path]],
+    base: Path,
+) -> Plan:
+    """The plan of an experiment that includes no others. `files` are those of its imported variants."""
     for instance in instances:
         if instance.optimum is None and any(v.facts.max_mean_error_pct is not None for v in variants):
             raise InputError(f"max_mean_error_pct needs an optimum for {instance.name}")
     instance_names = [instance.name for instance in instances]
     facts = [instance_facts(instance) for instance in instances]
     measured_names = [variant.facts.name for variant in variants]
-    files = imported_files(definition, overrides, folder)
     imported = import_variants(files, facts, measured_names)
     imported_names = [variant.name for variant in imported]
     names = measured_names + imported_names
     reference = (
-        variant_name(settings.reference, names) if settings.reference else _default_reference(variants)
+        proper_name("variant", settings.reference, names)
+        if settings.reference
+        else _default_reference(variants)
     )
     claims = [
         resolve_claim(claim, measured_names, imported_names, instance_names) for claim in settings.claims
@@ -155,7 +214,7 @@ def _plan_section(definition: Definition, overrides: Definition, folder: Path) -
         facts = with_nearest_neighbour_lengths(facts, instances)
     layouts = [Layout(instance.ids, instance.coordinates) for instance in instances]
     manifest = Manifest(
-        *_heading(definition),
+        *_heading(settings),
         trials=settings.trials,
         seed=settings.seed,
         instances=facts,
@@ -167,7 +226,7 @@ def _plan_section(definition: Definition, overrides: Definition, folder: Path) -
         accept=settings.accept,
         published_rivals=settings.published_rivals,
         stop_at_optimum=settings.stop_at_optimum,
-        distance=settings.distance,
+        distance=settings.distance or "tsplib",
         tuned_on=[each.name for each in instances if was_tuned_on(each, settings.tuned_on.values())],
         imported=imported,
         checkpoints=settings.checkpoints,
@@ -193,9 +252,7 @@ def _default_reference(variants: list[Variant]) -> str:
     return "CEACO" if "CEACO" in names else names[0]
 
 
-def _first_trials(
-    instances: list[Instance], variant: Variant, settings: ExperimentSettings
-) -> Iterator[Trial]:
+def _first_trials(instances: list[Instance], variant: Variant, settings: Experiment) -> Iterator[Trial]:
     """A variant's trial 0 on each instance. They share whatever is the same for all of them."""
     facts = variant.facts
     code = variant.solver.behaviour()

@@ -2,10 +2,8 @@
 
 import hashlib
 from collections.abc import Collection
-from dataclasses import replace
 
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.model.route import Route
 
 
 def digest_of_cities(instance: Instance) -> str:
@@ -25,9 +23,4 @@ def digest_of_cities(instance: Instance) -> str:
 
 def was_tuned_on(instance: Instance, digests: Collection[str]) -> bool:
     """`digests` are the values of `tuned_on`. In files up to ceaco 0.3 they are those of whole instances."""
-    if not digests:
-        return False
-    if digest_of_cities(instance) in digests or instance.digest in digests:
-        return True
-    closed_tours = (replace(instance, route=Route(), exact=exact) for exact in (False, True))
-    return any(each.digest in digests for each in closed_tours)
+    return bool(digests) and (digest_of_cities(instance) in digests or instance.digest in digests)

@@ -1,40 +1,44 @@
 """Writing the experiment file that `ceaco tune` ends with."""
 
-import json
 import os
 import re
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from ceaco_cli.algorithms import GUIDES
 from ceaco_cli.algorithms.user_code.code import is_path
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.definition.checks import Entries
-from ceaco_cli.experiment.definition.schema import FORMAT_VERSION, Definition
+from ceaco_cli.experiment.definition.schema import FORMAT_VERSION
 from ceaco_cli.problem.reading.references import reference_file
 
-_COMMENTS = {
-    "instances": "These are the instances that were tuned on. Replace them by those that you will report.",
-    "tuned_on": "Keep this: it lets a report say which of its instances were tuned on.",
-}
+_HEADING = """\
+# `instances` are those that were tuned on. Replace them by those that you will report.
+# Keep `tuned_on` and `tuned = true`: by them a report knows what was tuned, and on which instances.
+"""
 
 
-def format_experiment(definition: Definition, folder: Path) -> str:
+def format_experiment(definition: Entries, folder: Path) -> str:
     """The TOML text of a definition whose paths start in the current folder, for a file in `folder`."""
     instances = [_instance_from(folder, entry) for entry in definition["instances"]]
-    entries = {"format_version": FORMAT_VERSION, **definition, "instances": instances}
-    variants = entries.pop("variants")
-    lines = []
-    for key, value in entries.items():
-        if key in _COMMENTS:
-            lines.append(f"# {_COMMENTS[key]}")
-        lines.append(_assignment(key, value))
-    for variant in variants:
-        moved = variant | {
-            key: _code_from(folder, variant[key]) for key in ("algorithm", *GUIDES) if key in variant
-        }
-        lines += ["", "[[variants]]", *(_assignment(key, value) for key, value in moved.items())]
-    return "\n".join(lines) + "\n"
+    variants = [
+        variant | {key: _code_from(folder, variant[key]) for key in ("algorithm", *GUIDES) if key in variant}
+        for variant in definition["variants"]
+    ]
+    entries = {"format_version": FORMAT_VERSION, **definition, "instances": instances, "variants": variants}
+    return _HEADING + tomli_w.dumps(entries)
+
+
+def check_writable(value: Any) -> None:
+    """Refuse, before the search, what its file could not hold."""
+    try:
+        tomli_w.dumps({"value": value})
+    except TypeError:
+        raise InputError(
+            "an experiment file cannot hold None; let the option take another value in its place"
+        ) from None
 
 
 def _instance_from(folder: Path, entry: Entries) -> Entries | str:
@@ -60,23 +64,3 @@ def _code_from(folder: Path, reference: str) -> str:
 
 def _path_from(folder: Path, path: str) -> str:
     return path if Path(path).is_absolute() else Path(os.path.relpath(path, folder.resolve())).as_posix()
-
-
-def _assignment(key: str, value: Any) -> str:
-    is_bare = re.fullmatch(r"[A-Za-z0-9_-]+", key)
-    return f"{key if is_bare else format_value(key)} = {format_value(value)}"
-
-
-def format_value(value: Any) -> str:
-    """A value in TOML, on one line. Raises InputError for None, which TOML lacks."""
-    if value is None:
-        raise InputError(
-            "an experiment file cannot hold None; let the option take another value in its place"
-        )
-    if isinstance(value, dict):
-        return "{ " + ", ".join(_assignment(key, item) for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(format_value, value)) + "]"
-    if isinstance(value, float):
-        return repr(value)
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -8,7 +8,7 @@ from ceaco_cli.core.parameters import PARAMETERS, check_parameter
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.experiment.definition.values import Typed, as_option, spell
 from ceaco_cli.experiment.planning.variants import Contender, check_known
-from ceaco_cli.experiment.tuning.experiment_file import format_value
+from ceaco_cli.experiment.tuning.experiment_file import check_writable
 
 
 class Interval(NamedTuple):
@@ -141,7 +141,7 @@ def _read_range(contender: Contender, key: str, text: str) -> Range:
     words = text.split("," if "," in text else ":")
     values = [check_parameter(key, word) if is_parameter else as_option(Typed(word)) for word in words]
     if "," in text:
-        format_value(values)  # refuses now what the experiment file could not hold
+        check_writable(values)
         return Alternatives(values)
     are_numbers = all(type(value) in (int, float) and math.isfinite(value) for value in values)
     if len(values) != 2 or not are_numbers or values[0] >= values[1]:

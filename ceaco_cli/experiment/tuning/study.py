@@ -74,7 +74,12 @@ class Study:
         choices = self.contender.choices(setting)
         solver = self.contender.algorithm.configure(choices)
         params = {key: value for key, value in choices.params.items() if solver.takes(key)}
-        entry = {"name": name, **self.contender.entry, "params": params, "options": dict(choices.options)}
+        entry = {
+            "name": name,
+            **self.contender.entry.entries(),
+            "params": params,
+            "options": dict(choices.options),
+        }
         return {key: value for key, value in entry.items() if value}
 
     def _tell_defaults(self, score: float) -> None:

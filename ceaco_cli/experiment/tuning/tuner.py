@@ -15,14 +15,14 @@ from ceaco_cli.core.budget import OVERRUN_SHARE, Budget
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.checks import Entries
-from ceaco_cli.experiment.definition.schema import Definition, check_definition
+from ceaco_cli.experiment.definition.schema import Experiment, check_overrides
 from ceaco_cli.experiment.definition.values import Values, assignments
 from ceaco_cli.experiment.planning.plan import Plan, plan_definition
 from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
 from ceaco_cli.experiment.planning.variants import read_contenders
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.tuning.effects import keys_without_effect, with_common_random_numbers
-from ceaco_cli.experiment.tuning.experiment_file import format_value
+from ceaco_cli.experiment.tuning.experiment_file import check_writable
 from ceaco_cli.experiment.tuning.ranges import BUILT_IN_RANGES, choose_ranges
 from ceaco_cli.experiment.tuning.study import Proposal, Study
 
@@ -36,22 +36,22 @@ RunPlan = Callable[[Plan], Runner]  # runs a plan's trials
 
 
 class Tuner:
-    def __init__(self, definition: Definition, overrides: Definition, ranges: Sequence[str]) -> None:
+    def __init__(self, definition: Entries, overrides: Entries, ranges: Sequence[str]) -> None:
         """`definition` has the instances and the algorithms, and `overrides` the command's other options."""
         self.plan = plan_definition(definition, overrides)  # of the defaults; it shows any mistake at once
-        overrides = check_definition(overrides)
-        contenders = read_contenders(check_definition(definition), overrides, Path())
+        overrides = check_overrides(overrides)
+        contenders = read_contenders(Experiment.read(definition), overrides, Path())
         self.trials = self.plan.manifest.trials
         self.seed = self.plan.manifest.seed
         chosen = zip(contenders, choose_ranges(contenders, ranges), strict=True)
         self.studies = [Study(contender, own, self.seed) for contender, own in chosen]
         for study in self.studies:
             defaults = study.variant(study.label, {})
-            format_value(defaults)  # refuses now what the experiment file could not hold
+            check_writable(defaults)
         of_instances = {key: overrides.pop(key) for key in INSTANCE_KEYS if key in overrides}
         instances = [entry | of_instances for entry in definition["instances"]]
         shared = {key: value for key, value in overrides.items() if key not in ("params", "trials")}
-        self.shared: Definition = {"instances": instances, **shared}
+        self.shared: Entries = {"instances": instances, **shared}
 
     def search(self, evaluations: int, run: RunPlan) -> None:
         """Try so many settings of each algorithm. The studies then hold the best."""
@@ -74,7 +74,7 @@ class Tuner:
             if study.best_score == math.inf:
                 log.warning("no setting of %s kept to the budget, so it keeps its defaults", study.label)
 
-    def tuned_experiment(self, evaluations: int) -> Definition:
+    def tuned_experiment(self, evaluations: int) -> Entries:
         """An experiment with the best setting of each algorithm, on the instances that they were tuned on."""
         names = ", ".join(instance.name for instance in self.plan.instances[:LISTED_INSTANCES])
         more = " and others" if len(self.plan.instances) > LISTED_INSTANCES else ""
@@ -99,7 +99,7 @@ class Tuner:
             for study in self.studies
         ]
 
-    def comparison(self, evaluations: int) -> Definition:
+    def comparison(self, evaluations: int) -> Entries:
         """An experiment that sets each algorithm's defaults beside its best setting, on seeds new to both."""
         variants = []
         claims = []
@@ -116,6 +116,7 @@ class Tuner:
             "trials": CHECK_FACTOR * self.trials,
             "variants": variants,
             "claims": claims or None,
+            "accept": ["tuning"],
         }
 
     def _drop_idle_ranges(self, study: Study, run: RunPlan) -> None:
@@ -138,7 +139,7 @@ class Tuner:
         runner = run(with_common_random_numbers(self._plan_round(variants, own)))
         return [_outcomes(runner, column) for column in range(len(settings))]
 
-    def _plan_round(self, variants: list[Entries], own: Definition) -> Plan:
+    def _plan_round(self, variants: list[Entries], own: Entries) -> Plan:
         definition = self.shared | {"name": "tune-round", "bound": False, "variants": variants}
         return plan_definition(definition | own, {})
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ceaco_cli.arrays import Reals
+from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.experiment.planning.plan import PAPER_TRIALS
 from ceaco_cli.report.analysis.effort import ITERATIONS, TOURS, Unit, budget_unit, curves_of, lacking
 from ceaco_cli.report.analysis.statistics import Moments, Sample
 from ceaco_cli.report.data.imported import ImportedRun, as_compared

@@ -10,7 +10,7 @@ import numpy as np
 from ceaco_cli.arrays import Reals
 from ceaco_cli.core.budget import PAPER_ITERATIONS
 from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.planning.plan import PAPER_TRIALS
+from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis import design, statistics
 from ceaco_cli.report.analysis.measures import MEASURES, Measure
 from ceaco_cli.report.analysis.statistics import SIGNIFICANCE, Estimate
