@@ -18,8 +18,7 @@ from ceaco_cli.report import figures
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.export import export_files
-from ceaco_cli.report.files import Picture
-from ceaco_cli.report.formats import markdown
+from ceaco_cli.report.formats import Picture, markdown
 from ceaco_cli.report.formats.markdown import escape
 from ceaco_cli.report.tables.questions import least_favourable
 from ceaco_cli.report.verdicts import Verdict

@@ -11,7 +11,7 @@ from cloup import option_group
 
 from ceaco_cli.cli.options import FILE, choice
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.report.files import write_file
+from ceaco_cli.files import write_file
 from ceaco_cli.report.formats import FIGURE_TYPES, FORMATS, LAYOUTS
 
 if TYPE_CHECKING:

@@ -82,7 +82,7 @@ def tune(
     from ceaco_cli.experiment.planning.plan import plan_definition
     from ceaco_cli.experiment.tuning.experiment_file import format_experiment
     from ceaco_cli.experiment.tuning.tuner import Tuner
-    from ceaco_cli.report.files import write_file
+    from ceaco_cli.files import write_file
 
     output: Path = options["output"] or options["results"] / "tuned.toml"
     if output.suffix.lower() != ".toml":

@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +31,7 @@ MISSING_EDGE_REMARK = "marks a missing edge"
 LEG_COLUMN = "distance_to_next"
 
 Fields = dict[str, object]  # TSPLIB's keywords and sections, in their order
+Value = TypeVar("Value")
 
 
 def format_instance(instance: Problem) -> tuple[str, float]:
@@ -126,7 +128,7 @@ def format_route(instance: Problem, order: ArrayLike) -> str:
         "id": instance.ids[stops].tolist(),
     }
     if instance.names is not None:
-        columns["name"] = [_as_text(instance.names[city]) for city in stops]
+        columns["name"] = [not_a_formula(instance.names[city]) for city in stops]
     if instance.coordinates is not None:
         in_degrees = instance.on_globe and instance.metric != "GEO"  # GEO has degrees and minutes
         axes = ("latitude", "longitude") if in_degrees else "xyz"
@@ -147,6 +149,7 @@ def _plain(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _as_text(name: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
-    return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name
+def not_a_formula(value: Value) -> Value | str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe, which keeps it text."""
+    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else value

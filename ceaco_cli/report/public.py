@@ -151,8 +151,8 @@ class Report(Document):
         Raises:
             InputError: If an argument is unknown, or a file cannot be written.
         """
+        from ceaco_cli.files import write_file
         from ceaco_cli.report.export import export_files
-        from ceaco_cli.report.files import write_file
 
         figure_type = one_of(formats.FIGURE_TYPES)("figure_format", figure_format)
         report = replace(self._presented(layout, cells, fragment, history), extent=Extent.EVERYTHING)

@@ -17,8 +17,7 @@ from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.report import figures
-from ceaco_cli.report.figures import environment
-from ceaco_cli.report.figures.palette import Palette
+from ceaco_cli.report.figures.style import Palette
 from ceaco_cli.report.public import Report
 
 TRIALS = {
@@ -149,10 +148,10 @@ def test_plot_in_a_notebooks_environment_with_usetex():
 @pytest.mark.parametrize(("backend", "expected"), [("svg", "svg"), ("no such backend", "None")])
 def test_the_users_backend_is_kept_if_it_exists(backend, expected):
     code = (
-        "import os, runpy, sys; runpy.run_path(sys.argv[1]); import matplotlib\n"
+        "import os, ceaco_cli.report.figures, matplotlib\n"
         "print(os.environ['MPLBACKEND'], matplotlib.rcParams._get_backend_or_none(), sep=',')"
     )
-    stdout, _ = finish(start_python("-c", code, environment.__file__, env={"MPLBACKEND": backend}))
+    stdout, _ = finish(start_python("-c", code, env={"MPLBACKEND": backend}))
     assert stdout.strip() == f"{backend},{expected}"
 
 

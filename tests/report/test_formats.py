@@ -16,7 +16,7 @@ from markdown_it import MarkdownIt
 
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.definition.figures import FigureRequest
-from ceaco_cli.report.formats import latex_text
+from ceaco_cli.report.formats import latex
 
 NAME = "a_b & <i>|=1%"
 VARIANTS = [NAME, "=SUM(A1)", r"[x](y) *$\frac{$#~^`", "_Köln γ 東京"]
@@ -144,4 +144,4 @@ def test_names_stay_text_in_links_and_captions():
 
 
 def test_latex_has_greek_letters_and_common_signs():
-    assert latex_text.escape("(μ+λ) Σ ≤ 1") == r"($\mu$+$\lambda$) $\Sigma$ $\leq$ 1"
+    assert latex.escape("(μ+λ) Σ ≤ 1") == r"($\mu$+$\lambda$) $\Sigma$ $\leq$ 1"

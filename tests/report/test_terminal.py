@@ -6,7 +6,7 @@ import pytest
 import tabulate
 from helpers import cli
 from made_up import report_of
-from rich.cells import cell_len
+from wcwidth import wcswidth
 
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.report import outline
@@ -44,7 +44,7 @@ def test_names_are_aligned_left_and_figures_right():
 
 def test_wide_characters_keep_the_columns_in_line():
     lines = brief({"東京": {"A": [101]}, "Köln": {"A": [101]}})
-    assert len({cell_len(line) for line in lines[2:]}) == 1
+    assert len({wcswidth(line) for line in lines[2:]}) == 1
 
 
 def test_a_figure_without_a_mark_stays_in_line_with_marked_ones():

@@ -1,28 +1,54 @@
-"""Each kind of figure is the module of that name, with a function `draw(section, request, canvas)`."""
+"""A report's figures. Each kind has a function `draw_KIND(section, request, canvas)`."""
 
-from ceaco_cli.report.figures import environment  # noqa: F401
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 
-# isort: split
+from ceaco_cli.errors import InputError
 
-from importlib import import_module
+# A notebook exports its backend to every command that it starts, and matplotlib refuses to be imported
+# with one that is not installed. We draw without a backend, but the user's own plots still get theirs.
+if "matplotlib" not in sys.modules:
+    _backend = os.environ.pop("MPLBACKEND", None)
+    try:
+        import matplotlib
+    except UnicodeDecodeError:
+        raise InputError("matplotlib cannot read your matplotlibrc; save it as UTF-8") from None
+    finally:
+        if _backend is not None:
+            os.environ["MPLBACKEND"] = _backend
+    if _backend:
+        with suppress(ValueError):
+            matplotlib.rcParams["backend"] = _backend
 
 from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.report import outline
 from ceaco_cli.report.data.selection import selected
 from ceaco_cli.report.data.summary import Section
-from ceaco_cli.report.figures import tours, verdicts
+from ceaco_cli.report.document import Document
+from ceaco_cli.report.figures import convergence, errors, ranks, series, sweep, tours, verdicts
 from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw
 from ceaco_cli.report.figures.style import Chart, style, to_bytes
 from ceaco_cli.report.verdicts import Verdict
 
-__all__ = [
-    "Canvas",
-    "Drawing",
-    "NothingToDraw",
-    "draw_request",
-    "draw_solution",
-    "draw_verdicts",
-    "to_bytes",
-]
+__all__ = ["Canvas", "Drawing", "NothingToDraw", "to_bytes"]
+
+_KINDS = {
+    "sweep": sweep.draw_sweep,
+    "errors": errors.draw_errors,
+    "boxes": errors.draw_boxes,
+    "ranks": ranks.draw_ranks,
+    "convergence": convergence.draw_convergence,
+    "targets": convergence.draw_targets,
+    "diversity": series.draw_diversity,
+    "series": series.draw_series,
+    "tours": tours.draw_tours,
+}
+
+Draw = Callable[[Canvas], Drawing]
+Drawn = tuple[Drawing, Draw]  # with the means to draw it again on another canvas
 
 
 def draw_request(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
@@ -30,9 +56,8 @@ def draw_request(section: Section, request: FigureRequest, canvas: Canvas) -> Dr
     section = selected(section, request)
     if not section.runs:
         raise NothingToDraw("no trial is stored")
-    module = import_module(f"{__name__}.{request.kind}")
     with style():
-        return module.draw(section, request, canvas)
+        return _KINDS[request.kind](section, request, canvas)
 
 
 def draw_verdicts(judged: list[Verdict], canvas: Canvas, in_brief: bool = False) -> Drawing:
@@ -45,3 +70,25 @@ def draw_solution(section: Section) -> Chart:
     """The best tour beside its convergence, which `solve --plot` writes."""
     with style():
         return tours.draw_with_convergence(section, Canvas.of([section]))
+
+
+def of_opening(report: Document, canvas: Canvas) -> Iterator[Drawn]:
+    """The figure of the verdicts, if any claim was judged."""
+    draw = partial(draw_verdicts, report.judgements, in_brief=outline.has_many_claims(report))
+    with suppress(NothingToDraw):
+        yield draw(canvas), draw
+
+
+def of_chapter(report: Document, section: Section, canvas: Canvas) -> Iterator[Drawn | str]:
+    """An experiment's other figures, and a sentence on each that it asks for in vain."""
+    if outline.has_many_claims(report):
+        draw = partial(draw_verdicts, outline.verdicts_of(report, section))
+        with suppress(NothingToDraw):
+            yield draw(canvas)._replace(kind="comparisons"), draw
+    for request in section.manifest.figure_requests():
+        draw = partial(draw_request, section, request)
+        try:
+            yield draw(canvas), draw
+        except NothingToDraw as reason:
+            if section.manifest.figures:
+                yield f"There is no {request.kind} figure: {reason}."

@@ -1,7 +1,7 @@
 """The scales and limits of axes, and what becomes of a result that lies beyond them."""
 
 import math
-from typing import Literal, NamedTuple, Self, TypeVar
+from typing import Literal, TypeVar
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
@@ -22,21 +22,6 @@ Direction = Literal["x", "y"]
 Key = TypeVar("Key")
 
 
-class Range(NamedTuple):
-    """What a request says of one axis."""
-
-    scale: str | None
-    limits: list[float] | None
-
-    @classmethod
-    def of(cls, request: FigureRequest, direction: Direction) -> Self:
-        return cls(request.xscale, request.xlim) if direction == "x" else cls(request.yscale, request.ylim)
-
-    @property
-    def is_default(self) -> bool:
-        return self.scale is None and self.limits is None
-
-
 def far_behind(errors: dict[Key, float]) -> set[Key]:
     """The variants whose errors, in per cent, would flatten the others'. Two, and half of all, remain."""
     order = sorted(errors, key=errors.__getitem__)
@@ -48,20 +33,35 @@ def far_behind(errors: dict[Key, float]) -> set[Key]:
     return set()
 
 
-def set_range(panel: Axes, direction: Direction, wanted: Range) -> None:
+def is_automatic(request: FigureRequest, direction: Direction) -> bool:
+    """Whether the request leaves an axis to us."""
+    return getattr(request, f"{direction}scale") is None and getattr(request, f"{direction}lim") is None
+
+
+def zoom(panel: Axes, direction: Direction, request: FigureRequest, low: float, high: float) -> None:
+    """Fit an automatic axis to the variants that are not far behind, which lie from `low` to `high`."""
+    if is_automatic(request, direction):
+        panel.set(**{f"{direction}lim": (low - 0.05 * (high - low), low + HEADROOM * (high - low))})
+
+
+def set_range(panel: Axes, direction: Direction, request: FigureRequest) -> None:
     """Give an axis the scale and the limits that were asked for, once its data are drawn."""
-    if wanted.scale == "log":
-        _set_logarithmic(panel, direction, wanted.limits)
-    elif wanted.limits:
-        panel.set(**{f"{direction}lim": wanted.limits})
+    limits = getattr(request, f"{direction}lim")
+    if getattr(request, f"{direction}scale") == "log":
+        _set_logarithmic(panel, direction, limits)
+    elif limits:
+        panel.set(**{f"{direction}lim": limits})
 
 
-def set_effort_axis(panel: Axes, unit: Unit, wanted: Range) -> None:
-    set_range(panel, "x", wanted)
+def set_curve_axes(panel: Axes, unit: Unit, request: FigureRequest) -> None:
+    """Finish a panel that has effort on its x axis."""
+    set_range(panel, "x", request)
+    set_range(panel, "y", request)
     panel.set_xlabel(unit.label)
     panel.xaxis.set_major_formatter(FuncFormatter(lambda effort, _: format_effort(effort)))
-    if wanted.scale != "log":
+    if request.xscale != "log":
         panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], integer=unit is not SECONDS))
+    panel.grid()
 
 
 def _set_logarithmic(panel: Axes, direction: Direction, limits: list[float] | None) -> None:

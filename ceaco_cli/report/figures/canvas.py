@@ -1,6 +1,7 @@
 """What all figures share. They are drawn at their size in print: one column of an article, or two."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -9,9 +10,9 @@ from matplotlib.axes import Axes
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
+from ceaco_cli.report.analysis.statistics import Estimate
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
-from ceaco_cli.report.figures.palette import Look, Palette
-from ceaco_cli.report.figures.style import Chart
+from ceaco_cli.report.figures.style import Chart, Look, Palette
 from ceaco_cli.report.text import OVERRAN, sentences
 
 # In inches.
@@ -27,9 +28,6 @@ SET_EXAMPLES = 6
 
 class NothingToDraw(InputError):
     """The trials lack the data for a figure. Says why."""
-
-    def as_note(self, kind: str) -> str:
-        return f"There is no {kind} figure: {self}."
 
 
 class Drawing(NamedTuple):
@@ -150,3 +148,47 @@ def plot_band(panel: Axes, x: Reals, curves: Reals, look: Look, place: float) ->
 
 def shade(panel: Axes, x: Reals, low: Reals, high: Reals, *, look: Look) -> None:
     panel.fill_between(x, low, high, color=look.colour, alpha=0.15, linewidth=0)
+
+
+def panel_subjects(section: Section) -> dict[str, list[str]]:
+    """The instances of each panel, by its title. A set is one panel."""
+    if not section.is_set:
+        return {name: [name] for name in drawn_instances(section)}
+    require_comparison(section, room=np.inf)
+    return {f"mean of {len(section.compared_instances):,} instances": section.compared_instances}
+
+
+def set_baselines(section: Section) -> list[float]:
+    """What is taken off each instance's lengths before their spread is measured.
+
+    Instances differ in length far more than algorithms do, so that is the best length known. But a lone
+    algorithm would then be measured against itself.
+    """
+    instances = section.compared_instances
+    return list(map(section.yardstick, instances)) if _has_yardsticks(section) else [0.0] * len(instances)
+
+
+def interval_note(section: Section, marks: str) -> str:
+    """The caption's sentence on the `marks` that show the intervals."""
+    subject = "the mean excess over the best lengths known" if _has_yardsticks(section) else "the mean"
+    return f"{marks} are 95 % confidence intervals of {subject}, over such instances."
+
+
+def _has_yardsticks(section: Section) -> bool:
+    facts = section.manifest.instances
+    are_known = all(each.optimum is not None or each.reference_length is not None for each in facts)
+    return are_known or len(section.variants) > 1
+
+
+def mean_lengths(rows: Iterable[Reals], offsets: list[float]) -> tuple[Reals, Reals]:
+    """Means and 95 % margins, from a row for each instance. They are summed as they come, to keep none."""
+    count = len(offsets)
+    total = np.zeros(1)
+    squares = np.zeros(1)
+    for row, offset in zip(rows, offsets, strict=True):
+        excess = row - offset
+        total = total + excess
+        squares = squares + excess**2
+    freedom = max(1, count - 1)
+    errors = np.sqrt(np.maximum(0, squares - total**2 / count) / freedom / count)
+    return (total + sum(offsets)) / count, errors * (Estimate(0, 1, freedom).margin or 0)

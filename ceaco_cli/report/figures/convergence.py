@@ -1,6 +1,7 @@
-"""The best length so far, against effort."""
+"""Progress against effort: the best length so far, and the share of targets reached."""
 
 import math
+from dataclasses import replace
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
@@ -10,15 +11,14 @@ from matplotlib.axes import Axes
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import Curve, Unit, axis_unit, curves_of
+from ceaco_cli.report.analysis.targets import Attempts, targets_of
 from ceaco_cli.report.data.summary import Run, Section, error_pct
-from ceaco_cli.report.figures import sets
 from ceaco_cli.report.figures.axes import (
-    Range,
     far_behind,
+    is_automatic,
     mark_if_off_scale,
     off_scale_note,
-    set_effort_axis,
-    set_range,
+    set_curve_axes,
 )
 from ceaco_cli.report.figures.canvas import (
     Canvas,
@@ -26,13 +26,20 @@ from ceaco_cli.report.figures.canvas import (
     NothingToDraw,
     add_legend,
     caption,
+    interval_note,
     label,
+    mean_lengths,
     panel_caption,
+    panel_subjects,
     plot_line,
+    require_comparison,
+    set_baselines,
     shade,
     shortened,
 )
 from ceaco_cli.report.figures.style import INK
+from ceaco_cli.report.tables.marks import yardstick_note
+from ceaco_cli.report.text import counted
 
 POINTS = 400
 MARK_SPACING = 0.08  # as a share of a panel's width
@@ -42,6 +49,8 @@ _FLOOR_LOOKS: dict[str, dict[str, Any]] = {
     "reference": {"linestyle": "-.", "linewidth": 0.7},
     "lower bound": {"linestyle": ":", "linewidth": 0.9},
 }
+TARGET_POINTS = 600
+MAX_SPAN = 1e5  # of the logarithmic axis of targets
 
 
 class _Span(NamedTuple):
@@ -51,11 +60,11 @@ class _Span(NamedTuple):
     end: float
 
 
-def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+def draw_convergence(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     unit = axis_unit(section, request)
     if all(_has_history(run) and not curves_of(run, unit) for run in section.runs.values()):
         raise NothingToDraw(f"these trials did not record the {unit.name} that each improvement took")
-    subjects = sets.panel_subjects(section)
+    subjects = panel_subjects(section)
     figure, axes = canvas.panels(len(subjects))
     handles: dict[str, Any] = {}
     for panel, (title, instances) in zip(axes, subjects.items(), strict=True):
@@ -66,7 +75,7 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     has_points = not all(map(_has_history, section.runs.values()))
     notes = [points if has_points else "", off_scale_note(axes)]
     if section.is_set:
-        text = caption(section, "Mean best length so far.", sets.interval_note(section, "Bands"), *notes)
+        text = caption(section, "Mean best length so far.", interval_note(section, "Bands"), *notes)
     else:
         text = panel_caption(
             section, "Best length so far: the mean, and the middle half of the trials.", *notes
@@ -84,7 +93,7 @@ def plot_convergence(
     spent = {variant: [curve.spent for each in own for curve in each] for variant, own in curves.items()}
     longest = max((max(each, default=0) for each in spent.values()), default=0)
     cut = request.iterations or (request.xlim[1] if request.xlim else math.inf)
-    baselines = sets.baselines(section) if len(instances) > 1 else []
+    baselines = set_baselines(section) if len(instances) > 1 else []
     handles = {}
     spans = {}
     for index, variant in enumerate(variants):
@@ -114,15 +123,12 @@ def plot_convergence(
     panel.set_ylabel("best length")
     if request.xscale != "log":
         panel.set_xlim(left=0)
-    set_effort_axis(panel, unit, Range.of(request, "x"))
-    if Range.of(request, "y").is_default:
+    if is_automatic(request, "y"):
         shortest = min(fmean(run.best for run in own) for own in runs.values())
-        _frame_lengths(
-            panel, spans, fmean(map(section.yardstick, instances)), min([shortest, *floors.values()])
-        )
-    set_range(panel, "y", Range.of(request, "y"))
+        yardstick = fmean(map(section.yardstick, instances))
+        _frame_lengths(panel, spans, yardstick, min([shortest, *floors.values()]))
+    set_curve_axes(panel, unit, request)
     _mark_ends_off_scale(panel, spans, canvas)
-    panel.grid()
     return handles
 
 
@@ -139,7 +145,7 @@ def _band(curves: list[list[Curve]], efforts: Reals, baselines: list[float]) -> 
         low, high = np.percentile(lengths, [25, 75], axis=0)
         return lengths.mean(axis=0), low, high
     rows = (np.mean([curve.at(efforts) for curve in trials], axis=0) for trials in curves)
-    means, margins = sets.mean_lengths(rows, baselines)
+    means, margins = mean_lengths(rows, baselines)
     return means, means - margins, means + margins
 
 
@@ -185,3 +191,42 @@ def _mark_ends_off_scale(panel: Axes, spans: dict[str, _Span], canvas: Canvas) -
     for index, variant in enumerate(beyond):
         place, _ = from_shares.transform((0.95 - MARK_SPACING * index, 0))
         mark_if_off_scale(panel, "y", place, spans[variant].end, canvas.palette[variant].colour)
+
+
+def draw_targets(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+    require_comparison(section)
+    unit, errors, attempts = targets_of(section, request)
+    instances = section.compared_instances
+    pooled: dict[str, list[Attempts]] = {}
+    for variant in section.variants:
+        runs = [section.runs[instance, variant] for instance in instances]
+        if all(run in attempts for run in runs):
+            pooled[variant] = [attempts[run] for run in runs]
+    longest = max((each.spent.max() for each in attempts.values()), default=0)
+    if not pooled or not longest:
+        raise NothingToDraw(f"these trials did not record the {unit.name} that each improvement took")
+    earliest = min(each.hits.min(initial=longest, where=each.hits > 0) for each in attempts.values())
+    start = max(min(earliest / 1.5, longest / 10), longest / MAX_SPAN)
+    figure = canvas.chart(2.4)
+    panel = figure.add_subplot()
+    request = replace(request, xscale=request.xscale or "log")
+    spaced = np.geomspace if request.xscale == "log" else np.linspace
+    handles = {}
+    for index, (variant, own) in enumerate(pooled.items()):
+        limit = unit.limit(section.variants[variant]) or 0
+        end = max(start, min(limit, longest), *(each.spent.max() for each in own))
+        efforts = spaced(start, end, TARGET_POINTS)
+        shares = 100 * np.mean([each.share_reached(efforts) for each in own], axis=0)
+        look = canvas.look(section, variant)
+        line = plot_line(panel, efforts, shares, look, index / len(pooled), drawstyle="steps-post")
+        handles[label(section, variant)] = line
+    panel.set(ylabel="targets reached (%)", ylim=(-2, 102))
+    set_curve_axes(panel, unit, request)
+    add_legend(figure, handles)
+    text = (
+        f"Share of targets reached, over all trials on {counted(len(instances), 'instance')}. "
+        f"The targets are errors of {', '.join(f'{error:g}' for error in errors)} %."
+    )
+    absent = [variant for variant in section.variants if variant not in pooled]
+    left_out = f"Left out, for lack of a record of {unit.name}: {', '.join(absent)}." if absent else ""
+    return Drawing("targets", caption(section, text, yardstick_note(section), left_out), figure)

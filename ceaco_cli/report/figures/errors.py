@@ -1,9 +1,12 @@
-"""Mean error by instance."""
+"""Errors by instance: their means as bars or curves, and their spread as boxes."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.figures import FigureRequest
@@ -14,11 +17,12 @@ from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
 from ceaco_cli.report.figures.axes import (
     HEADROOM,
     Direction,
-    Range,
     far_behind,
+    is_automatic,
     mark_if_off_scale,
     off_scale_note,
     set_range,
+    zoom,
 )
 from ceaco_cli.report.figures.canvas import (
     CHARACTER_WIDTH,
@@ -34,11 +38,13 @@ from ceaco_cli.report.figures.canvas import (
     shortened,
 )
 from ceaco_cli.report.figures.style import INK
+from ceaco_cli.report.tables.marks import yardstick_note
 
 COLUMN_BARS = 18  # as many as fit into one column
 GROUP_WIDTH = 0.8  # of one instance's bars, where instances are 1 apart
 PROFILE_POINTS = 400
 NOT_REPORTED = "n/a"
+_KEY = "A box holds the middle half and marks the median"
 
 
 class _Bars(NamedTuple):
@@ -50,7 +56,7 @@ class _Bars(NamedTuple):
     style: dict[str, Any]
 
 
-def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+def draw_errors(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     require_comparison(section, room=np.inf)
     if len(section.compared_instances) > MANY_INSTANCES:
         return _draw_profile(section, request, canvas)
@@ -65,7 +71,8 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     )
     panel = figure.add_subplot()
     handles = _plot_bars(panel, series, is_horizontal)
-    _set_error_axis(panel, series, "x" if is_horizontal else "y", Range.of(request, "y"))
+    either_way = replace(request, xscale=request.yscale, xlim=request.ylim)
+    _set_error_axis(panel, series, "x" if is_horizontal else "y", either_way)
     if is_horizontal:
         panel.set_yticks(range(len(instances)), instances)
         panel.set(xlabel=error_label(section, "mean error"), ylim=(len(instances) - 0.5, -0.5))
@@ -103,14 +110,14 @@ def _series(section: Section, variant: str, canvas: Canvas) -> _Bars:
 
 def _places(series: list[_Bars], index: int) -> Reals:
     """Where the bars of one series stand, among those of all."""
-    return np.arange(len(series[index].means), dtype=np.float64) + GROUP_WIDTH * (
-        (index + 0.5) / len(series) - 0.5
-    )
+    offset = GROUP_WIDTH * ((index + 0.5) / len(series) - 0.5)
+    return np.arange(len(series[index].means), dtype=np.float64) + offset
 
 
 def _plot_bars(panel: Axes, series: list[_Bars], is_horizontal: bool) -> dict[str, Any]:
     plot: Any = panel.barh if is_horizontal else panel.bar
     thickness = GROUP_WIDTH / len(series)
+    turn: Any = {"va": "center"} if is_horizontal else {"ha": "center", "va": "bottom", "rotation": 90}
     handles = {}
     for index, each in enumerate(series):
         whiskers = {
@@ -119,38 +126,23 @@ def _plot_bars(panel: Axes, series: list[_Bars], is_horizontal: bool) -> dict[st
         }
         handles[each.label] = plot(_places(series, index), each.means, thickness, **whiskers, **each.style)
         for place in _places(series, index)[np.isnan(each.means)]:  # or it would look like an error of 0
-            _mark_not_reported(panel, place, is_horizontal)
+            x, y = (0, place) if is_horizontal else (place, 0)
+            panel.text(x, y, f" {NOT_REPORTED}", fontsize=6.5, clip_on=True, **turn)
     return handles
 
 
-def _mark_not_reported(panel: Axes, place: float, is_horizontal: bool) -> None:
-    if is_horizontal:
-        panel.text(0, place, f" {NOT_REPORTED}", va="center", fontsize=6.5, clip_on=True)
-    else:
-        panel.text(
-            place, 0, f" {NOT_REPORTED}", ha="center", va="bottom", rotation=90, fontsize=6.5, clip_on=True
-        )
-
-
-def _set_error_axis(panel: Axes, series: list[_Bars], direction: Direction, wanted: Range) -> None:
+def _set_error_axis(panel: Axes, series: list[_Bars], direction: Direction, request: FigureRequest) -> None:
     """Set the axis. By default, bars far behind the rest are cut off, and their values written."""
-    set_range(panel, direction, wanted)
-    if not wanted.limits:
-        low = min(0, *(np.nanmin(each.means) for each in series))
-        high = _top_without_the_far_behind(series) if wanted.is_default else None
-        panel.set(**{f"{direction}lim": (low, high)})
+    set_range(panel, direction, request)
+    if not request.ylim:
+        left_out = far_behind({each.label: float(np.nanmean(each.means)) for each in series})
+        tops = [np.nanmax(np.add(each.means, each.margins)) for each in series if each.label not in left_out]
+        high = HEADROOM * max(tops) if left_out and is_automatic(request, "y") else None
+        panel.set(**{f"{direction}lim": (min(0, *(np.nanmin(each.means) for each in series)), high)})
     for index, each in enumerate(series):
         colour = each.style.get("edgecolor", each.style["color"])
         for place, mean in zip(_places(series, index), each.means, strict=True):
             mark_if_off_scale(panel, direction, place, mean, colour)
-
-
-def _top_without_the_far_behind(series: list[_Bars]) -> float | None:
-    """Where an axis for the other variants ends. None if no variant is far behind."""
-    left_out = far_behind({each.label: float(np.nanmean(each.means)) for each in series})
-    shown = [each for each in series if each.label not in left_out]
-    tops = [np.nanmax(np.add(each.means, each.margins)) for each in shown]
-    return HEADROOM * max(tops) if left_out else None
 
 
 def _draw_profile(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
@@ -166,12 +158,83 @@ def _draw_profile(section: Section, request: FigureRequest, canvas: Canvas) -> D
     for index, (variant, own) in enumerate(curves.items()):
         look = canvas.look(section, variant)
         handles[label(section, variant)] = plot_line(panel, shares, own[drawn], look, index / len(curves))
-    wanted = Range.of(request, "y")
-    if wanted.is_default and far_behind({variant: own.mean() for variant, own in curves.items()}):
-        wanted = Range("log", None)  # a curve has too many points to write their values
-    set_range(panel, "y", wanted)
+    if is_automatic(request, "y") and far_behind({variant: own.mean() for variant, own in curves.items()}):
+        request = replace(request, yscale="log")  # a curve has too many points to write their values
+    set_range(panel, "y", request)
     panel.set(xlabel="instances, from the lowest error (%)", ylabel=error_label(section, "mean error"))
     panel.grid()
     add_legend(figure, handles)
     text = f"Mean error on each of {count} instances, in each algorithm's own ascending order."
     return Drawing("errors", caption(section, text, *on_imported(section, list(curves))), figure)
+
+
+def draw_boxes(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+    require_comparison(section)
+    count = len(section.compared_instances)
+    if count > MANY_INSTANCES:
+        subjects = {f"{count} instances": _instance_means(section)}
+        text = f"The instances' mean errors. {_KEY}; whiskers reach to the least and the greatest."
+    elif section.manifest.trials < 2:
+        raise NothingToDraw("a single trial has no spread")
+    else:
+        subjects = {instance: _trial_errors(section, instance) for instance in section.compared_instances}
+        text = f"The trials' errors. {_KEY}; whiskers reach up to 1.5 times its length further."
+    rows = [name for name in section.names if any(name in errors for errors in subjects.values())]
+    height = 0.7 + 0.16 * len(rows)
+    longest = max(len(label(section, variant)) for variant in rows)
+    figure, axes = canvas.panels(len(subjects), height, narrow_columns=2 if longest < 10 else 1)
+    for panel, (title, errors) in zip(axes, subjects.items(), strict=True):
+        _plot_boxes(panel, errors, rows, canvas, has_outliers=count <= MANY_INSTANCES)
+        is_first_column = panel.get_subplotspec().is_first_col()  # type: ignore[union-attr]
+        names = [label(section, variant) if is_first_column else "" for variant in rows]
+        panel.set_yticks(range(len(rows)), names)
+        panel.set(title=shortened(title), xlabel="error (%)", ylim=(len(rows) - 0.5, -0.5))
+        medians = {variant: float(np.median(sample)) for variant, sample in errors.items()}
+        shown = [errors[variant] for variant in errors.keys() - far_behind(medians)]
+        if len(shown) < len(errors):
+            zoom(panel, "x", request, min(0, *map(np.min, shown)), max(map(np.max, shown)))
+        set_range(panel, "x", request)
+        for variant, median in medians.items():
+            mark_if_off_scale(panel, "x", rows.index(variant), median, canvas.palette[variant].colour)
+        panel.grid(axis="x")
+    notes = [off_scale_note(axes), yardstick_note(section), *on_imported(section, rows)]
+    return Drawing("boxes", caption(section, text, *notes), figure)
+
+
+def _instance_means(section: Section) -> dict[str, Reals]:
+    """Each variant's mean errors. An imported one that lacks an instance is left out."""
+    instances = section.compared_instances
+    samples = {name: list(errors_on(section, name, instances).values()) for name in section.names}
+    return {name: means(own) for name, own in samples.items() if len(own) == len(instances)}
+
+
+def _trial_errors(section: Section, instance: str) -> dict[str, Reals]:
+    """Each variant's errors. An imported one whose single trials are unknown is left out."""
+    samples = {name: errors_on(section, name, [instance]).get(instance) for name in section.names}
+    return {name: sample for name, sample in samples.items() if isinstance(sample, np.ndarray)}
+
+
+def _plot_boxes(
+    panel: Axes, errors: dict[str, Reals], rows: list[str], canvas: Canvas, has_outliers: bool
+) -> None:
+    # The keyword changed in matplotlib 3.10.
+    horizontal: dict[str, Any] = (
+        {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
+    )
+    for variant, sample in errors.items():
+        colour = canvas.palette[variant].colour
+        line = {"color": colour, "linewidth": 0.8}
+        panel.boxplot(
+            sample,
+            positions=[rows.index(variant)],
+            widths=0.6,
+            whis=1.5 if has_outliers else (0, 100),
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": to_rgba(colour, 0.55), "edgecolor": colour, "linewidth": 0.8},
+            whiskerprops=line,
+            capprops=line,
+            medianprops={"color": INK, "linewidth": 1},
+            flierprops={"markeredgecolor": colour, "markersize": 2.5, "markeredgewidth": 0.6},
+            **horizontal,
+        )

@@ -28,7 +28,7 @@ CLIQUE_SPACING = 0.45  # in lines
 NARROWEST_AXIS = 1.3  # in inches
 
 
-def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+def draw_ranks(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     require_comparison(section)
     instances = len(section.compared_instances)
     mean_ranks, p = ranking(section)

@@ -1,13 +1,18 @@
-"""Our matplotlib settings. They hold while we draw or save, whatever the user's are, and no longer."""
+"""How figures look: our matplotlib settings, and one colour for an algorithm throughout a report."""
 
 import io
+import json
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.figure import Figure
+
+from ceaco_cli.experiment.manifest import VariantFacts
+from ceaco_cli.report.data.summary import Section
 
 INK = "#333333"
 _OURS = {
@@ -38,10 +43,19 @@ _THEIRS = ("backend", "backend_fallback", "interactive", "font.family", "font.se
 _SETTINGS: Any = {
     key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key not in _THEIRS
 } | _OURS
+# First Okabe and Ito's colours, then Paul Tol's: both sets suit the colour-blind.
+_COLOURS = (
+    *("#009E73", "#0072B2", "#E69F00", "#D55E00", "#CC79A7", "#56B4E9", "#332288"),
+    *("#999933", "#882255", "#777777", "#663300", "#AA4499", "#000000", "#117733"),
+)
+_MARKERS = "osD^vPX"
+_DASHES = ("-", "--", "-.", ":")
+_RESERVED = {"CEACO": 0, "ACS": 1, "MMAS": 2}  # the same in every report
 
 
 @contextmanager
 def style() -> Iterator[None]:
+    """Our settings hold while we draw or save, whatever the user's are, and no longer."""
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -68,3 +82,60 @@ def to_bytes(figure: Figure, file_type: str) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=file_type, metadata=metadata)
     return content.getvalue()
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str  # for print without colour
+    dash: str  # for when the colours run out
+    is_on_top: bool = False
+
+
+class Palette:
+    """No two variants of one experiment look alike, and a name looks the same in all."""
+
+    def __init__(self, sections: list[Section]) -> None:
+        self._slots = dict(_RESERVED)
+        uses = Counter[int]()
+        by_settings: dict[str, int] = {}
+        variants = [variant for section in sections for variant in section.manifest.variants]
+        for variant in sorted(variants, key=lambda variant: variant.name not in _RESERVED):
+            if variant.name not in self._slots:
+                taken = self._taken_beside(variant.name, sections)
+                slot = by_settings.get(_settings(variant))  # scheme C is CEACO, say
+                self._slots[variant.name] = (
+                    _least_used(taken, uses) if slot is None or slot in taken else slot
+                )
+                uses[self._slots[variant.name]] += 1
+            by_settings.setdefault(_settings(variant), self._slots[variant.name])
+        for name in (name for section in sections for name in section.imported_variants):
+            if name not in self._slots:
+                self._slots[name] = _least_used(self._taken_beside(name, sections), uses)
+                uses[self._slots[name]] += 1
+
+    def _taken_beside(self, variant: str, sections: list[Section]) -> set[int]:
+        """The slots of the variants that share an experiment with this one."""
+        neighbours = (name for each in sections if variant in each.names for name in each.names)
+        return {self._slots[name] for name in neighbours if name in self._slots}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._slots
+
+    def __getitem__(self, name: str) -> Look:
+        return look_at(self._slots[name])
+
+
+def look_at(slot: int) -> Look:
+    """The look that has this place in the order of all."""
+    round_number, colour = divmod(slot, len(_COLOURS))
+    marker = _MARKERS[(colour + round_number) % len(_MARKERS)]
+    return Look(_COLOURS[colour], marker, _DASHES[round_number % len(_DASHES)])
+
+
+def _settings(variant: VariantFacts) -> str:
+    return json.dumps([variant.algorithm, variant.params, vars(variant.budget)], sort_keys=True)
+
+
+def _least_used(taken: set[int], uses: Counter[int]) -> int:
+    slots = range(len(_RESERVED), max(len(_COLOURS), len(_RESERVED) + len(taken) + 1))
+    return min((slot for slot in slots if slot not in taken), key=uses.__getitem__)

@@ -12,25 +12,21 @@ from ceaco_cli.experiment.definition.values import spell
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.statistics import estimate
 from ceaco_cli.report.data.summary import Section, error_pct
-from ceaco_cli.report.figures import sets
-from ceaco_cli.report.figures.axes import (
-    HEADROOM,
-    Range,
-    far_behind,
-    mark_if_off_scale,
-    off_scale_note,
-    set_range,
-)
+from ceaco_cli.report.figures.axes import far_behind, mark_if_off_scale, off_scale_note, set_range, zoom
 from ceaco_cli.report.figures.canvas import (
     Canvas,
     Drawing,
     NothingToDraw,
     add_legend,
     caption,
+    interval_note,
+    mean_lengths,
     panel_caption,
+    panel_subjects,
+    set_baselines,
     shortened,
 )
-from ceaco_cli.report.figures.palette import Look
+from ceaco_cli.report.figures.style import Look
 from ceaco_cli.report.text import sentences
 
 Line = dict[int, VariantFacts]  # by place on the axis
@@ -50,7 +46,7 @@ class _Result(NamedTuple):
     margin: float
 
 
-def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+def draw_sweep(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     parameter = next((key for variant in section.manifest.variants for key in variant.swept), None)
     if parameter is None:
         raise NothingToDraw("no parameter is swept")
@@ -63,8 +59,8 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
         lines[name][values.index(value)] = variant
     has_best = len(lines) == 1 and section.manifest.trials > 1
     shown = [request.show] if request.show else ["mean", "best"] if has_best else ["mean"]
-    subjects = sets.panel_subjects(section)
-    baselines = sets.baselines(section) if section.is_set else []
+    subjects = panel_subjects(section)
+    baselines = set_baselines(section) if section.is_set else []
     figure, axes = canvas.panels(len(subjects))
     handles: dict[str, Any] = {}
     for panel, (title, instances) in zip(axes, subjects.items(), strict=True):
@@ -79,14 +75,14 @@ def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
             for quantity in shown:
                 handles[f"{shortened(name)} {quantity}".strip()] = _plot_line(panel, results, quantity, look)
             points += [_Point(place, getattr(each, shown[0]), look.colour) for place, each in results.items()]
-        _set_length_axis(panel, points, fmean(map(section.yardstick, instances)), Range.of(request, "y"))
+        _set_length_axis(panel, points, fmean(map(section.yardstick, instances)), request)
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, values)) > 24 else {}
         panel.set_xticks(range(len(values)), map(shortened, values), **slant)
         panel.set(title=shortened(title), xlabel=parameter, ylabel="length")
         panel.grid(axis="y")
     add_legend(figure, handles)
     if section.is_set:
-        text = caption(section, "Mean lengths by parameter value.", sets.interval_note(section, "Bars"))
+        text = caption(section, "Mean lengths by parameter value.", interval_note(section, "Bars"))
     else:
         text = panel_caption(
             section, "Lengths by parameter value. Bars are 95 % confidence intervals of the mean."
@@ -99,17 +95,16 @@ def _result(section: Section, variant: str, instances: list[str], baselines: lis
     if len(runs) == 1:
         margin = estimate([np.array(runs[0].lengths, float)]).margin or 0
     else:
-        (margin,) = sets.mean_lengths((np.array([run.mean]) for run in runs), baselines).margins
+        _, (margin,) = mean_lengths((np.array([run.mean]) for run in runs), baselines)
     return _Result(fmean(run.mean for run in runs), fmean(run.best for run in runs), margin)
 
 
-def _set_length_axis(panel: Axes, points: list[_Point], yardstick: float, wanted: Range) -> None:
+def _set_length_axis(panel: Axes, points: list[_Point], yardstick: float, request: FigureRequest) -> None:
     """Set the axis. By default, settings far behind the rest are left out, and their lengths written."""
     errors = {point: error_pct(point.length, yardstick) for point in points}
-    if wanted.is_default and (left_out := far_behind(errors)):
-        reach = max(point.length for point in points if point not in left_out) - yardstick
-        panel.set_ylim(yardstick - 0.05 * reach, yardstick + HEADROOM * reach)
-    set_range(panel, "y", wanted)
+    if left_out := far_behind(errors):
+        zoom(panel, "y", request, yardstick, max(point.length for point in points if point not in left_out))
+    set_range(panel, "y", request)
     for point in points:
         mark_if_off_scale(panel, "y", point.place, point.length, point.colour)
 

@@ -17,18 +17,19 @@ from ceaco_cli.report.figures.canvas import (
     drawn_instances,
     label,
     panel_caption,
+    panel_subjects,
     shortened,
 )
 from ceaco_cli.report.figures.convergence import plot_convergence
-from ceaco_cli.report.figures.sets import panel_subjects
 from ceaco_cli.report.figures.style import Chart
 from ceaco_cli.report.text import format_length
 
 MAX_MARKED_CITIES = 1000
 
 
-def draw(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
-    instances = [facts for facts in _facts(section) if section.layouts[facts.layout].coordinates is not None]
+def draw_tours(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+    drawn = [section.instance_facts[name] for name in drawn_instances(section)]
+    instances = [facts for facts in drawn if section.layouts[facts.layout].coordinates is not None]
     if not instances:
         raise NothingToDraw("the instances have no coordinates")
     height = 2.6 if len(instances) <= 2 else 1.7
@@ -51,10 +52,6 @@ def draw_with_convergence(section: Section, canvas: Canvas) -> Chart:
         right.set_title(shortened(title))
     add_legend(figure, handles)
     return figure
-
-
-def _facts(section: Section) -> list[InstanceFacts]:
-    return [section.instance_facts[name] for name in drawn_instances(section)]
 
 
 def _plot_tour(panel: Axes, section: Section, instance: InstanceFacts, canvas: Canvas) -> None:

@@ -1,14 +1,18 @@
 """LaTeX with booktabs tables: a whole document, or floats for someone else's."""
 
+import re
 import textwrap
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
+
+from pylatexenc.latexencode import unicode_to_latex
 
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Document
-from ceaco_cli.report.files import Picture, file_stem
-from ceaco_cli.report.formats.latex_text import escape
+from ceaco_cli.report.formats import Picture, file_stem
 from ceaco_cli.report.tables.table import Cell, Column, Table
 from ceaco_cli.report.text import CAUTION, sentences
 
@@ -30,6 +34,36 @@ SHRINKABLE_WIDTH = 150  # still legible when it is scaled to the page
 FLOAT_LINES = 50
 FLOATS_IN_A_ROW = 16  # LaTeX can hold back only so many
 
+# In place of pylatexenc's. Braces keep a sign from forming a ligature, or an option of the \\ before it.
+_ESCAPES = {character: f"{{{character}}}" for character in "[]*-"} | {
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    "–": "--",
+}
+# Half of pylatexenc's commands need further packages, which a fragment cannot load. These need none.
+_IN_BASE_LATEX = re.compile("[ -ňŊ-žΑ-Ωα-ω—‘’“”†‡•…‰′€™←-↙⇐-⇕∀∂∃∆-∉∏∑−√∞∩∪≈≠≡≤≥≪≫]")
+_IN_T1_ONLY = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų"  # a font encoding that is not the default
+
+
+def escape(text: str) -> str:
+    """LaTeX that pdflatex prints as this text. A character that its fonts lack becomes its code point."""
+    text = re.sub(r'(?<![^\s(])"', "“", unicodedata.normalize("NFC", text))
+    return "".join(map(_escaped, text))
+
+
+@cache
+def _escaped(character: str) -> str:
+    if character in _ESCAPES:
+        return _ESCAPES[character]
+    if character in _IN_T1_ONLY:
+        return rf"{{\fontencoding{{T1}}\selectfont {character}}}"
+    command = unicode_to_latex(character, unknown_char_policy="ignore", unknown_char_warning=False)
+    if not command or not _IN_BASE_LATEX.match(character):
+        return f"{{[U+{ord(character):04X}]}}"
+    return re.sub(r"^\\ensuremath\{(.*)\}$", r"$\1$", command)
+
 
 def render(report: Document, pictures: Iterable[Picture] = ()) -> str:
     return _fragment(report, pictures) if report.fragment else _document(report)
@@ -42,14 +76,14 @@ def _document(report: Document) -> str:
             paragraphs.append(f"\\{'sub' * (block.level - 1)}section*{{{escape(block.text)}}}")
         elif isinstance(block, Table):
             paragraphs += map(_long_table, _fitted(block, PAGE_WIDTH))
-            paragraphs += [_caution(escape(caution)) for caution in block.cautions]
+            paragraphs += map(_caution, block.cautions)
         else:
             paragraphs.append(escape(block))
     return "\n\n".join([*paragraphs, "\\end{document}\n"])
 
 
 def _caution(text: str) -> str:
-    return rf"\textbf{{{CAUTION}}} {text}\par\smallskip"
+    return rf"\textbf{{{CAUTION}}} {escape(text)}\par\smallskip"
 
 
 def _fitted(table: Table, width: int) -> list[Table]:
@@ -75,37 +109,41 @@ def _long_table(table: Table) -> str:
 
 
 def _fragment(report: Document, pictures: Iterable[Picture]) -> str:
-    """The tables and figures as floats. Headings are dropped and prose becomes comments.
+    """The tables and figures as floats. Headings are dropped and prose becomes comments."""
+    blocks = list(outline.blocks(report, repeats_notes=True))
+    comments = [f"% {escape(block)}" for block in blocks if isinstance(block, str)]
+    floats = [each for _, own in _table_floats(report, blocks) for each in own]
+    return _joined([*floats, *map(_figure_float, pictures)], comments)
 
-    A float may be pasted alone, so it has all its own notes, and refers to the float that has the cautions.
-    """
-    comments = [_FRAGMENT_HEAD]
-    floats: list[str] = []
+
+def render_tables(report: Document) -> Iterator[tuple[str, str]]:
+    """Each table's key, and a fragment with that table alone."""
+    for key, floats in _table_floats(report, outline.blocks(report, repeats_notes=True)):
+        yield key, _joined(floats)
+
+
+def _joined(floats: list[str], comments: Iterable[str] = ()) -> str:
+    for index in range(FLOATS_IN_A_ROW, len(floats), FLOATS_IN_A_ROW):
+        floats[index] = f"\\clearpage\n{floats[index]}"
+    return "\n\n".join(["\n".join([_FRAGMENT_HEAD, *comments]), *floats]) + "\n"
+
+
+def _table_floats(report: Document, blocks: Iterable[outline.Block]) -> Iterator[tuple[str, list[str]]]:
+    """Each table's key and floats. A table may be pasted alone, so it has all its notes and cautions."""
     labels = Counter[str]()
     experiment = report.manifest.name
     subject = ""
-    reference_to_cautions: list[str] = []
-    for block in outline.blocks(report, repeats_notes=True):
+    for block in blocks:
         if isinstance(block, outline.Heading):
-            if block.experiment != experiment:
-                reference_to_cautions = []
             experiment = block.experiment
             subject = f" ({block.text})" if block.level > 1 and report.manifest.parts else ""
         elif isinstance(block, Table):
             stem = f"tab:{file_stem(experiment)}-{block.key}"
+            floats = []
             for piece in _pieces(replace(block, title=block.title + subject)):
                 labels[stem] += 1
-                label = stem if labels[stem] == 1 else f"{stem}-{labels[stem]}"
-                cautions = [*map(escape, piece.cautions), *reference_to_cautions]
-                floats.append(_table_float(piece, label, cautions if block.key != "settings" else []))
-                if piece.cautions and not reference_to_cautions:
-                    reference_to_cautions = [rf"See the cautions under Table~\ref{{{label}}}."]
-        else:
-            comments.append(f"% {escape(block)}")
-    floats += map(_figure_float, pictures)
-    for index in range(FLOATS_IN_A_ROW, len(floats), FLOATS_IN_A_ROW):
-        floats[index] = f"\\clearpage\n{floats[index]}"
-    return "\n\n".join(["\n".join(comments), *floats]) + "\n"
+                floats.append(_table_float(piece, stem if labels[stem] == 1 else f"{stem}-{labels[stem]}"))
+            yield block.key, floats
 
 
 def _pieces(table: Table) -> Iterator[Table]:
@@ -146,8 +184,7 @@ def _prose_lines(column: Column, cell: Cell) -> int:
     return max(1, len(textwrap.wrap(cell.text, column.width))) if column.prose else 1
 
 
-def _table_float(table: Table, label: str, cautions: list[str]) -> str:
-    """The cautions are in LaTeX already."""
+def _table_float(table: Table, label: str) -> str:
     environment = "table" if _width(table) <= COLUMN_WIDTH else "table*"
     return "\n".join(
         [
@@ -161,7 +198,7 @@ def _table_float(table: Table, label: str, cautions: list[str]) -> str:
             *_head(table),
             *_body(table),
             r"\end{tabular}}",
-            *([r"\par\medskip\raggedright", *map(_caution, cautions)] if cautions else []),
+            *([r"\par\medskip\raggedright", *map(_caution, table.cautions)] if table.cautions else []),
             rf"\end{{{environment}}}",
         ]
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Document
-from ceaco_cli.report.files import Picture
+from ceaco_cli.report.formats import Picture
 from ceaco_cli.report.tables.table import Cell, Table
 from ceaco_cli.report.text import CAUTION
 

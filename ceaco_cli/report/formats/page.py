@@ -1,10 +1,8 @@
 """One HTML page that needs no other file."""
 
 import base64
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +11,7 @@ import jinja2
 from ceaco_cli.report import figures, outline
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
 from ceaco_cli.report.document import Document, Extent
-from ceaco_cli.report.files import file_stem
+from ceaco_cli.report.formats import file_stem
 from ceaco_cli.report.tables.table import Table
 
 # The most rows of a table that is shown at once: a main one, such as Table 6, and one that goes into detail.
@@ -60,24 +58,15 @@ def render(report: Document, standalone: bool = True) -> str:
 
 def _opening(report: Document, canvas: figures.Canvas) -> Iterator[Item]:
     yield from outline.opening(report)
-    with suppress(figures.NothingToDraw):
-        in_brief = outline.has_many_claims(report)
-        yield _picture(partial(figures.draw_verdicts, report.judgements, in_brief=in_brief), canvas)
+    yield from (_picture(*drawn, canvas) for drawn in figures.of_opening(report, canvas))
 
 
 def _chapter(report: Document, section: Section, canvas: figures.Canvas) -> Iterator[Item]:
     edit = outline.Editor(report)
     main_part = edit(outline.main_part(report, section))
     yield from (_folded(_sampled(block, section), OPEN_MAIN_ROWS) for block in main_part)
-    if outline.has_many_claims(report):
-        with suppress(figures.NothingToDraw):
-            yield _picture(partial(figures.draw_verdicts, outline.verdicts_of(report, section)), canvas)
-    for request in section.manifest.figure_requests():
-        try:
-            yield _picture(partial(figures.draw_request, section, request), canvas)
-        except figures.NothingToDraw as reason:
-            if section.manifest.figures:
-                yield reason.as_note(request.kind)
+    for drawn in figures.of_chapter(report, section, canvas):
+        yield drawn if isinstance(drawn, str) else _picture(*drawn, canvas)
     yield from (_folded(_sampled(block, section), 0) for block in edit(outline.other_layout(report, section)))
     yield from (_folded(block, OPEN_FURTHER_ROWS) for block in edit(outline.further_part(report, section)))
 
@@ -97,8 +86,7 @@ def _folded(block: outline.Block, open_rows: int) -> Item:
     return Folded(block) if isinstance(block, Table) and len(block.rows) > open_rows else block
 
 
-def _picture(draw: Callable[[figures.Canvas], figures.Drawing], canvas: figures.Canvas) -> InlinePicture:
-    drawing = draw(canvas)
+def _picture(drawing: figures.Drawing, draw: figures.Draw, canvas: figures.Canvas) -> InlinePicture:
     width = round(drawing.figure.get_figwidth() * PIXELS_AN_INCH)
     for_phones = _png(draw(replace(canvas, is_narrow=True))) if drawing.is_wide else None
     return InlinePicture(drawing.caption, _png(drawing), width, for_phones)

@@ -1,12 +1,13 @@
-"""Plain text that fits 100 columns. tabulate draws the tables; this module decides where their text wraps."""
+"""Plain text that fits 100 columns. tabulate draws the tables, with the widths that this module chooses."""
 
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice, zip_longest
 
-from rich.cells import cell_len
 from tabulate import tabulate
+from wcwidth import wcswidth
 
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Document
@@ -124,8 +125,10 @@ def _texts(row: list[Cell], marked: list[bool]) -> Row:
 
 
 def _wrapped(row: Row, widths: list[int]) -> Row:
+    """Only a cell that is too long is wrapped, since `maxcolwidths` makes a long table six times as slow."""
+    wrap = partial(tabulate, tablefmt="plain", disable_numparse=True)
     return [
-        text if _width(text) <= width else textwrap.fill(text, width)
+        text if _width(text) <= width else wrap([[text]], maxcolwidths=[width])
         for text, width in zip(row, widths, strict=True)
     ]
 
@@ -166,8 +169,8 @@ def _widths(rows: list[Row]) -> list[int]:
 
 def _width(text: str) -> int:
     if "\n" not in text:
-        return len(text) if text.isascii() else cell_len(text)
-    return max(map(cell_len, text.split("\n")))
+        return len(text) if text.isascii() else wcswidth(text)
+    return max(map(wcswidth, text.split("\n")))
 
 
 def _too_wide(widths: list[int]) -> bool:
