@@ -20,8 +20,11 @@ def check_targets(named: Iterable[Path], chosen: Collection[Path] = (), inputs: 
 
     The user has `named` some of the files, and ceaco has `chosen` the names of the others.
     """
+    targets = [*named, *chosen]
+    if not targets:  # the inputs of a large set take time to list
+        return
     taken = dict.fromkeys(map(_identity, inputs), "this command reads that file")
-    for path in [*named, *chosen]:
+    for path in targets:
         if _identity(path) in taken:
             raise InputError(f"will not write {path}: {taken[_identity(path)]}; write to another place")
         taken[_identity(path)] = "this command writes another file there"

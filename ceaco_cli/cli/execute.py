@@ -2,24 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from itertools import chain
 from typing import Any
 
 import click
 
-from ceaco_cli.cli.output import Files, check_targets, deliver
+from ceaco_cli.cli.output import Files, deliver, protect_files
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.planning.cores import cores_to_share
 from ceaco_cli.experiment.planning.plan import Plan
 from ceaco_cli.experiment.running.best_tours import BestTours
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.store import FILE_NAME
-from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.progress import Progress, terminal_bar
 from ceaco_cli.report.analysis.thresholds import breaches
 from ceaco_cli.report.public import Report
 from ceaco_cli.report.text import counted
-
-_TARGETS = ("output", "export", "tour", "route", "plot")
 
 
 def cores(options: dict[str, Any]) -> int:
@@ -27,12 +25,8 @@ def cores(options: dict[str, Any]) -> int:
 
 
 def protect_inputs(plan: Plan, options: dict[str, Any]) -> None:
-    """Refuse to write over what the command reads."""
-    targets = [options[name] for name in _TARGETS if options.get(name)]
-    sources = [options["results"] / FILE_NAME]
-    if any(target.is_file() for target in targets):
-        sources += [file for reference, base in plan.inputs for file in locate_all(reference, base)]
-    check_targets(targets, sources)
+    """Refuse to write over what the command reads, or over what ceaco has not written."""
+    protect_files(plan.manifest, chain([options["results"] / FILE_NAME], plan.input_files()), options)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Getting results to where the user wants them."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -11,10 +10,11 @@ from cloup import option_group
 
 from ceaco_cli.cli.options import FILE, choice
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.files import write_file
+from ceaco_cli.files import check_targets, write_file
 from ceaco_cli.report.formats import FIGURE_TYPES, FORMATS, LAYOUTS
 
 if TYPE_CHECKING:
+    from ceaco_cli.experiment.manifest import Manifest
     from ceaco_cli.report.public import Report
 
 Files = Callable[["Report"], Iterable[tuple[Path, bytes]]]
@@ -47,6 +47,12 @@ output_options = option_group(
         help="wide puts instances down and algorithms across.",
     ),
     click.option(
+        "--cells",
+        metavar="A,B,...",
+        help="What the wide table shows for each algorithm: best, mean, error or seconds. "
+        "Implies --layout wide.",
+    ),
+    click.option(
         "--checkpoints",
         metavar="A,B,...",
         help="Add the mean best length and error at these points of the budget, in its unit.",
@@ -71,16 +77,19 @@ def figure_type(path: Path) -> str:
     return path.suffix.lower()[1:]
 
 
-def check_targets(targets: Iterable[Path | None], sources: Iterable[str | Path] = ()) -> None:
-    """Find out before the trials, not after them, that a file cannot or must not be written."""
-    taken = {os.path.realpath(source) for source in sources}
-    for path in filter(None, targets):
-        if os.path.realpath(path) in taken:
-            raise InputError(f"will not write {path}: this command already reads or writes that file")
-        taken.add(os.path.realpath(path))
-        nearest = next(place for place in (path, *path.parents) if place.exists())
-        if not os.access(nearest, os.W_OK) or (nearest != path and not nearest.is_dir()):
-            raise InputError(f"cannot write {path}: {nearest} is read-only, or not a folder")
+def protect_files(manifest: "Manifest", inputs: Iterable[Path], options: dict[str, Any]) -> None:
+    """Refuse, before any trial, a file that cannot or must not be written.
+
+    A command that writes a file without being given its name puts that under `default_file` in the options.
+    """
+    named = [options[name] for name in ("output", "tour", "route", "plot") if options.get(name)]
+    chosen = [options["default_file"]] if options.get("default_file") else []
+    if options.get("export"):
+        from ceaco_cli.report.export import possible_names
+
+        names = possible_names(manifest, options["figure_format"], options["fragment"], options["history"])
+        chosen += [options["export"] / name for name in sorted(names)]
+    check_targets(named, chosen, inputs)
 
 
 def deliver(
@@ -92,13 +101,13 @@ def deliver(
     name = _format(options)
     if not options["stats"] and (lengths_only or name == "table"):
         report = replace(report, extent=Extent.LENGTHS if lengths_only else Extent.ANSWER)
-    presentation = {key: options[key] for key in ("layout", "fragment", "history")}
+    presentation = {key: options[key] for key in ("layout", "cells", "fragment", "history")}
     text = report.render(name, **presentation)
     for gap in report.gaps:
         log.warning("%s", gap)
     _print_or_write(text, options["output"])
     for path, content in extra_files(report) if extra_files else ():
-        write_file(path, content)
+        write_file(path, content, is_chosen=path == options.get("default_file"))
         log.info("Wrote %s", path)
     if options["export"]:
         page, *others = report.export(options["export"], options["figure_format"], **presentation)

@@ -1,12 +1,13 @@
 """ceaco report"""
 
+from pathlib import Path
 from typing import Any
 
 import click
 import cloup
 
 from ceaco_cli.cli.options import examples, results_option
-from ceaco_cli.cli.output import check_targets, deliver, output_options
+from ceaco_cli.cli.output import deliver, output_options, protect_files
 
 
 @cloup.command(
@@ -29,9 +30,15 @@ def report(experiment: str | None, **options: Any) -> None:
     from ceaco_cli.report.public import Report
 
     store = Store(options["results"])
-    check_targets([options["output"], options["export"]], [store.path, experiment or store.path])
     wanted = check_overrides({"checkpoints": options["checkpoints"]})
     manifest, layouts, outcomes = recall(store, experiment)
+    sources = [
+        name for each in manifest.sections() for variant in each.variants for name in variant.source_files
+    ]
+    folder = Path(experiment or "").parent
+    protect_files(
+        manifest, [store.path, Path(experiment or ""), *(folder / name for name in sources)], options
+    )
     if wanted:
         manifest = manifest.with_checkpoints(wanted["checkpoints"])
     deliver(Report.of(manifest, layouts, outcomes), options)

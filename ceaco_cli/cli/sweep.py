@@ -56,6 +56,7 @@ def sweep(
     definition = sweep_definition(instances, keys, values, variant_entries(algorithms, options))
     definition["instances"] = instance_entries(definition["instances"], options)
     plot = options["plot"] or options["results"] / f"{definition['name']}.png"
+    options["default_file"] = None if options["plot"] else plot
     plot_type = figure_type(plot)
 
     def files(report: "Report") -> Iterator[tuple[Path, bytes]]:

@@ -25,7 +25,9 @@ from ceaco_cli.report.formats import FORMATS
 
 TRIALS = 3  # of each setting on each instance
 # The comparison is printed as `solve` would print it with these options.
-_PLAIN_REPORT = dict.fromkeys(["output", "export", "stats", "fragment", "history"]) | {"layout": "paper"}
+_PLAIN_REPORT = dict.fromkeys(["output", "export", "cells", "stats", "fragment", "history"]) | {
+    "layout": "paper"
+}
 
 
 @cloup.command(
@@ -91,9 +93,10 @@ def tune(
     definition = {"name": "tune", "instances": entries, "variants": variant_entries(algorithms, options)}
     with _each_message_once(), resumable(options, lambda: "Tuning is unfinished"):
         tuner = Tuner(definition | {"trials": TRIALS}, overrides(options), ranges)
-        protect_inputs(tuner.plan, options | {"output": output})
+        protect_inputs(tuner.plan, options | {"default_file": None if options["output"] else output})
         tuner.search(evaluations, partial(run_trials, options=options, noun="trials of this round"))
-        write_file(output, format_experiment(tuner.tuned_experiment(evaluations), output.parent).encode())
+        text = format_experiment(tuner.tuned_experiment(evaluations), output.parent)
+        write_file(output, text.encode(), is_chosen=not options["output"])
         log.info("Wrote %s. Comparing the tuned settings with the defaults, on fresh seeds.", output)
         comparison = plan_definition(tuner.comparison(evaluations), {}, cores(options))
         execute(comparison, options | _PLAIN_REPORT, lengths_only=True)

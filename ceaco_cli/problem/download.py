@@ -1,27 +1,29 @@
 """Fetching a TSPLIB file into the cache."""
 
-import hashlib
 import os
-import time
+import tempfile
 from pathlib import Path
 
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.paths import user_cache, writable_cache, write_whole
+from ceaco_cli.files import write_file
+from ceaco_cli.paths import user_cache, writable_cache
 from ceaco_cli.problem.catalogue import Entry
-from ceaco_cli.problem.model.limits import MAX_FILE_BYTES
 
-_GITHUB = "https://raw.githubusercontent.com"
-# Pinned to commits whose files match the catalogue's checksums.
-_ALL_TYPES = f"{_GITHUB}/rhgrant10/tsplib95/57e73472ac2bdf64562b0c1cafa058395591da0a/archives/problems"
-_TSP_ONLY = f"{_GITHUB}/mastqe/tsplib/775541365dc3f7f3cd6faa8d0e206036d2c45e0e"
+# Pinned to commits whose files match the catalogue's checksums. jsDelivr serves GitHub's repositories
+# from hosts of its own, for where GitHub's cannot be reached.
+_COMMIT = "57e73472ac2bdf64562b0c1cafa058395591da0a"
+_ALL_TYPES = (
+    f"https://raw.githubusercontent.com/rhgrant10/tsplib95/{_COMMIT}/archives/problems",
+    f"https://cdn.jsdelivr.net/gh/rhgrant10/tsplib95@{_COMMIT}/archives/problems",
+)
+_TSP_ONLY = "https://raw.githubusercontent.com/mastqe/tsplib/775541365dc3f7f3cd6faa8d0e206036d2c45e0e"
 STALL_SECONDS = 10.0
-DEADLINE_SECONDS = 300.0
 
 
 def addresses(entry: Entry) -> list[str]:
     if mirrors := os.environ.get("CEACO_MIRROR", "").replace(",", " ").split():
         return [f"{mirror.rstrip('/')}/{entry.file_name}" for mirror in mirrors]
-    folders = [f"{_ALL_TYPES}/{entry.type}"] + ([_TSP_ONLY] if entry.type == "tsp" else [])
+    folders = [f"{host}/{entry.type}" for host in _ALL_TYPES] + ([_TSP_ONLY] if entry.type == "tsp" else [])
     return [f"{folder}/{entry.file_name}" for folder in folders]
 
 
@@ -37,37 +39,27 @@ def download(entry: Entry) -> Path:
     for address in addresses(entry):
         log.info("Downloading %s", address)
         try:
-            content = _fetch(address)
-            if hashlib.sha256(content).hexdigest() != entry.sha256:
-                raise ValueError("wrong checksum")
+            content = _fetch(address, entry.sha256)
+        except OSError as error:
+            failures.append(f"\n  {address}: {error}")
+        except ValueError:
+            failures.append(f"\n  {address}: wrong checksum")
+        else:
             file = writable_cache("tsplib") / entry.file_name
-            write_whole(file, content)
+            write_file(file, content)
             log.info("Wrote %s", file)
             return file
-        except (OSError, ValueError) as error:
-            failures.append(f"\n  {address}: {error}")
-    raise InputError(f"{entry.name} could not be downloaded. {advice}.{''.join(failures)}")
+    raise InputError(
+        f"{entry.name} could not be downloaded. {advice}, "
+        f"or set CEACO_MIRROR to an address that has it.{''.join(failures)}"
+    )
 
 
-def _fetch(address: str) -> bytes:
-    """A timeout alone would wait for ever on a server that trickles, so there is a deadline too."""
-    from http.client import HTTPException
-    from urllib.error import HTTPError
-    from urllib.request import urlopen
+def _fetch(address: str, sha256: str) -> bytes:
+    """pooch trusts the certificates that come with it, so it needs none of the system's."""
+    import pooch
 
-    deadline = time.monotonic() + DEADLINE_SECONDS
-    content = bytearray()
-    try:
-        with urlopen(address, timeout=STALL_SECONDS) as response:
-            while block := response.read1(2**16):
-                content += block
-                if time.monotonic() > deadline or len(content) > MAX_FILE_BYTES:
-                    raise OSError("the download does not end")
-            if getattr(response, "length", 0):
-                raise OSError("the download was cut off")
-    except HTTPError as refusal:
-        refusal.close()
-        raise
-    except HTTPException as error:
-        raise OSError(f"the download broke off ({error!r})") from None
-    return bytes(content)
+    pooch.get_logger().setLevel("WARNING")
+    downloader = pooch.HTTPDownloader(timeout=STALL_SECONDS)
+    with tempfile.TemporaryDirectory() as folder:  # pooch's own files are for their owner alone
+        return Path(pooch.retrieve(address, sha256, "instance", folder, downloader=downloader)).read_bytes()

@@ -12,7 +12,6 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model.metrics import Space
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import as_table
@@ -99,7 +98,7 @@ class Instance(Problem):
         10,000,000, which LKH takes. Whole distances of over six digits are scaled down to make room for it.
 
         Args:
-            path: The file, which is replaced if it exists.
+            path: The file, which is replaced if it exists. Its folder is made if need be.
 
         Returns:
             The factor by which the file's distances exceed the instance's: 1 if they are whole.
@@ -107,13 +106,11 @@ class Instance(Problem):
         Raises:
             InputError: If the file cannot be written, or the route is open, which TSPLIB cannot express.
         """
+        from ceaco_cli.files import write_file
         from ceaco_cli.problem.writing import format_instance
 
         text, scale = format_instance(self)
-        try:
-            Path(path).write_text(text, encoding="utf-8", newline="\n")
-        except OSError as error:
-            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        write_file(Path(path), text.encode())
         return scale
 
 

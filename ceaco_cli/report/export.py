@@ -116,10 +116,9 @@ def _figure_files(stem: str, drawn: Iterable[figures.Drawn | str], figure_type: 
     drawings = [each[0] for each in drawn if not isinstance(each, str)]
     pictures = []
     for kind, drawing in zip(_numbered(each.kind for each in drawings), drawings, strict=True):
-        pictures.append(
-            Picture(f"{stem}-{kind}.{figure_type}", drawing.kind, drawing.caption, drawing.is_wide)
-        )
-        yield pictures[-1].file, figures.to_bytes(drawing.figure, figure_type)
+        name = f"{stem}-{kind}.{figure_type}"
+        pictures.append(Picture(name, drawing.kind, drawing.caption, drawing.is_wide))
+        yield name, figures.to_bytes(drawing.figure, figure_type)
     return pictures
 
 

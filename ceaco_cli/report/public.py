@@ -138,7 +138,7 @@ class Report(Document):
         """Write the page, tables, figures and trials into a folder, as `--export` does.
 
         Args:
-            folder: It is made if need be. Files of the same names are replaced.
+            folder: It is made if need be. A file in it is replaced only if it is as ceaco wrote it.
             figure_format: `png`, `svg` or `pdf`.
             layout: As in `render`.
             cells: As in `render`.
@@ -149,17 +149,18 @@ class Report(Document):
             The files written, the page first.
 
         Raises:
-            InputError: If an argument is unknown, or a file cannot be written.
+            InputError: If an argument is unknown, or a file cannot or must not be written.
         """
-        from ceaco_cli.files import write_file
+        from ceaco_cli.files import check_targets, write_file
         from ceaco_cli.report.export import export_files
 
         figure_type = one_of(formats.FIGURE_TYPES)("figure_format", figure_format)
         report = replace(self._presented(layout, cells, fragment, history), extent=Extent.EVERYTHING)
-        paths = []
-        for name, content in export_files(report, figure_type):
-            paths.append(Path(folder, name))
-            write_file(paths[-1], content)
+        files = [(Path(folder, name), content) for name, content in export_files(report, figure_type)]
+        paths = [path for path, _ in files]
+        check_targets([], paths)
+        for path, content in files:
+            write_file(path, content, is_chosen=True)
         return paths
 
     def _presented(

@@ -112,9 +112,9 @@ def test_many_places_on_the_globe_are_saved_as_geom(monkeypatch):
     np.testing.assert_allclose(again.matrix(), instance.matrix() * scale, atol=1)
 
 
-def test_saving_where_no_folder_is_says_so():
-    with pytest.raises(InputError, match="cannot be written"):
-        TOWNS.save("nowhere/towns.tsp")
+def test_saving_where_no_folder_can_be_says_so():
+    with pytest.raises(InputError, match="cannot write"):
+        TOWNS.save(write("file", "") + "/towns.tsp")
 
 
 def test_geom_is_whole_metres():

@@ -4,6 +4,7 @@ import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from helpers import INPUTS, cli, write
@@ -66,14 +67,20 @@ def test_a_name_is_downloaded_once(mirror):
 
 @pytest.mark.parametrize(
     ("fault", "cause"),
-    [("cut", "cut off"), ("stalls", "timed out"), ("wrong", "wrong checksum"), ("missing", "404")],
+    [("cut", "IncompleteRead"), ("stalls", "timed out"), ("wrong", "wrong checksum"), ("missing", "404")],
 )
 def test_a_bad_download_leaves_nothing_and_the_next_address_is_tried(mirror, fault, cause):
     mirror(fault)
-    assert cause in cli("instances", "fetch", "nine9", code=2).stderr
+    message = cli("instances", "fetch", "nine9", code=2).stderr
+    assert cause in message and "CEACO_MIRROR" in message
     assert cached() == []
     mirror(fault, "good")
     assert Path(cli("instances", "fetch", "nine9").stdout.strip()).read_bytes() == CONTENT
+
+
+def test_every_instance_has_two_hosts():
+    for entry in catalogue.entries():
+        assert len({urlsplit(address).hostname for address in download.addresses(entry)}) == 2
 
 
 def test_offline_says_which_file_to_put_where(mirror, monkeypatch):

@@ -16,6 +16,8 @@ from made_up import experiment, report_of, report_of_several
 from ceaco_cli import InputError
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.planning.plan import plan_file
+from ceaco_cli.report.export import possible_names
 
 RESULTS = {"one": {"A": [101, 102], "B": [111, 112]}}
 ERRORS = [FigureRequest("errors")]
@@ -151,6 +153,11 @@ def test_the_example_gives_every_comparison_and_compiles_without_type_3_fonts(mo
     kinds = ["verdicts", "errors", "boxes", "ranks", "convergence", "targets", "targets2"]
     assert [label for label in labels if label.startswith("fig")] == [f"fig:comparison-{k}" for k in kinds]
     assert {"tab:comparison-verdicts", "tab:comparison-targets"} < set(labels)
+    assert compile_in_two_columns("comparison-targets2", "comparison-targets-2") == [
+        "tab:comparison-targets-2"
+    ]
+    manifest = plan_file("examples/comparison.toml", {}).manifest
+    assert {file.name for file in Path().glob("comparison*")} <= possible_names(manifest, "pdf", True, True)
     assert not any(b"/Type3" in Path(f"comparison-{kind}.pdf").read_bytes() for kind in kinds)
     with Path("comparison-history.csv").open() as file:
         assert len({row["variant"] for row in csv.DictReader(file)}) == 6

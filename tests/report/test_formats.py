@@ -143,5 +143,17 @@ def test_names_stay_text_in_links_and_captions():
     assert all(Path("out", address).is_file() for address in Page(converted).addresses)
 
 
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_every_character_compiles_without_a_package():
+    lines = [latex.escape(f"x{chr(code)}x") for code in range(32, 0x2700)]
+    write(
+        "e.tex",
+        "\n".join([r"\documentclass{article}\begin{document}", "\n\n".join(lines), r"\end{document}"]),
+    )
+    result = subprocess.run(["pdflatex", "-halt-on-error", "e.tex"], capture_output=True, input=b"")
+    assert result.returncode == 0, result.stdout[-1000:]
+    assert b"Missing character" not in Path("e.log").read_bytes()
+
+
 def test_latex_has_greek_letters_and_common_signs():
     assert latex.escape("(μ+λ) Σ ≤ 1") == r"($\mu$+$\lambda$) $\Sigma$ $\leq$ 1"

@@ -47,6 +47,10 @@ def test_wide_characters_keep_the_columns_in_line():
     assert len({wcswidth(line) for line in lines[2:]}) == 1
 
 
+def test_wide_characters_wrap_within_the_width():
+    assert max(map(wcswidth, brief({"東京" * 30: {"A": [101]}}))) <= 100
+
+
 def test_a_figure_without_a_mark_stays_in_line_with_marked_ones():
     lines = brief({"one": {"A": LOW, "B": HIGH}, "two": {"A": [], "B": HIGH}}, layout="wide")
     one, two = (line for line in lines if "113.5" in line)

@@ -28,6 +28,7 @@ from ceaco_cli.experiment.planning.tuned_on import was_tuned_on
 from ceaco_cli.experiment.planning.variants import Variant, build_variants, no_effect, variant_entries
 from ceaco_cli.experiment.routes import route_recipe
 from ceaco_cli.experiment.trial import Trial, key_of
+from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.values import printable
 from ceaco_cli.problem.reading.references import reference_file
@@ -48,6 +49,11 @@ class Plan:
     @property
     def size(self) -> int:
         return sum(self.manifest.trial_counts().values())
+
+    def input_files(self) -> Iterator[Path]:
+        """Every file that it reads."""
+        for reference, base in self.inputs:
+            yield from locate_all(reference, base)
 
     def trials(self) -> list[Trial]:
         """Each trial once, however many of the included experiments want it."""

@@ -43,7 +43,7 @@ _ESCAPES = {character: f"{{{character}}}" for character in "[]*-"} | {
     "–": "--",
 }
 # Half of pylatexenc's commands need further packages, which a fragment cannot load. These need none.
-_IN_BASE_LATEX = re.compile("[ -ňŊ-žΑ-Ωα-ω—‘’“”†‡•…‰′€™←-↙⇐-⇕∀∂∃∆-∉∏∑−√∞∩∪≈≠≡≤≥≪≫]")
+_IN_BASE_LATEX = re.compile("[ -~\xa0-ňŊ-žΑ-Ωα-ω—‘’“”†‡•…‰′€™←-↙⇐-⇕∀∂∃∆-∉∏∑−√∞∩∪≈≠≡≤≥≪≫]")
 _IN_T1_ONLY = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų"  # a font encoding that is not the default
 
 
