@@ -108,7 +108,7 @@ def rolled(instance, seed, budget, heuristic=0, transition=0):
 
 
 def test_options_called_heuristic_and_transition_still_reach_a_function():
-    run = ceaco_cli.solve(CITIES, rolled, 1, heuristic=2, transition=3)
+    run = ceaco_cli.solve(CITIES, rolled, 1, options={"heuristic": 2, "transition": 3})
     report = ceaco_cli.run(
         {"instances": [CITIES], "algorithms": [rolled]}, trials=1, heuristic=2, transition=3
     )

@@ -293,6 +293,6 @@ def keywords(instance, seed, budget, **options):
 
 
 @pytest.mark.parametrize("function", [named, keywords])
-def test_a_function_keeps_its_options_of_the_same_names(function):
-    run = solve(DISTANCES, function, trials=1, start=3, initial_tour=[0, 2, 4, 1, 3])
+def test_a_function_gets_options_of_the_same_names_through_options(function):
+    run = solve(DISTANCES, function, trials=1, start=3, options={"initial_tour": [0, 2, 4, 1, 3]})
     assert (run.order, run.initial_length) == ([0, 2, 4, 1, 3], None)

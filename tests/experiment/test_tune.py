@@ -139,7 +139,7 @@ def test_the_file_runs_from_another_folder_and_a_report_names_the_instances_tune
     ]
 
     def report_on(instances):
-        text = Path("deep/er/t.toml").read_text().replace('["../../line.csv", "uniform50"]', instances)
+        text = re.sub(r"(?<=instances = )\[[^]]*]", instances, Path("deep/er/t.toml").read_text())
         return " ".join(cli("run", write("other.toml", text), "--trials", 1).stdout.split())
 
     write("renamed.csv", LINE)

@@ -23,12 +23,13 @@ _HEADING = """\
 def format_experiment(definition: Entries, folder: Path) -> str:
     """The TOML text of a definition whose paths start in the current folder, for a file in `folder`."""
     instances = [_instance_from(folder, entry) for entry in definition["instances"]]
-    variants = [
-        variant | {key: _code_from(folder, variant[key]) for key in ("algorithm", *GUIDES) if key in variant}
-        for variant in definition["variants"]
-    ]
-    entries = {"format_version": FORMAT_VERSION, **definition, "instances": instances, "variants": variants}
-    return _HEADING + tomli_w.dumps(entries)
+    entries = {"format_version": FORMAT_VERSION, **definition, "instances": instances}
+    tables = []
+    for variant in entries.pop("variants"):
+        moved = {key: _code_from(folder, variant[key]) for key in ("algorithm", *GUIDES) if key in variant}
+        # One by one, since tomli-w would put short ones into a list, to which no [[variants]] can be added.
+        tables.append(tomli_w.dumps({"variants": variant | moved}).replace("[variants]", "[[variants]]", 1))
+    return "\n".join([_HEADING + tomli_w.dumps(entries), *tables])
 
 
 def check_writable(value: Any) -> None:
