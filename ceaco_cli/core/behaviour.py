@@ -12,9 +12,9 @@ VERSIONS = {
     "full": 1,  # CEACO, ACS and MMAS with ants that build whole tours
     "powers": 2,  # the same with an α other than 0 or 1
     "extremes": 2,  # a β above 10 or a ξ above 0.9, where single precision needs care
-    "local_search": 1,
+    "local_search": 2,
     "focused": 3,
-    "functions": 2,  # `Colony`, `improve`, and how a function is seeded
+    "functions": 3,  # `Colony`, `improve`, and how a function is seeded
     "stopping": 3,  # how a user's function is brought to an end
     "heuristic": 1,  # what a built-in algorithm makes of a user's
     "transition": 1,  # the plain sampler, `roulette` and `paper_rule`

@@ -16,9 +16,9 @@ from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.engine import search
 from ceaco_cli.core.fast_preset import epochs
 from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
-from ceaco_cli.core.fast_preset.cycles import links_of
 from ceaco_cli.core.fast_preset.population import Breeder, Incumbent
 from ceaco_cli.core.local_search.polisher import Polisher
+from ceaco_cli.core.local_search.tour import links_of
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.threads import in_turn
 from ceaco_cli.core.parameters import configure

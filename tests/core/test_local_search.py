@@ -7,7 +7,7 @@ from helpers import edges_of, idle_clock, length_of, random_instance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ceaco_cli import Instance, improve
+from ceaco_cli import Colony, InputError, Instance, improve, solve
 from ceaco_cli.core.fast_preset import ants
 from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
 from ceaco_cli.core.local_search import descent
@@ -17,7 +17,8 @@ from ceaco_cli.core.neighbours import candidate_lists
 from ceaco_cli.core.parameters import configure
 
 SEEDS = st.integers(0, 10**6)
-METHODS = st.sampled_from(["2opt", "oropt", "lk"])
+METHODS = st.sampled_from(["2opt", "oropt", "3opt", "lk"])
+KINDS = st.sampled_from(["plane", "rounded", "space", "globe", "matrix", "directed", "gaps"])
 
 
 def shuffled(cities, seed):
@@ -25,9 +26,23 @@ def shuffled(cities, seed):
 
 
 def order_of(tour):
-    order = np.empty(len(tour.nodes), np.uint32)
+    order = np.empty(len(tour.cities), np.uint32)
     tours.save_tour(tour, order)
     return order
+
+
+def instance_of(kind, cities, seed):
+    random = np.random.default_rng(seed)
+    if kind in ("plane", "space"):
+        return Instance.from_coordinates(random.random((cities, 2 + (kind == "space"))))
+    if kind == "rounded":  # with many ties
+        return Instance.from_coordinates(random.integers(0, 12, (cities, 2)), exact=False)
+    if kind == "globe":
+        return Instance.from_coordinates(random.uniform(-80, 80, (cities, 2)), metric="GEO", exact=bool(seed % 2))
+    weights = random.random((cities, cities))
+    if kind == "gaps":
+        weights[random.random((cities, cities)) < 0.1] = 1e13
+    return Instance.from_matrix(weights if kind == "directed" else weights + weights.T)
 
 
 def polished(instance, method, seed):
@@ -39,10 +54,10 @@ def polished(instance, method, seed):
     return order.tolist()
 
 
-@given(st.integers(4, 400), SEEDS)
-def test_flips_and_undo_match_a_plain_list(cities, seed):
+@given(st.integers(4, 400), SEEDS, st.booleans())
+def test_flips_and_undo_match_a_plain_list(cities, seed, in_blocks):
     random, start = np.random.default_rng(seed), shuffled(cities, seed)
-    tour, plain = tours.new_tour(cities), start.tolist()
+    tour, plain = tours.new_tour(cities, in_blocks), start.tolist()
     tours.load_tour(tour, start)
     for _ in range(150):
         plain = np.roll(plain, random.integers(cities)).tolist()
@@ -62,7 +77,8 @@ def test_every_move_keeps_a_tour_and_gains_what_it_says(cities, seed, method, di
     neighbourhood = Polisher(instance, method, 6, idle_clock()).neighbourhood(length_of(matrix, order))
     tour, agenda, length = tours.new_tour(cities), descent.new_agenda(cities), length_of(matrix, order)
     tours.load_tour(tour, order)
-    descent.look_at_all(agenda, order)
+    for city in order:
+        descent.look_at(agenda, np.uint64(city))
     while agenda.ends[0] < agenda.ends[1]:
         gain = descent.descend(neighbourhood, tour, agenda, 1, math.nan)
         length -= gain
@@ -120,7 +136,7 @@ def test_no_move_of_the_named_kind_is_left(cities, seed, method, directed):
         for i, j in itertools.combinations(range(1, cities), 2):
             a, b, c = turned[:i], turned[i:j], turned[j:]
             rivals = [] if directed else [a + b[::-1] + c]
-            if method == "lk" or (method == "oropt" and len(a) <= 3):
+            if method in ("3opt", "lk") or (method == "oropt" and len(a) <= 3):
                 rivals += [a + c + b] if directed else [a + c + b, a[::-1] + c + b]
             assert all(length_of(matrix, rival) >= shortest for rival in rivals)
 
@@ -161,3 +177,75 @@ def test_improve_finds_the_circle_and_leaves_its_argument_alone(method):
 def test_improve_turns_three_directed_cities_round():
     instance = Instance.from_matrix([[0, 9, 1], [1, 0, 9], [9, 1, 0]])
     assert instance.tour_length(improve(instance, [0, 1, 2])) == 3
+
+
+@settings(max_examples=150)
+@given(KINDS, st.integers(4, 60), SEEDS, METHODS)
+def test_ants_tours_stay_tours_grow_no_longer_and_have_the_length_reported(kind, cities, seed, method):
+    instance = instance_of(kind, cities, seed)
+    matrix = instance.matrix()
+    searching, plain = (Colony(instance, seed, ants=4, local_search=each) for each in (method, "none"))
+    for _ in range(4):
+        for colony in (searching, plain):  # one track and one seed give the same tours before the search
+            colony.adopt(np.arange(cities))
+        rows, lengths = searching.build()
+        assert (np.sort(rows) == np.arange(cities)).all()
+        assert lengths == pytest.approx([length_of(matrix, row) for row in rows], rel=1e-12)
+        assert (lengths <= plain.build()[1] * (1 + 1e-12)).all()
+
+
+@settings(max_examples=100)
+@given(KINDS, st.integers(1, 60), SEEDS, METHODS)
+def test_improve_takes_rows_as_it_takes_each_alone(kind, cities, seed, method):
+    instance = instance_of(kind, cities + 1, seed)
+    rows = np.array([shuffled(instance.cities, seed + row) for row in range(3)])
+    improved = improve(instance, rows, method)
+    assert (np.sort(improved) == np.arange(instance.cities)).all()
+    for before, after in zip(rows, improved, strict=True):
+        assert instance.tour_length(after) <= instance.tour_length(before)
+        assert kind == "gaps" or after.tolist() == improve(instance, before, method).tolist()
+
+
+def test_improve_takes_lists_of_tours_and_names_a_faulty_one():
+    instance = random_instance(5)
+    assert improve(instance, [[0, 1, 2, 3, 4], [4, 2, 3, 1, 0]]).shape == (2, 5)
+    assert improve(instance, np.empty((0, 5), int)).shape == (0, 5)
+    with pytest.raises(InputError, match="4"):
+        improve(instance, [[0, 1, 2, 3, 4], [0, 1, 2, 3]])
+
+
+@settings(max_examples=30)
+@given(st.integers(4, 900), SEEDS, METHODS, st.booleans())
+def test_both_layouts_give_the_same_tour(cities, seed, method, directed):
+    instance = random_instance(cities, seed, directed)
+    rows = [shuffled(cities, seed), shuffled(cities, seed)]
+    for row, in_blocks in zip(rows, (False, True), strict=True):
+        Polisher(instance, method, 6, idle_clock(), in_blocks).polish(row)
+    assert rows[0].tolist() == rows[1].tolist()
+
+
+@pytest.mark.parametrize("looks", [1, 2, 3])
+def test_a_search_that_is_cut_short_leaves_tours_and_their_lengths(looks):
+    instance = instance_of("rounded", 3000, 0)
+    search = Polisher(instance, "2opt", 6, idle_clock(), in_blocks=False)
+    search.clock.running = iter([True] * looks + [False]).__next__
+    rows = np.array([shuffled(3000, seed) for seed in range(5)])
+    before = np.array([instance.tour_length(row) for row in rows], float)
+    lengths = before.copy()
+    search.polish_rows(rows, lengths)
+    assert lengths.tolist() == [instance.tour_length(row) for row in rows]
+    assert lengths[0] < before[0] and lengths[-1] == before[-1]
+
+
+def test_a_tour_that_is_adopted_or_given_is_not_trusted():
+    instance = random_instance(80)
+    poor = np.arange(80)
+    colony = Colony(instance, 0, ants=5, q0=1, beta=0, local_search="2opt")
+    colony.build()
+    colony.adopt(poor)
+    colony.deposit(poor, 1e6)  # so every ant copies it
+    assert colony.build()[1].max() < instance.tour_length(poor) / 2
+    run = solve(
+        instance, "acs", 1, iterations=2, initial_tour=poor, q0=1, beta=0, local_search="2opt", jobs=1
+    )
+    assert run.lengths[0] < instance.tour_length(poor) / 2

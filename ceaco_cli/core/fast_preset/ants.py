@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ceaco_cli.arrays import Reals, Weights, signed, unsigned
-from ceaco_cli.core.local_search.descent import HEAD, TAIL, Agenda, descend, look_at, next_city
+from ceaco_cli.core.local_search.descent import TAIL, Agenda, clear, descend, look_at
 from ceaco_cli.core.local_search.moves import Neighbourhood, has_edge
 from ceaco_cli.core.local_search.tour import UP, Tour, neighbour, steps, swap_paths, undo
 from ceaco_cli.core.machinery import rng
@@ -64,8 +64,7 @@ def run_iterations(
             loss = walk(colony, rule)
             if neighbourhood.method:
                 loss -= descend(neighbourhood, tour, agenda, MAX_REPAIR_STEPS, loss)
-            while agenda.ends[HEAD] < agenda.ends[TAIL]:
-                next_city(agenda)
+            clear(agenda)
             different += abs(loss) > neighbourhood.epsilon
             if loss > tolerated + neighbourhood.epsilon:
                 undo(tour, signed(0))
@@ -93,7 +92,7 @@ def walk(colony: ColonyState, rule: Rule) -> float:
     tour = colony.tour
     space = colony.neighbourhood.space
     loss = 0.0
-    city = rng.below(colony.stream, len(tour.nodes))
+    city = rng.below(colony.stream, len(tour.cities))
     on = rng.next_bits(colony.stream) & unsigned(1)
     for _ in range(colony.new_edges):
         on = tour.status[0].forward if neighbourhood.directed else on

@@ -10,14 +10,13 @@ from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.construction import Batch, EngineColony, Multicolony, one_by_one, spawn
 from ceaco_cli.core.fast_preset import ants, epochs, initial_tours
-from ceaco_cli.core.fast_preset.cycles import links_of
 from ceaco_cli.core.fast_preset.long_edges import polish_and_reorder
 from ceaco_cli.core.fast_preset.population import Breeder, Incumbent
 from ceaco_cli.core.fast_preset.start import Start, starting_point
 from ceaco_cli.core.fast_preset.store import CandidateStore
 from ceaco_cli.core.local_search.descent import new_agenda
 from ceaco_cli.core.local_search.polisher import Polisher
-from ceaco_cli.core.local_search.tour import load_tour, new_tour, save_tour
+from ceaco_cli.core.local_search.tour import links_of, load_tour, new_tour, save_tour
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.threads import Mapper, in_turn
 from ceaco_cli.core.parameters import Parameters

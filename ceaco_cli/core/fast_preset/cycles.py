@@ -36,15 +36,6 @@ def new_cycles(cities: int) -> Cycles:
     )
 
 
-def links_of(tour: Cities) -> Cities:
-    """Each city's successor and predecessor."""
-    links = np.empty((len(tour), 2), np.uint32)
-    closed = np.concatenate([tour[-1:], tour, tour[:1]])
-    links[tour, 0] = closed[2:]
-    links[tour, 1] = closed[:-2]
-    return links
-
-
 @routine
 def trace_cycles(cycles: Cycles, a: Cities, b: Cities, directed: bool, state: rng.State) -> int:
     """Split the edges that only one tour has into cycles, at random, and return their number.

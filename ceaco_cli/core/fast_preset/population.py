@@ -14,8 +14,8 @@ from ceaco_cli.core.fast_preset.crossover import (
     marginal_entropies,
     new_workspace,
 )
-from ceaco_cli.core.fast_preset.cycles import links_of
 from ceaco_cli.core.local_search.polisher import Polisher
+from ceaco_cli.core.local_search.tour import links_of
 from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.machinery.threads import Mapper
 

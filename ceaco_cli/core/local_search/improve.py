@@ -3,6 +3,7 @@
 import copy
 import threading
 from functools import cache
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,7 +12,9 @@ from numpy.typing import ArrayLike
 from ceaco_cli.arrays import Ints
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.checks import as_tour, checked_instance
+from ceaco_cli.core.local_search import descent
 from ceaco_cli.core.local_search.polisher import Polisher
+from ceaco_cli.core.local_search.tour import MAX_ARRAY_CITIES
 from ceaco_cli.core.meter import current_meter, off_the_clock
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.settings import domain_of
@@ -23,7 +26,7 @@ _polishers: WeakKeyDictionary[Instance, dict[tuple[str, int], Polisher]] = WeakK
 
 
 def improve(instance: Instance, tour: ArrayLike, method: str = "lk") -> Ints:
-    """Shorten a tour by local search.
+    """Shorten a tour, or several, by local search.
 
     Moves are tried only towards each city's ten near neighbours, and a city is looked at again only when
     one of its edges has changed. So the result need not be a local optimum of all such moves, and a second
@@ -33,41 +36,53 @@ def improve(instance: Instance, tour: ArrayLike, method: str = "lk") -> Ints:
 
     Args:
         instance: The problem, as `load` returns it.
-        tour: The cities' indices, 0 to n − 1, in order. It is not changed.
+        tour: The cities' indices, 0 to n − 1, in order; or such a tour in each row. It is not changed.
         method: `"2opt"`, `"oropt"`, `"3opt"` or `"lk"`, as the parameter `local_search`; or `"none"`.
 
     Returns:
-        A new tour that is no longer. `instance.tour_length` measures it.
+        A new tour that is no longer, or one in each row. `instance.tour_length` measures it.
 
     Raises:
-        InputError: If the tour does not visit each city once, or the method is unknown.
+        InputError: If a tour does not visit each city once, or the method is unknown.
     """
     instance = checked_instance(instance)
     method = domain_of(Parameters, "local_search").check("method", method)
-    order = as_tour(tour, instance.cities)
-    if method == "none":
-        return order
-    warm_up_local_search()
-    current_meter().local_searches[method] += 1
+    is_one = not _has_rows(tour)
+    rows = np.array([as_tour(row, instance.cities) for row in ([tour] if is_one else cast(Any, tour))])
+    rows = rows.reshape(-1, instance.cities).astype(np.int64)
+    if method != "none" and len(rows):
+        in_blocks = instance.cities > MAX_ARRAY_CITIES
+        warm_up_local_search(in_blocks)
+        current_meter().local_searches[method] += len(rows)
+        rows = _improved(instance, rows, method, in_blocks)
+    return rows[0] if is_one else rows
+
+
+def _has_rows(tours: Any) -> bool:
+    if isinstance(tours, list | tuple):  # whose rows may differ in length
+        return len(tours) > 0 and np.ndim(tours[0]) > 0
+    return np.ndim(tours) == 2
+
+
+def _improved(instance: Instance, rows: Ints, method: str, in_blocks: bool) -> Ints:
     if instance.cities <= 3:  # one tour, in two directions
-        return min(order, order[::-1].copy(), key=instance.tour_length)
-    return _descend(instance, order, method)
-
-
-def _descend(instance: Instance, tour: Ints, method: str) -> Ints:
+        return np.array([min(row, row[::-1], key=instance.tour_length) for row in rows])
     kept = _polishers.setdefault(instance, {})
     key = (method, threading.get_ident())
     if key not in kept:
-        # A copy, or the polisher would keep its own key alive.
-        kept[key] = Polisher(copy.copy(instance), method, LOCAL_SEARCH_NEIGHBOURS, Clock())
+        # A copy, or the search would keep its own key alive.
+        kept[key] = Polisher(copy.copy(instance), method, LOCAL_SEARCH_NEIGHBOURS, Clock(), in_blocks)
     kept[key].clock = current_meter().clock
-    order = tour.astype(np.uint32)
-    kept[key].polish(order)
-    return order.astype(np.int64)
+    tours = rows.astype(np.uint32)
+    lengths = np.empty(len(tours))
+    descent.measure_tours(instance.space, tours, lengths)
+    kept[key].polish_rows(tours, lengths)
+    return tours.astype(np.int64)
 
 
 @cache
-def warm_up_local_search() -> None:
+def warm_up_local_search(in_blocks: bool = False) -> None:
+    """Compile or load the kernels for one layout of tours, so that this falls into no trial's time."""
     with off_the_clock():
         sample = Instance.from_coordinates(np.random.default_rng(0).random((40, 2)))
-        _descend(sample, np.arange(sample.cities), "lk")
+        _improved(sample, np.arange(sample.cities)[None], "lk", in_blocks)

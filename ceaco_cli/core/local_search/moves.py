@@ -41,53 +41,92 @@ class Move(NamedTuple):
 
 
 @inline
-def find_move(neighbourhood: Neighbourhood, tour: Tour, added: Cities, t1: int, t2: int, gain: float) -> Move:
-    """The first exchange that shortens the tour, or else the one with most gain to go on from."""
+def best_two_exchange(neighbourhood: Neighbourhood, tour: Tour, t1: int, t2: int, gain: float) -> Move:
+    """The 2-opt move that gains most. That is no slower than taking the first, and gives shorter tours."""
     space = neighbourhood.space
-    candidates = neighbourhood.candidates
-    costs = neighbourhood.costs
+    back = unsigned(neighbour(tour, t1, UP) == t2)
+    chosen = t1
+    most = 0.0
+    for i in range(neighbourhood.candidates.shape[1]):
+        t3 = unsigned(neighbourhood.candidates[t2, i])
+        gain1 = gain - neighbourhood.costs[t2, i]
+        if gain1 <= neighbourhood.epsilon:
+            break
+        t4 = neighbour(tour, t3, back)
+        closed = gain1 + distance(space, t4, t3) - distance(space, t4, t1)
+        chosen = t3 if closed > most and t4 != t2 else chosen
+        most = max(most, closed) if t4 != t2 else most
+    t4 = neighbour(tour, chosen, back)
+    return Move(ONE_FLIP, chosen, t4, t4, t4, most, most)
+
+
+@inline
+def find_move(neighbourhood: Neighbourhood, tour: Tour, added: Cities, t1: int, t2: int, gain: float) -> Move:
+    """The first exchange that shortens the tour, or else the one with most gain for a chain to go on from."""
+    space = neighbourhood.space
     on = unsigned(neighbour(tour, t1, UP) != t2)
     back = on ^ unsigned(1)
     best = Move(NOTHING, t1, t1, t1, t1, 0.0, 0.0)
-    for i in range(candidates.shape[1]):
-        t3 = unsigned(candidates[t2, i])
-        gain1 = gain - costs[t2, i]
-        if gain1 <= neighbourhood.epsilon:
+    for i in range(neighbourhood.candidates.shape[1]):
+        t3 = unsigned(neighbourhood.candidates[t2, i])
+        gain1 = gain - neighbourhood.costs[t2, i]
+        if gain1 <= neighbourhood.epsilon or best.closed_gain > neighbourhood.epsilon:
             break
         if has_edge(neighbourhood, tour, t2, t3, back):
             continue
-        reach = steps(tour, t2, t3, on)
-        for closable in (True, False):
-            if closable and neighbourhood.directed:  # this choice of t4 reverses a path
-                continue
-            if not closable and neighbourhood.method == TWO_OPT:  # this one needs a third exchange
-                continue
-            t4 = neighbour(tour, t3, back if closable else on)
+        if not neighbourhood.directed:  # this choice of t4 reverses a path
+            t4 = neighbour(tour, t3, back)
             gain2 = gain1 + distance(space, t4, t3)
-            closed = gain2 - distance(space, t4, t1) if closable else 0.0
+            closed = gain2 - distance(space, t4, t1)
             if closed > neighbourhood.epsilon:
                 return Move(ONE_FLIP, t3, t4, t4, t4, gain2, closed)
-            for j in range(0 if neighbourhood.method == TWO_OPT else candidates.shape[1]):
-                t5 = unsigned(candidates[t4, j])
-                gain3 = gain2 - costs[t4, j]
-                if gain3 <= neighbourhood.epsilon:
-                    break
-                if t5 == t1 or has_edge(neighbourhood, tour, t4, t5, back):
-                    continue
-                inside = steps(tour, t2, t5, on) <= reach
-                for shape in range(TWO_FLIPS, SWAP) if closable else range(SWAP, TURN_BOTH + 1):
-                    if not closable and not inside:  # the subtour from t2 to t3 would stay closed
-                        break
-                    if shape == TURN_BOTH and (neighbourhood.directed or t5 == t2):
-                        break
-                    t6 = neighbour(tour, t5, on if inside and shape != TURN_BOTH else back)
-                    gain4 = gain3 + distance(space, t6, t5)
-                    move = Move(shape, t3, t4, t5, t6, gain4, gain4 - distance(space, t6, t1))
-                    if move.closed_gain > neighbourhood.epsilon:
-                        if neighbourhood.method != OR_OPT or _moves_few_cities(tour, t2, move, on):
-                            return move
-                    elif gain4 > best.gain and not _was_added(added, t5, t6):
-                        best = move
+            best = _third_exchange(neighbourhood, tour, added, (t1, t2, t3, t4), on, gain2, best, True)
+        if best.closed_gain <= neighbourhood.epsilon:
+            t4 = neighbour(tour, t3, on)
+            gain2 = gain1 + distance(space, t4, t3)
+            best = _third_exchange(neighbourhood, tour, added, (t1, t2, t3, t4), on, gain2, best, False)
+    return best
+
+
+@inline
+def _third_exchange(
+    neighbourhood: Neighbourhood,
+    tour: Tour,
+    added: Cities,
+    ends: tuple[int, int, int, int],
+    on: int,
+    gain2: float,
+    best: Move,
+    closable: bool,
+) -> Move:
+    """`find_move` from t4 on. Unless `closable`, t2 to t3 form a subtour, which t5 has to open."""
+    t1, t2, t3, t4 = ends
+    back = on ^ unsigned(1)
+    reach = steps(tour, t2, t3, on)
+    for j in range(neighbourhood.candidates.shape[1]):
+        t5 = unsigned(neighbourhood.candidates[t4, j])
+        gain3 = gain2 - neighbourhood.costs[t4, j]
+        if gain3 <= neighbourhood.epsilon:
+            break
+        inside = steps(tour, t2, t5, on) <= reach
+        if not (closable or inside):
+            continue
+        for turns in range(1 if closable or neighbourhood.directed else 2):
+            t6 = neighbour(tour, t5, back ^ unsigned(inside) ^ unsigned(turns))
+            gain4 = gain3 + distance(neighbourhood.space, t6, t5)
+            closed = gain4 - distance(neighbourhood.space, t6, t1)
+            closes = closed > neighbourhood.epsilon
+            # Few moves get past this test, so it comes before those of whether the move is one at all.
+            if not (closes or (neighbourhood.method == LIN_KERNIGHAN and gain4 > best.gain)):
+                continue
+            if t5 == t1 or has_edge(neighbourhood, tour, t4, t5, back) or (turns and t5 == t2):
+                continue
+            move = Move(TWO_FLIPS if closable else SWAP + turns, t3, t4, t5, t6, gain4, closed)
+            if closes:
+                if neighbourhood.method != OR_OPT or _moves_few_cities(tour, t2, move, on):
+                    return move
+            elif not _was_added(added, t5, t6):
+                best = move
     return best
 
 

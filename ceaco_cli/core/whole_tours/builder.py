@@ -19,6 +19,7 @@ from ceaco_cli.core.whole_tours.appeal import with_appeal
 from ceaco_cli.core.whole_tours.graph import nearest_neighbour_tour, number_edges
 from ceaco_cli.core.whole_tours.levels import Levels
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.model.metrics import EXACT, MATRIX, Space
 
 STEPS_PER_CALL = 60_000  # between looks at the clock
 LOCAL_SEARCH_NEIGHBOURS = 10  # without a candidate list
@@ -53,11 +54,18 @@ class Setup:
         nearest_neighbour_tour(self.graph, self.nearest_neighbour_tour)
         self.nearest_neighbour_length = float(instance.tour_length(self.nearest_neighbour_tour)) or 1.0
 
+    @cached_property
+    def space(self) -> Space:
+        """The distances for local search. On the globe, it is far quicker to look them up."""
+        if not self.instance.on_globe:
+            return self.instance.space
+        return Space(MATRIX, EXACT, self.graph.distances[self.graph.edges])
+
 
 def new_polisher(instance: Instance, method: str, candidates: int, clock: Clock) -> Polisher | None:
     if method == "none" or instance.cities <= 3:
         return None
-    return Polisher(instance, method, candidates or LOCAL_SEARCH_NEIGHBOURS, clock)
+    return Polisher(instance, method, candidates or LOCAL_SEARCH_NEIGHBOURS, clock, in_blocks=False)
 
 
 class TourBuilder:
@@ -111,7 +119,8 @@ class TourBuilder:
     def polish_tours(self, clock: Clock) -> None:
         if self.polisher:
             self.polisher.clock = clock
-            self.ants.lengths[:] = [self.polisher.polish(tour) for tour in self.ants.tours]
+            self.polisher.space = self.setup.space
+            self.polisher.polish_ants(self.ants.tours, self.ants.lengths)
 
     def resize(self, count: int) -> None:
         if count != len(self.ants.tours):

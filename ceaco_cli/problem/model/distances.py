@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.jit import inline, kernel, routine
 from ceaco_cli.problem.model.metrics import EUCLIDEAN, MATRIX, NEAREST, UP, Space, other_norm
@@ -20,7 +22,7 @@ def distance(space: Space, a: int, b: int) -> float:
     else:
         exact = _other_norm(space.norm, dx, dy, dz, values[a, 0], values[b, 0])
     if space.rounding == NEAREST:
-        return float(int(exact + 0.5))  # halves go up, not to even
+        return np.floor(exact + 0.5)  # halves go up, not to even
     return float(math.ceil(exact)) if space.rounding == UP else exact
 
 
