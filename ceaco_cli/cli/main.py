@@ -12,15 +12,13 @@ from typing import Any
 import click
 
 from ceaco_cli import __version__
-from ceaco_cli.cli.advice import with_advice
 from ceaco_cli.cli.check import check
+from ceaco_cli.cli.experiments import report, run
 from ceaco_cli.cli.instances import instances
-from ceaco_cli.cli.report import report
-from ceaco_cli.cli.run import run
 from ceaco_cli.cli.solve import solve
 from ceaco_cli.cli.sweep import sweep
 from ceaco_cli.cli.tune import tune
-from ceaco_cli.errors import InputError, log
+from ceaco_cli.errors import OUR_NAMES, InputError, log
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -31,6 +29,24 @@ class _Messages(logging.Handler):
         prefix = f"{record.levelname.capitalize()}: " if record.levelno > logging.INFO else ""
         with suppress(OSError):  # after SIGHUP the terminal is gone, but the best tour must still be written
             print(prefix + record.getMessage(), file=sys.stderr)
+
+
+def _with_advice(error: click.NoSuchOption) -> click.NoSuchOption:
+    """If the option is a parameter or another word for a setting, the error says how to give that."""
+    from ceaco_cli.core.parameters import PARAMETERS
+
+    word = error.option_name.lstrip("-").lower().replace("-", "_")
+    options = {name for param in error.ctx.command.params for name in param.opts} if error.ctx else set()
+    forms = []
+    for name in OUR_NAMES.get(word, [word]):
+        if name in PARAMETERS and "--set" in options:
+            forms.append(f"--set {name}=VALUE")
+        elif (option := f"--{name.replace('_', '-')}") in options:
+            forms.append(option)
+    if not forms:
+        return error
+    message = f"No such option: {error.option_name}. Use {' or '.join(forms)}."
+    return click.NoSuchOption(error.option_name, message, ctx=error.ctx)
 
 
 class _Commands(click.Group):
@@ -44,7 +60,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise  # click ends quietly
         except click.NoSuchOption as error:
-            raise with_advice(error) from None
+            raise _with_advice(error) from None
         except (InputError, OSError) as error:
             log.error("%s", error)
         except MemoryError:

@@ -38,7 +38,9 @@ def instance_of(kind, cities, seed):
     if kind == "rounded":  # with many ties
         return Instance.from_coordinates(random.integers(0, 12, (cities, 2)), exact=False)
     if kind == "globe":
-        return Instance.from_coordinates(random.uniform(-80, 80, (cities, 2)), metric="GEO", exact=bool(seed % 2))
+        return Instance.from_coordinates(
+            random.uniform(-80, 80, (cities, 2)), metric="GEO", exact=bool(seed % 2)
+        )
     weights = random.random((cities, cities))
     if kind == "gaps":
         weights[random.random((cities, cities)) < 0.1] = 1e13

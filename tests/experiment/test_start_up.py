@@ -24,7 +24,12 @@ def test_neither_a_report_nor_a_run_of_stored_trials_imports_numba():
     assert "numba" not in imported_by("report", "--format", "html")
 
 
-def test_nor_does_a_call_from_python():
+def test_solve_does_not_wait_for_pydantic():
+    for _ in ("new trials", "stored trials"):
+        assert "pydantic" not in imported_by("solve", "uniform50", *QUICK, "--set", "beta=2")
+
+
+def test_a_call_from_python_does_not_import_numba_for_stored_trials():
     script = (
         "import sys, ceaco_cli; ceaco_cli.solve('uniform50', iterations=2, results='r'); print(*sys.modules)"
     )

@@ -1,4 +1,4 @@
-"""ceaco report"""
+"""ceaco run and ceaco report"""
 
 from pathlib import Path
 from typing import Any
@@ -6,8 +6,31 @@ from typing import Any
 import click
 import cloup
 
-from ceaco_cli.cli.options import examples, results_option
+from ceaco_cli.cli.options import examples, overrides, results_option, trial_options
 from ceaco_cli.cli.output import deliver, output_options, protect_files
+
+
+@cloup.command(
+    epilog=examples(
+        "ceaco run table6 --trials 5",
+        "ceaco run mine.toml --export out",
+    )
+)
+@click.argument("experiment")
+@trial_options(of_experiment=True)
+@output_options
+def run(experiment: str, **options: Any) -> None:
+    """Run an experiment: a bundled one or a TOML file.
+
+    Bundled: verdicts (the paper's claims), paper (its tables and figures), table3, table5 to table7, figure4
+    to figure12, diversity, equal-budget, equal-time, options, regression. Options override the
+    experiment's own settings.
+    """
+    from ceaco_cli.cli.execute import cores, execute
+    from ceaco_cli.experiment.planning.plan import plan_file
+
+    plan = plan_file(experiment, overrides(options), cores(options))
+    execute(plan, options)
 
 
 @cloup.command(
