@@ -16,10 +16,10 @@ from ceaco_cli.core import engine
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.competition import Competition
 from ceaco_cli.core.diversity import BY_POSITIONS, UNMEASURED, diversity
-from ceaco_cli.core.machinery.calls import with_fixed_types
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.whole_tours import ants
 from ceaco_cli.core.whole_tours.colony import WholeTourMulticolony
+from ceaco_cli.jit import with_fixed_types
 
 SIZES = (100, 200, 500, 1000)
 STEPS_A_CITY = 2000 * 120

@@ -104,8 +104,8 @@ class ClassicSolver(Solver):
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
     ) -> Outcome:
+        from ceaco_cli.core import rng
         from ceaco_cli.core.function_trial.driver import run_function
-        from ceaco_cli.core.machinery import rng
         from ceaco_cli.core.neighbours import spatial_order
 
         module, name = CLASSICS[self.name].function.split(":")
@@ -121,7 +121,7 @@ class ClassicSolver(Solver):
 
     def _guided_walk(self, instance: Instance) -> dict[str, Any]:
         """The arguments by which a `Colony` gets the user's heuristic and transition rule."""
-        from ceaco_cli.core.whole_tours.appeal import most_appealing
+        from ceaco_cli.core.whole_tours.graph import most_appealing
 
         heuristic = self.guidance.compute_heuristic(instance.cities)
         walk: dict[str, Any] = {"heuristic": heuristic, "transition": self.guidance.transition}

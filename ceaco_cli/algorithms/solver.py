@@ -114,7 +114,7 @@ class Solver(ABC):
         """The most cities for which a trial fits in so many bytes."""
         most = 2**31
         if not self.scales:
-            from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
+            from ceaco_cli.core.whole_tours import MAX_FULL_CITIES
 
             most = MAX_FULL_CITIES
         return bisect_right(range(1, most + 1), memory, key=self.trial_bytes)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
+from ceaco_cli.core import rng
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.store import TrailStore
 from ceaco_cli.core.guidance import Guidance
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.machinery.threads import Mapper
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import Rule
+from ceaco_cli.core.threads import Mapper
 from ceaco_cli.problem.instance import Instance
 
 

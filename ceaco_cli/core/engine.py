@@ -8,20 +8,20 @@ from functools import cache
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
+from ceaco_cli.core import rng
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock, OutOfTime, Watcher, most_iterations
 from ceaco_cli.core.competition import Competition
 from ceaco_cli.core.construction import Batch, Construction, EngineColony, Multicolony
-from ceaco_cli.core.fast_preset.construction import FocusedAnts
+from ceaco_cli.core.fast_preset import FocusedAnts
 from ceaco_cli.core.guidance import UNGUIDED, Guidance
 from ceaco_cli.core.history import History
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.machinery.threads import thread_map
 from ceaco_cli.core.meetings import Meetings
 from ceaco_cli.core.meter import Meter, metered
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.whole_tours.construction import WholeTours
+from ceaco_cli.core.threads import thread_map
+from ceaco_cli.core.whole_tours import WholeTours
 from ceaco_cli.problem.instance import Instance
 
 BATCH_SECONDS = 0.05  # how long kernels may run between looks at the clock

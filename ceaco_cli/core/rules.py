@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.core.machinery.powers import powers
 from ceaco_cli.core.parameters import Parameters
+from ceaco_cli.core.powers import powers
 from ceaco_cli.jit import inline
 
 STEEP_XI = 0.9  # above this, the usual form of Eq. 4 would lose τ0 beside a large trail

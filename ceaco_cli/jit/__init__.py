@@ -4,7 +4,7 @@ numba is imported when the first kernel is defined, since reports and plans have
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,6 +32,25 @@ def inline(function: Function) -> Function:
 def merged(function: Function) -> Function:
     """Like `inline`, but never compiled on its own. That saves time where it calls large functions."""
     return _helper(function, inline="always")
+
+
+def with_fixed_types(function: Function) -> Function:
+    """A kernel that takes its argument types from its first call, and never looks at them again.
+
+    numba spends about ten microseconds a call on working out the types of our tuples of arrays. The caller
+    must see to it that every later call has arrays of the same type and layout.
+    """
+    from numba import typeof
+
+    compiled = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            compiled = cast(Any, function).compile(tuple(map(typeof, arguments)))
+        return compiled(*arguments)
+
+    return cast(Function, call)
 
 
 def _helper(function: Function, **options: Any) -> Function:

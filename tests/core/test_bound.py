@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment, linprog
 
 from ceaco_cli import InputError, Instance, load
-from ceaco_cli.core.bound import lower_bound
-from ceaco_cli.core.bound.ascent import assignment_penalties
+from ceaco_cli.core.bound import assignment_penalties, lower_bound
 from ceaco_cli.problem.model.metrics import METRICS
 
 SEEDS = st.integers(0, 2**32)

@@ -11,24 +11,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ceaco_cli import Instance
+from ceaco_cli.core import rng
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.engine import search
-from ceaco_cli.core.fast_preset import epochs
 from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
-from ceaco_cli.core.fast_preset.population import Breeder, Incumbent
-from ceaco_cli.core.local_search.polisher import Polisher
+from ceaco_cli.core.fast_preset.population import Breeder, Incumbent, mating_rounds, plan_epoch
+from ceaco_cli.core.local_search.improve import LocalSearch
 from ceaco_cli.core.local_search.tour import links_of
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.machinery.threads import in_turn
 from ceaco_cli.core.parameters import configure
+from ceaco_cli.core.threads import in_turn
 
 SEEDS = st.integers(0, 10**6)
 
 
 def breeder_for(instance, seed=0):
     states = map(rng.new_state, np.random.SeedSequence(seed).spawn(2))
-    return Breeder(Polisher(instance, "3opt", 12, idle_clock()), 1e4, list(states), in_turn)
+    return Breeder(LocalSearch(instance, "3opt", 12, idle_clock()), 1e4, list(states), in_turn)
 
 
 def random_tours(cities, count, seed):
@@ -52,10 +51,10 @@ def test_breeding_keeps_tours_and_all_that_is_noted_of_them(cities, seed, direct
     instance = random_instance(cities, seed, directed)
     matrix, breeder, members = instance.matrix(), breeder_for(instance, seed), random_tours(cities, 6, seed)
     for member in members if polish else []:
-        breeder.polisher.polish(member)
+        breeder.local_search.improve(member)
     tours = breeder.populate(members)
     before = tours.lengths.copy()
-    for pairs in itertools.islice(epochs.mating_rounds(6, 4, np.random.default_rng(seed)), 20):
+    for pairs in itertools.islice(mating_rounds(6, 4, np.random.default_rng(seed)), 20):
         breeder.breed(tours, pairs, float(temperature))
     assert temperature or (tours.lengths <= before).all()
     assert np.array_equal(tours.links_by_city, tours.links.transpose(1, 2, 0))
@@ -95,7 +94,7 @@ def test_a_child_is_kept_if_its_gain_outweighs_the_entropy_lost(share, taken):
 @given(st.integers(2, 50), st.integers(1, 30))
 def test_no_member_is_twice_in_a_round_and_each_has_its_turn(size, most):
     turns = []
-    for pairs in epochs.mating_rounds(size, most, np.random.default_rng(0)):
+    for pairs in mating_rounds(size, most, np.random.default_rng(0)):
         assert len(set(pairs.ravel().tolist())) == pairs.size
         turns += pairs[:, 0].tolist()
         if len(turns) >= size:
@@ -106,7 +105,7 @@ def test_no_member_is_twice_in_a_round_and_each_has_its_turn(size, most):
 def test_a_population_grows_with_the_budget_up_to_its_limit():
     def size(cities, seconds, last=0, **changes):
         params = configure("ceaco", "fast", changes)
-        plan = epochs.plan_epoch(cities, params, Clock(Budget(time_limit=seconds)), 0.0, last, directed=False)
+        plan = plan_epoch(cities, params, Clock(Budget(time_limit=seconds)), 0.0, last, directed=False)
         return plan.size if plan else 0
 
     assert 0 == size(100_000, 0.5) < size(10_000, 1) < size(10_000, 4) < size(5000, 4)
@@ -132,7 +131,7 @@ def test_a_greedy_whole_tour_ant_follows_the_trails_and_renews_them(directed):
         instance, configure("acs", "fast", changes), np.random.SeedSequence(0), idle_clock()
     )
     colony, (route,) = multicolony.colonies[0], random_tours(30, 1, seed=1)
-    onward = multicolony.polisher.candidates == links_of(route)[:, :1]
+    onward = multicolony.local_search.candidates == links_of(route)[:, :1]
     colony.state.trails[:] = np.where(onward, 2, 1)
     tour = colony.build_member(np.ones((30, 29)))
     assert edges_of(tour, directed=True) == edges_of(route, directed=True)

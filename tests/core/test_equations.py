@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ceaco_cli.core import rules
+from ceaco_cli.core import rng, rules
 from ceaco_cli.core.diversity import MEASURES, diversity, new_scratch
-from ceaco_cli.core.machinery import rng
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import colony_rule
 from ceaco_cli.report.data.summary import error_pct

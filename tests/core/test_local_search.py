@@ -12,7 +12,7 @@ from ceaco_cli.core.fast_preset import ants
 from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
 from ceaco_cli.core.local_search import descent
 from ceaco_cli.core.local_search import tour as tours
-from ceaco_cli.core.local_search.polisher import Polisher
+from ceaco_cli.core.local_search.improve import LocalSearch
 from ceaco_cli.core.neighbours import candidate_lists
 from ceaco_cli.core.parameters import configure
 
@@ -50,8 +50,8 @@ def instance_of(kind, cities, seed):
 def polished(instance, method, seed):
     """Until a whole pass finds nothing: don't-look bits alone do not promise a local optimum."""
     order = shuffled(instance.cities, seed)
-    polisher = Polisher(instance, method, instance.cities, idle_clock())
-    while instance.tour_length(order) > polisher.polish(order):
+    local_search = LocalSearch(instance, method, instance.cities, idle_clock())
+    while instance.tour_length(order) > local_search.improve(order):
         pass
     return order.tolist()
 
@@ -76,7 +76,7 @@ def test_flips_and_undo_match_a_plain_list(cities, seed, in_blocks):
 def test_every_move_keeps_a_tour_and_gains_what_it_says(cities, seed, method, directed):
     instance = random_instance(cities, seed, directed)
     matrix, order = instance.matrix(), shuffled(cities, seed)
-    neighbourhood = Polisher(instance, method, 6, idle_clock()).neighbourhood(length_of(matrix, order))
+    neighbourhood = LocalSearch(instance, method, 6, idle_clock()).neighbourhood(length_of(matrix, order))
     tour, agenda, length = tours.new_tour(cities), descent.new_agenda(cities), length_of(matrix, order)
     tours.load_tour(tour, order)
     for city in order:
@@ -222,19 +222,19 @@ def test_both_layouts_give_the_same_tour(cities, seed, method, directed):
     instance = random_instance(cities, seed, directed)
     rows = [shuffled(cities, seed), shuffled(cities, seed)]
     for row, in_blocks in zip(rows, (False, True), strict=True):
-        Polisher(instance, method, 6, idle_clock(), in_blocks).polish(row)
+        LocalSearch(instance, method, 6, idle_clock(), in_blocks).improve(row)
     assert rows[0].tolist() == rows[1].tolist()
 
 
 @pytest.mark.parametrize("looks", [1, 2, 3])
 def test_a_search_that_is_cut_short_leaves_tours_and_their_lengths(looks):
     instance = instance_of("rounded", 3000, 0)
-    search = Polisher(instance, "2opt", 6, idle_clock(), in_blocks=False)
+    search = LocalSearch(instance, "2opt", 6, idle_clock(), in_blocks=False)
     search.clock.running = iter([True] * looks + [False]).__next__
     rows = np.array([shuffled(3000, seed) for seed in range(5)])
     before = np.array([instance.tour_length(row) for row in rows], float)
     lengths = before.copy()
-    search.polish_rows(rows, lengths)
+    search.improve_rows(rows, lengths)
     assert lengths.tolist() == [instance.tour_length(row) for row in rows]
     assert lengths[0] < before[0] and lengths[-1] == before[-1]
 

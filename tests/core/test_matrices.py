@@ -15,8 +15,14 @@ from ceaco_cli.core.bound import lower_bound
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.engine import search
-from ceaco_cli.core.fast_preset.matrices import auction, branching, patching
-from ceaco_cli.core.fast_preset.matrices.measures import asymmetry, has_locality, typical_gap
+from ceaco_cli.core.fast_preset.matrices import (
+    asymmetry,
+    auction,
+    branching,
+    has_locality,
+    patching,
+    typical_gap,
+)
 from ceaco_cli.core.fast_preset.nearly_symmetric import is_nearly_symmetric
 from ceaco_cli.core.fast_preset.start import starting_point
 from ceaco_cli.core.neighbours import nearest_in_rows

@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Ints, Reals, Records, signed, unsigned
-from ceaco_cli.core.machinery.calls import with_fixed_types
-from ceaco_cli.core.machinery.powers import power
-from ceaco_cli.core.machinery.prefetch import prefetch
+from ceaco_cli.core.lanes import prefetch
+from ceaco_cli.core.powers import power
 from ceaco_cli.core.rules import STEEP_XI, local_update
 from ceaco_cli.core.whole_tours.graph import Graph
-from ceaco_cli.core.whole_tours.levels import Levels, to_level
 from ceaco_cli.core.whole_tours.track import Track, note_deposit, tighten_far_bounds
-from ceaco_cli.jit import inline, kernel, routine
+from ceaco_cli.core.whole_tours.trails import Levels, to_level
+from ceaco_cli.jit import inline, kernel, routine, with_fixed_types
 
 LIST_ROOM = 32  # edges a city that the list holds
 LIST_CROWD = 3  # edges a city, above which the threshold is raised

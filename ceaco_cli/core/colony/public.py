@@ -14,16 +14,15 @@ from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.core.colony.base import BaseColony, Setting
 from ceaco_cli.core.colony.checks import as_candidate_lists, as_matrix, as_number, checked_instance, read_only
 from ceaco_cli.core.colony.exact_store import ExactStore
-from ceaco_cli.core.local_search.improve import warm_up_local_search
-from ceaco_cli.core.local_search.polisher import Polisher
+from ceaco_cli.core.local_search.improve import LocalSearch, warm_up_local_search
 from ceaco_cli.core.meter import Build, current_meter, off_the_clock
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.transition import sampler_for
-from ceaco_cli.core.whole_tours.builder import Setup, TourBuilder, new_polisher
-from ceaco_cli.core.whole_tours.construction import MAX_FULL_CITIES
+from ceaco_cli.core.whole_tours import MAX_FULL_CITIES
+from ceaco_cli.core.whole_tours.builder import Setup, TourBuilder, new_local_search
 from ceaco_cli.core.whole_tours.graph import Graph
-from ceaco_cli.core.whole_tours.levels import new_levels
+from ceaco_cli.core.whole_tours.trails import new_levels
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
@@ -144,8 +143,8 @@ class Colony(BaseColony):
         if builder.sampler:
             builder.spent = meter.share_spent
         self._store.build_tours(meter.clock)
-        if builder.polisher:
-            builder.polish_tours(meter.clock)
+        if builder.local_search:
+            builder.improve_tours(meter.clock)
             meter.local_searches[self._settings["local_search"]] += self._settings["ants"]
         if not self._has_built:  # every assignment to a colony is checked for a misspelt name
             self._has_built = True
@@ -224,7 +223,7 @@ class Colony(BaseColony):
     def _change_setting(self, name: str, value: Any) -> None:
         if name == "local_search":
             if value != self._settings.get(name):
-                self._builder.polisher = self._new_polisher(value)
+                self._builder.local_search = self._new_local_search(value)
             self._settings[name] = value
         elif name == "ants":
             self._settings[name] = value
@@ -237,10 +236,10 @@ class Colony(BaseColony):
         self._builder.renew_graph(heuristic, current_meter().clock)
         self._store.outdate_levels()
 
-    def _new_polisher(self, method: str) -> Polisher | None:
+    def _new_local_search(self, method: str) -> LocalSearch | None:
         if method != "none":
             warm_up_local_search()
-        return new_polisher(self._instance, method, self._settings["candidates"], current_meter().clock)
+        return new_local_search(self._instance, method, self._settings["candidates"], current_meter().clock)
 
 
 class _WarmUpColony(Colony):

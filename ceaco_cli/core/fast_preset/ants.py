@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ceaco_cli.arrays import Reals, Weights, signed, unsigned
+from ceaco_cli.arrays import Cities, Reals, Weights, signed, unsigned
+from ceaco_cli.core import rng
 from ceaco_cli.core.local_search.descent import TAIL, Agenda, clear, descend, look_at
 from ceaco_cli.core.local_search.moves import Neighbourhood, has_edge
 from ceaco_cli.core.local_search.tour import UP, Tour, neighbour, steps, swap_paths, undo
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.machinery.powers import power
+from ceaco_cli.core.powers import power
 from ceaco_cli.core.rules import Rule, global_update, local_update, trail_limits
 from ceaco_cli.jit import inline, kernel, merged
 from ceaco_cli.problem.model.distances import distance
@@ -23,6 +23,10 @@ from ceaco_cli.problem.model.distances import distance
 LONGEST_RUN = 1000  # cities that an ant takes over from the tour after a new edge
 # A repair ends after that many steps. For a plain constant, numba would compile the local search again.
 MAX_REPAIR_STEPS = signed(1000)
+
+BETA_FACTOR = 8  # β is this many times a focused ant's, which is meant to leave the short edges
+# An ant with no candidate left takes the nearest of this many unvisited cities each way along the best tour.
+FALLBACK_CITIES = 50
 
 
 class ColonyState(NamedTuple):
@@ -156,3 +160,40 @@ def update_trails(colony: ColonyState, rule: Rule, city: int, length: float) -> 
         tau = global_update(trails[slot], rule.rho, length if in_tour else math.inf)
         if in_tour or rule.evaporates_everywhere:
             trails[slot] = min(max(tau, tau_min), tau_max) if rule.limits_trails else tau
+
+
+@kernel
+def build_tour(colony: ColonyState, rule: Rule, appeal: Reals, unvisited: Cities, order: Cities) -> None:
+    """A whole tour in `order`, for a population. `unvisited` has some good tour's links, and is used up."""
+    n = len(order)
+    city = rng.below(colony.stream, n)
+    for step in range(n):
+        order[step] = city
+        after, before = unvisited[city, 0], unvisited[city, 1]
+        unvisited[after, 1] = before
+        unvisited[before, 0] = after
+        unvisited[city, 0] = n  # marks it as visited
+        for slot in range(len(colony.allowed)):
+            colony.allowed[slot] = unvisited[colony.neighbourhood.candidates[city, slot], 0] != n
+        slot = choose_slot(colony, rule, appeal, city)
+        if slot >= 0:
+            city = unsigned(colony.neighbourhood.candidates[city, slot])
+        elif step < n - 1:
+            nearest = after
+            shortest = math.inf
+            for look in range(2 * min(FALLBACK_CITIES, n - step)):
+                other = before if look & 1 else after
+                length = distance(colony.neighbourhood.space, city, unsigned(other))
+                if length < shortest:
+                    nearest = other
+                    shortest = length
+                if look & 1:
+                    after, before = unvisited[after, 0], unvisited[before, 1]
+            city = unsigned(nearest)
+
+
+@kernel
+def lay_trails(colony: ColonyState, rule: Rule, length: float) -> None:
+    """Update the trails at every city, for the tour in `colony`."""
+    for city in range(len(colony.trails)):
+        update_trails(colony, rule, unsigned(city), length)

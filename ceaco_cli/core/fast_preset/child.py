@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Ints, Records, Weights, signed, unsigned
-from ceaco_cli.core.fast_preset.cycles import LONGEST_CYCLE
 from ceaco_cli.core.local_search.moves import Neighbourhood
 from ceaco_cli.jit import inline, merged, routine
 from ceaco_cli.problem.model.distances import distance
@@ -19,6 +18,7 @@ from ceaco_cli.problem.model.metrics import Space
 
 CHANGE = np.dtype([("city", np.uint32), ("side", np.uint32), ("old", np.uint32), ("length", np.float32)])
 COUNTERS = np.dtype([("changes", np.int64), ("paths", np.int64), ("work", np.int64)])
+LONGEST_CYCLE = 2000  # edges
 SPLICE_REACH = 100  # cities from either end of a path at which a splice is sought
 SPLICE_CANDIDATES = 8
 

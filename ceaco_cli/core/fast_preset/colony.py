@@ -1,26 +1,28 @@
-"""The focused colony, as the engine sees it."""
+"""The focused colony, as the engine sees it, and the store of its trails."""
 
 import math
 import weakref
-from typing import Any
+from collections.abc import Hashable
+from typing import Any, NoReturn
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities, Reals
+from ceaco_cli.arrays import Cities, Reals, Weights
+from ceaco_cli.core import rng
 from ceaco_cli.core.clock import Clock
+from ceaco_cli.core.colony.store import TrailStore, Values
 from ceaco_cli.core.construction import Batch, EngineColony, Multicolony, one_by_one, spawn
-from ceaco_cli.core.fast_preset import ants, epochs, initial_tours
-from ceaco_cli.core.fast_preset.long_edges import polish_and_reorder
+from ceaco_cli.core.fast_preset import ants, population
+from ceaco_cli.core.fast_preset.long_edges import improve_and_reorder
 from ceaco_cli.core.fast_preset.population import Breeder, Incumbent
 from ceaco_cli.core.fast_preset.start import Start, starting_point
-from ceaco_cli.core.fast_preset.store import CandidateStore
 from ceaco_cli.core.local_search.descent import new_agenda
-from ceaco_cli.core.local_search.polisher import Polisher
+from ceaco_cli.core.local_search.improve import LocalSearch
 from ceaco_cli.core.local_search.tour import links_of, load_tour, new_tour, save_tour
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.machinery.threads import Mapper, in_turn
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import Rule, colony_rule, relative_appeal
+from ceaco_cli.core.threads import Mapper, in_turn
+from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
 MAX_PERTURBING_ANTS = 50
@@ -28,6 +30,8 @@ ANTS_PER_CALL = 12  # between looks at the clock
 ISOLATED_POOLINGS = 10  # for this long, a rebuilt colony does not adopt the best tour
 CITIES_PER_ANT = 1000  # pooling passes over all cities, so it waits for an ant to every so many
 ANTS_PER_POOLING = 150  # of each colony at least, when no population is being bred
+
+MAX_TRAIL = 1e20  # Eq. 12 lets trails that no ant crosses grow without end
 
 
 class FocusedMulticolony(Multicolony):
@@ -50,19 +54,19 @@ class FocusedMulticolony(Multicolony):
         self.instance, tour, self.suits_crossover = start or starting_point(instance, clock)
         # Local search goes round from a random city, so that no two trials share a start.
         self.best_tour = np.roll(tour, self.random.integers(instance.cities))
-        self.polisher = Polisher(self.instance, params.local_search, params.candidates, clock)
-        self.appeal = relative_appeal(self.polisher.costs, params.beta)
+        self.local_search = LocalSearch(self.instance, params.local_search, params.candidates, clock)
+        self.appeal = relative_appeal(self.local_search.costs, params.beta)
         self.pooling_period = math.ceil(instance.cities / CITIES_PER_ANT / params.tours_per_iteration)
         self.iteration = 0  # at the last pooling
-        self.epoch: epochs.Epoch | None = None
+        self.epoch: population.Epoch | None = None
         self.last_size = 0
         # Chains of moves take several times as long, and a population would soon overtake their tour.
-        first_polisher = self.polisher.fork(shallow=self._plan() is not None)
-        self.best_length = polish_and_reorder(first_polisher, self.best_tour)
+        first_local_search = self.local_search.fork(shallow=self._plan() is not None)
+        self.best_length = improve_and_reorder(first_local_search, self.best_tour)
         self.first_length = self.best_length or 1.0
         self.colonies = [FocusedColony(self, kind, stream) for kind, stream in spawn(params, seed)]
         states = [colony.state.stream for colony in self.colonies]
-        breeder = Breeder(self.polisher, self.first_length, states, mapper)
+        breeder = Breeder(self.local_search, self.first_length, states, mapper)
         self.incumbent = Incumbent(breeder, self.best_tour, clock)
 
     @property
@@ -98,21 +102,21 @@ class FocusedMulticolony(Multicolony):
     def _breed(self) -> None:
         cities = self.instance.cities
         if self.epoch:
-            pairs = epochs.pairs_for(int(self.pooling_period) * self.params.tours_per_iteration, cities)
+            pairs = population.pairs_for(int(self.pooling_period) * self.params.tours_per_iteration, cities)
             if not self.epoch.advance(pairs, self._spent):
                 self.epoch = None
         elif plan := self._plan():
             self.last_size = plan.size
             members = self._build_population(plan)
             if len(members) > 1:
-                self.epoch = epochs.Epoch(plan, members, self.incumbent, self._spent(), self.random)
+                self.epoch = population.Epoch(plan, members, self.incumbent, self._spent(), self.random)
         else:
             ants_each = max(ANTS_PER_POOLING, cities / CITIES_PER_ANT)
             self.pooling_period = math.ceil(ants_each / self.params.ants)
 
-    def _build_population(self, plan: epochs.EpochPlan) -> list[Cities]:
+    def _build_population(self, plan: population.EpochPlan) -> list[Cities]:
         """An epoch's first tours. Trails start afresh, or all of them would be like the best tour."""
-        appeal = relative_appeal(self.polisher.costs, initial_tours.BETA_FACTOR * self.params.beta)
+        appeal = relative_appeal(self.local_search.costs, ants.BETA_FACTOR * self.params.beta)
         for colony in self.colonies:
             colony.state.trails.fill(colony.rule.initial_trail)
         members: list[Cities] = []
@@ -122,10 +126,10 @@ class FocusedMulticolony(Multicolony):
             )
         return members
 
-    def _plan(self) -> epochs.EpochPlan | None:
+    def _plan(self) -> population.EpochPlan | None:
         if not self.suits_crossover:
             return None
-        return epochs.plan_epoch(
+        return population.plan_epoch(
             self.instance.cities,
             self.params,
             self.clock,
@@ -146,7 +150,7 @@ class FocusedColony(EngineColony):
         self.kind = kind
         self._rule = colony_rule(kind, multicolony.params, candidates, 1.0)
         self.state = ants.ColonyState(
-            multicolony.polisher.neighbourhood(multicolony.first_length),
+            multicolony.local_search.neighbourhood(multicolony.first_length),
             multicolony.appeal,
             np.full((cities, candidates), self.rule.initial_trail, np.float32),
             np.zeros(candidates, np.bool_),
@@ -156,8 +160,8 @@ class FocusedColony(EngineColony):
             multicolony.first_length,
             multicolony.params.new_edges,
         )
-        self.store = CandidateStore(self.state.trails, 1 / multicolony.first_length, multicolony.polisher)
-        self.polisher = multicolony.polisher.fork(shallow=True)
+        self.store = CandidateStore(self.state.trails, 1 / multicolony.first_length, multicolony.local_search)
+        self.local_search = multicolony.local_search.fork(shallow=True)
         self.best_tour = np.empty(cities, np.uint32)
         self.diversity = 0.0
         self.isolation = 0
@@ -170,15 +174,16 @@ class FocusedColony(EngineColony):
     def change(self, name: str, value: Any) -> None:
         self._rule = self._rule._replace(**{name: value})
         if name == "beta":
-            self.state = self.state._replace(appeal=relative_appeal(self.polisher.costs, value))
+            self.state = self.state._replace(appeal=relative_appeal(self.local_search.costs, value))
 
     def build_member(self, appeal: Reals) -> Cities:
         """Let an ant build a whole tour, improve that, and lay trails along it."""
         tour = np.empty_like(self.best_tour)
-        initial_tours.build_tour(self.state, self.rule, appeal, links_of(self.multicolony.best_tour), tour)
-        length = polish_and_reorder(self.polisher, tour)
+        ants.build_tour(self.state, self.rule, appeal, links_of(self.multicolony.best_tour), tour)
+        length = improve_and_reorder(self.local_search, tour)
         if self.rule.alpha:
-            initial_tours.lay_trails(self.state._replace(tour=self.polisher.tour), self.rule, length)
+            load_tour(self.local_search.tour, tour)
+            ants.lay_trails(self.state._replace(tour=self.local_search.tour), self.rule, length)
         return tour
 
     def run(self, iterations: int, target: float) -> Batch:
@@ -226,9 +231,40 @@ class FocusedColony(EngineColony):
     def adopt(self, tour: Cities, length: float) -> None:
         self.best_tour[:] = tour
         self.best_length = length
-        self.state = self.state._replace(neighbourhood=self.multicolony.polisher.neighbourhood(length))
+        self.state = self.state._replace(neighbourhood=self.multicolony.local_search.neighbourhood(length))
         load_tour(self.state.tour, self.best_tour)
 
     def forget_best(self) -> None:
         self.multicolony.absorb(self)
         self.best_length = math.inf
+
+
+class CandidateStore(TrailStore):
+    """Keeps trails on candidate edges only, a row for each city."""
+
+    directed = True  # an edge's two ends each have a trail of their own
+
+    def __init__(self, trails: Weights, unit: float, layout: Hashable) -> None:
+        self.shape = trails.shape
+        self.values = trails.reshape(-1)
+        self.size = trails.size
+        self.unit = unit
+        self.layout = layout
+
+    def read(self, part: slice) -> Values:
+        return self.values[part]
+
+    def write(self, part: slice, values: Values) -> None:
+        np.minimum(values, MAX_TRAIL, out=self.values[part])
+
+    def finish_writing(self) -> None:
+        """Ants read these trails as they are, so nothing else needs to be brought up to date."""
+
+    def edge_numbers(self) -> NoReturn:
+        raise InputError(
+            "under --preset fast a colony keeps trails on candidate edges only, so they cannot be read or "
+            "set edge by edge; use blend_trails, evaporate or clamp, or the paper preset"
+        )
+
+    def eligible_edges(self) -> Cities:
+        return np.arange(self.size, dtype=np.uint32).reshape(self.shape)

@@ -12,12 +12,11 @@ import numpy as np
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Clock, OutOfTime
 from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
-from ceaco_cli.core.fast_preset.epochs import LAST_SHARE
-from ceaco_cli.core.fast_preset.matrices.measures import asymmetry
-from ceaco_cli.core.fast_preset.matrices.penalties import with_weights
+from ceaco_cli.core.fast_preset.matrices import asymmetry, with_weights
+from ceaco_cli.core.fast_preset.population import LAST_SHARE
 from ceaco_cli.core.fast_preset.start import Start
-from ceaco_cli.core.machinery.threads import Mapper, in_turn
 from ceaco_cli.core.parameters import Parameters
+from ceaco_cli.core.threads import Mapper, in_turn
 from ceaco_cli.problem.instance import Instance
 
 FEWEST_CITIES = 200  # the directed search solves smaller instances by itself
@@ -61,7 +60,7 @@ class NearlySymmetricMulticolony(FocusedMulticolony):
         if symmetric.best_length < length_before or epoch_ended:
             tour = _better_way(self.instance, symmetric.best_tour)
             if not symmetric.epoch:  # during one, better tours come too often for local search
-                self.polisher.polish(tour)
+                self.local_search.improve(tour)
             if self.incumbent.is_beaten_by(self.instance.tour_length(tour)) or epoch_ended:
                 self.incumbent.challenge(tour)
 

@@ -8,10 +8,15 @@ from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.core.assignment import Assignment, add_city
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock
-from ceaco_cli.core.fast_preset.matrices.branching import BranchAndBound
-from ceaco_cli.core.fast_preset.matrices.measures import has_locality, typical_gap
-from ceaco_cli.core.fast_preset.matrices.patching import assign, patched, tour_of
-from ceaco_cli.core.fast_preset.matrices.penalties import ascend, cheapest_successors, penalised
+from ceaco_cli.core.fast_preset.branching import BranchAndBound
+from ceaco_cli.core.fast_preset.matrices import (
+    ascend,
+    cheapest_successors,
+    has_locality,
+    penalised,
+    typical_gap,
+)
+from ceaco_cli.core.fast_preset.patching import assign, patched, tour_of
 from ceaco_cli.core.neighbours import nearest_among
 from ceaco_cli.jit import kernel
 from ceaco_cli.problem.instance import Instance

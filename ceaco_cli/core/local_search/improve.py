@@ -1,28 +1,108 @@
-"""Local search on its own."""
+"""Local search on whole tours: those of ants, and those that users hand to `improve`."""
 
 import copy
+import math
 import threading
 from functools import cache
-from typing import Any, cast
+from typing import Any, Self, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ceaco_cli.arrays import Ints
+from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.checks import as_tour, checked_instance
 from ceaco_cli.core.local_search import descent
-from ceaco_cli.core.local_search.polisher import Polisher
-from ceaco_cli.core.local_search.tour import MAX_ARRAY_CITIES
+from ceaco_cli.core.local_search.moves import METHODS, THREE_OPT, Neighbourhood
+from ceaco_cli.core.local_search.tour import MAX_ARRAY_CITIES, links_of, new_tour, save_tour
 from ceaco_cli.core.meter import current_meter, off_the_clock
+from ceaco_cli.core.neighbours import candidate_lists
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.settings import domain_of
-from ceaco_cli.core.whole_tours.builder import LOCAL_SEARCH_NEIGHBOURS
+from ceaco_cli.jit import with_fixed_types
 from ceaco_cli.problem.instance import Instance
 
+NEIGHBOURS = 10  # where no candidates are asked for
+
 # Neighbour lists cost more than a descent, so they are kept for as long as their instance lives.
-_polishers: WeakKeyDictionary[Instance, dict[tuple[str, int], Polisher]] = WeakKeyDictionary()
+_searches: WeakKeyDictionary[Instance, dict[tuple[str, int], "LocalSearch"]] = WeakKeyDictionary()
+
+
+class LocalSearch:
+    """Local search on whole tours of one instance: its candidate lists, and room to work in."""
+
+    def __init__(
+        self, instance: Instance, method: str, neighbours: int, clock: Clock, in_blocks: bool = True
+    ) -> None:
+        self.instance = instance
+        self.space = instance.space
+        self.in_blocks = in_blocks  # the layout of its tours
+        self.clock = clock
+        self.candidates, self.costs = candidate_lists(instance, min(neighbours, instance.cities - 1), clock)
+        # Penalties can make distances negative, and a tour's length then understates its edges.
+        self.negative_part = -float(self.costs[:, 0].clip(max=0).sum())
+        # Every 2-opt move reverses a path.
+        self.method = METHODS["oropt" if instance.directed and method == "2opt" else method]
+        self._make_room()
+
+    def _make_room(self) -> None:
+        self.tour = new_tour(self.instance.cities, self.in_blocks)
+        self.agenda = descent.new_agenda(self.instance.cities)
+        self.settled = self.agenda.settled  # the links of the last iteration's best tour
+        self.settled_length = math.nan
+        self._descend_rows = with_fixed_types(descent.descend_rows)
+
+    def fork(self, shallow: bool = False) -> Self:
+        """A copy for another thread, which shares the candidates. If `shallow`, it stops at 3-opt."""
+        other = copy.copy(self)
+        other.method = min(self.method, THREE_OPT) if shallow else self.method
+        other._make_room()
+        return other
+
+    def neighbourhood(self, length: float) -> Neighbourhood:
+        """What the kernels need to search tours of about that length, which bounds their rounding errors."""
+        instance = self.instance
+        epsilon = 0.5 if instance.integral else 1e-13 * (length + self.negative_part)
+        return Neighbourhood(self.space, self.candidates, self.costs, instance.directed, self.method, epsilon)
+
+    def improve(self, order: Cities) -> float:
+        """Shorten a tour in place, as far as time allows, and return its length."""
+        self.improve_rows(order[None], np.array([self.instance.tour_length(order)], np.float64))
+        return float(self.instance.tour_length(order))
+
+    def improve_ants(self, tours: Cities, lengths: Reals) -> None:
+        """Shorten an iteration's tours in place, and bring their lengths up to date.
+
+        Searches start only at edges that the last iteration's best tour lacks. The new best is then searched
+        at every edge, so no tour is trusted that has not been through this.
+        """
+        self.improve_rows(tours, lengths, self.settled)
+        winner = lengths.argmin()
+        best = slice(winner, winner + 1)
+        if not math.isclose(lengths[winner], self.settled_length, rel_tol=self.instance.tolerance):
+            self.improve_rows(tours[best], lengths[best])
+            if self.clock.running():
+                self.settled = links_of(tours[winner])
+                self.settled_length = lengths[winner]
+
+    def improve_rows(self, tours: Cities, lengths: Reals, settled: Cities | None = None) -> None:
+        """Shorten tours in place as far as time allows, and bring their lengths up to date."""
+        longest = lengths.max()
+        agenda = self.agenda if settled is None else self.agenda._replace(settled=settled)
+        parts = self.neighbourhood(longest), self.tour, agenda
+        done = 0
+        is_half_done = False
+        while self.method and done < len(tours) and self.clock.running():
+            done += self._descend_rows(*parts, tours[done:], lengths[done:], is_half_done)
+            is_half_done = bool(agenda.ends[descent.HEAD] < agenda.ends[descent.TAIL])
+        if is_half_done:
+            save_tour(self.tour, tours[done])
+        if not self.instance.integral or longest > 2**53:  # a sum of gains drifts
+            descent.measure_tours(self.space, tours, lengths)
+        # A forbidden edge, marked by a huge distance, hides small gains until it has gone.
+        for row in np.flatnonzero(lengths < longest / 1000):
+            self.improve_rows(tours[row : row + 1], lengths[row : row + 1])
 
 
 def improve(instance: Instance, tour: ArrayLike, method: str = "lk") -> Ints:
@@ -67,16 +147,16 @@ def _has_rows(tours: Any) -> bool:
 def _improved(instance: Instance, rows: Ints, method: str, in_blocks: bool) -> Ints:
     if instance.cities <= 3:  # one tour, in two directions
         return np.array([min(row, row[::-1], key=instance.tour_length) for row in rows])
-    kept = _polishers.setdefault(instance, {})
+    kept = _searches.setdefault(instance, {})
     key = (method, threading.get_ident())
     if key not in kept:
         # A copy, or the search would keep its own key alive.
-        kept[key] = Polisher(copy.copy(instance), method, LOCAL_SEARCH_NEIGHBOURS, Clock(), in_blocks)
+        kept[key] = LocalSearch(copy.copy(instance), method, NEIGHBOURS, Clock(), in_blocks)
     kept[key].clock = current_meter().clock
     tours = rows.astype(np.uint32)
     lengths = np.empty(len(tours))
     descent.measure_tours(instance.space, tours, lengths)
-    kept[key].polish_rows(tours, lengths)
+    kept[key].improve_rows(tours, lengths)
     return tours.astype(np.int64)
 
 

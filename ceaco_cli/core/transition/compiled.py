@@ -15,7 +15,7 @@ from numba.core.errors import NumbaError
 from ceaco_cli.arrays import Reals
 from ceaco_cli.core.meter import current_meter, off_the_clock
 from ceaco_cli.core.transition import sampler
-from ceaco_cli.core.transition.ant import Ant, Heuristic, Random, Trails
+from ceaco_cli.core.transition.sampler import Ant, Heuristic, Random, Trails
 from ceaco_cli.core.whole_tours.ants import Ants
 from ceaco_cli.core.whole_tours.builder import Setup, TourBuilder
 from ceaco_cli.errors import InputError

@@ -5,17 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals, Records, Weights, aligned_zeros, single, unsigned
+from ceaco_cli.core import rng
 from ceaco_cli.core.diversity import Scratch, diversity, new_scratch
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.machinery.lanes import WIDTH
-from ceaco_cli.core.machinery.prefetch import prefetch
+from ceaco_cli.core.lanes import WIDTH, prefetch
 from ceaco_cli.core.rules import Rule
-from ceaco_cli.core.whole_tours.far_edges import View, open_all_blocks
 from ceaco_cli.core.whole_tours.graph import Graph, edge_end
-from ceaco_cli.core.whole_tours.levels import Levels, is_linear, linearly_updated, locally_updated
-from ceaco_cli.core.whole_tours.sampler import GREEDY, follows, heading, next_move
+from ceaco_cli.core.whole_tours.sampler import GREEDY, View, follows, heading, next_move, open_all_blocks
 from ceaco_cli.core.whole_tours.track import STOP, Track, lay_track, opposite, return_levels, weigh_legs
-from ceaco_cli.core.whole_tours.trails import Trails, update_globally
+from ceaco_cli.core.whole_tours.trails import (
+    Levels,
+    Trails,
+    is_linear,
+    linearly_updated,
+    locally_updated,
+    update_globally,
+)
 from ceaco_cli.jit import inline, kernel, merged
 
 PROGRESS = np.dtype([("iteration", np.int64), ("best_length", np.float64), ("tolerance", np.float64)])

@@ -7,22 +7,20 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Ints, Reals
+from ceaco_cli.core import rng
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.diversity import MEASURES, all_diversities, diversity
-from ceaco_cli.core.local_search.polisher import Polisher
-from ceaco_cli.core.machinery import rng
-from ceaco_cli.core.machinery.calls import with_fixed_types
+from ceaco_cli.core.local_search.improve import NEIGHBOURS, LocalSearch
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.whole_tours import ants, dense, track
-from ceaco_cli.core.whole_tours.appeal import with_appeal
-from ceaco_cli.core.whole_tours.graph import nearest_neighbour_tour, number_edges
-from ceaco_cli.core.whole_tours.levels import Levels
+from ceaco_cli.core.whole_tours.graph import nearest_neighbour_tour, number_edges, with_appeal
+from ceaco_cli.core.whole_tours.trails import Levels
+from ceaco_cli.jit import with_fixed_types
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.metrics import EXACT, MATRIX, Space
 
 STEPS_PER_CALL = 60_000  # between looks at the clock
-LOCAL_SEARCH_NEIGHBOURS = 10  # without a candidate list
 
 _build_tours = with_fixed_types(ants.build_tours)
 _lay_track = with_fixed_types(track.lay_track)
@@ -62,10 +60,10 @@ class Setup:
         return Space(MATRIX, EXACT, self.graph.distances[self.graph.edges])
 
 
-def new_polisher(instance: Instance, method: str, candidates: int, clock: Clock) -> Polisher | None:
+def new_local_search(instance: Instance, method: str, candidates: int, clock: Clock) -> LocalSearch | None:
     if method == "none" or instance.cities <= 3:
         return None
-    return Polisher(instance, method, candidates or LOCAL_SEARCH_NEIGHBOURS, clock, in_blocks=False)
+    return LocalSearch(instance, method, candidates or NEIGHBOURS, clock, in_blocks=False)
 
 
 class TourBuilder:
@@ -80,7 +78,7 @@ class TourBuilder:
         self.track = track.new_track(self.graph)
         self.followed = setup.nearest_neighbour_tour.copy()
         self.ants = ants.new_ants(self.graph, count, setup.instance.tolerance, state)
-        self.polisher: Polisher | None = None
+        self.local_search: LocalSearch | None = None
         self.sampler: Sampler | None = None  # in place of the built-in one
         self.spent = 0.0  # the share of the budget that is gone; kept up only for such a sampler
 
@@ -116,11 +114,11 @@ class TourBuilder:
     def _wheels(self) -> dense.Wheels:
         return dense.new_wheels(self.graph)
 
-    def polish_tours(self, clock: Clock) -> None:
-        if self.polisher:
-            self.polisher.clock = clock
-            self.polisher.space = self.setup.space
-            self.polisher.polish_ants(self.ants.tours, self.ants.lengths)
+    def improve_tours(self, clock: Clock) -> None:
+        if self.local_search:
+            self.local_search.clock = clock
+            self.local_search.space = self.setup.space
+            self.local_search.improve_ants(self.ants.tours, self.ants.lengths)
 
     def resize(self, count: int) -> None:
         if count != len(self.ants.tours):

@@ -9,17 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, unsigned
-from ceaco_cli.core.machinery import lanes, rng
-from ceaco_cli.core.machinery.calls import with_fixed_types
-from ceaco_cli.core.machinery.lanes import WIDTH, load, maximum, splat, store
+from ceaco_cli.core import lanes, rng
+from ceaco_cli.core.lanes import WIDTH, load, maximum, splat, store
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.whole_tours.ants import Ants, new_view
-from ceaco_cli.core.whole_tours.far_edges import NO_MOVE, open_all_blocks
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, edge_end, far_start, near_start
-from ceaco_cli.core.whole_tours.levels import Levels
-from ceaco_cli.core.whole_tours.sampler import UNDERFLOW, checked_move
+from ceaco_cli.core.whole_tours.sampler import NO_MOVE, UNDERFLOW, checked_move, open_all_blocks
 from ceaco_cli.core.whole_tours.track import Track, weigh_legs
-from ceaco_cli.jit import inline, kernel, routine
+from ceaco_cli.core.whole_tours.trails import Levels
+from ceaco_cli.jit import inline, kernel, routine, with_fixed_types
 
 TEAM = WIDTH  # ants that step in turns; the choice of a lane is made for all of them at once
 MAX_CITIES = 512  # above this, the weights outgrow the processor's cache

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Records, Weights, aligned_zeros, single, unsigned
-from ceaco_cli.core.machinery import lanes
-from ceaco_cli.core.machinery.lanes import WIDTH, load, maximum, splat
+from ceaco_cli.core import lanes
+from ceaco_cli.core.lanes import WIDTH, load, maximum, splat
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, far_start, is_far, near_start
 from ceaco_cli.jit import inline, kernel
 

@@ -10,8 +10,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ceaco_cli.core.history import DRIFT
-from ceaco_cli.core.machinery.rng import CommonSeed
 from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.core.rng import CommonSeed
 from ceaco_cli.experiment.definition.values import Values
 from ceaco_cli.experiment.planning.plan import Plan
 from ceaco_cli.experiment.trial import Trial

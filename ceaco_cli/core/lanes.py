@@ -1,4 +1,4 @@
-"""Sixteen float32 values as one SIMD value, for use inside kernels.
+"""Sixteen float32 values as one SIMD value, and prefetching, for use inside kernels.
 
 LLVM vectorises a sum only under fastmath, in an order that depends on the processor. Here the order is
 spelt out, so a trial gives the same bits everywhere. `+` and `*` work lane by lane.
@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import int32_t, voidptr_t
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
@@ -17,6 +18,8 @@ Lanes = Any
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INDEX = ir.IntType(32)
+
+_READ_DATA_AND_KEEP = [int32_t(0), int32_t(3), int32_t(1)]
 
 
 class _LanesType(types.Type):
@@ -160,3 +163,16 @@ def find(_: Any, lanes: Any, wanted: Any) -> Any:
         return builder.zext(builder.cttz(hits, ir.IntType(1)(0)), ir.IntType(64))
 
     return types.uint64(_LANES, _LANES), emit
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start bringing array[index] of a contiguous array into the cache, without waiting for it."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        address = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        signature = ir.FunctionType(ir.VoidType(), [voidptr_t, int32_t, int32_t, int32_t])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [voidptr_t], signature)
+        builder.call(function, [builder.bitcast(address, voidptr_t), *_READ_DATA_AND_KEEP])
+
+    return types.none(array, types.uint64), emit

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.core.assignment import Assignment
 from ceaco_cli.core.clock import Clock
-from ceaco_cli.core.fast_preset.matrices.patching import label_subtours
+from ceaco_cli.core.fast_preset.patching import label_subtours
 from ceaco_cli.jit import kernel
 
 MOST_SUBTOURS = 3  # times the ln n that independent random distances give

@@ -1,1 +1,0 @@
-"""What kernels need of the processor: SIMD lanes, prefetching, random bits and powers. No ants here."""
