@@ -15,15 +15,13 @@ This page describes the public names of `ceaco_cli`. [Your own algorithm](own-al
 Bad input raises `InputError`, and `help` on a name says when.
 `scripts/make_reference.py` makes the page from the docstrings."""
 
-# These keep working, but serve ceaco itself and stay off the page.
+# These serve ceaco itself, may change in any release, and stay off the page.
 INTERNAL = {
     "Budget.overran",
-    "Instance.check_passable",
     "Instance.description",
     "Instance.digest",
     "Instance.embedding",
     "Instance.from_array",
-    "Instance.from_weights",
     "Instance.label",
     "Instance.reordered",
     "Instance.route_description",

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from ceaco_cli.arrays import Reals
 from ceaco_cli.paths import CATALOGUE, SAMPLES
 from ceaco_cli.problem import catalogue
-from ceaco_cli.problem.reading.formats.tsplib import parse_instance
+from ceaco_cli.problem.reading.tsplib import parse_instance
 
 SIDE = 10_000
 # name: (cities, clusters)

@@ -35,10 +35,11 @@ def check(source: str, tour: Path | None, style: str, **options: Any) -> None:
     from ceaco_cli.problem.reading.references import with_references
     from ceaco_cli.problem.reading.tours import read_tour
 
-    distance = options["distance"] or "tsplib"
     keys = instance_keys(options)
     reference = keys.pop("reference", None)
-    instances = load_all(source, distance, options["optimum"], read_as=options["read_as"], **keys)
+    notes: list[str] = []
+    keys |= {key: options[key] for key in ("distance", "optimum", "read_as")}
+    instances = load_all(source, notes=notes, **keys)
     if reference is not None:
         instances = with_references(instances, reference, source, Path())
     if tour and len(instances) > 1:
@@ -50,6 +51,8 @@ def check(source: str, tour: Path | None, style: str, **options: Any) -> None:
         click.echo(json.dumps(records if len(records) > 1 else records[0]))
     else:
         click.echo("\n\n".join(map(_as_text, records)))
+        for note in notes:
+            click.echo(f"{'note':<11}{note}")
     faults = [fault for each in instances for fault in _faults(each, order, bounds.get(each.digest))]
     for instance, record in zip(instances, records, strict=True):
         faults += _below_optimum(instance, record["length"])

@@ -1,6 +1,6 @@
-"""The public `Instance`: a problem with the conveniences that read and write it.
+"""The public `Instance`: a problem with read-only arrays, which can be saved.
 
-Those import their reader or writer when they are called, so that compiled code does not depend on either.
+`save` imports the writer when it is called, so that compiled code does not depend on that.
 """
 
 import os
@@ -9,12 +9,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from ceaco_cli.arrays import Reals
 from ceaco_cli.problem.model.metrics import Space
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.model.values import as_table
 
 _READ_ONLY = ("coordinates", "weights")
 
@@ -70,24 +67,9 @@ class Instance(Problem):
         return space._replace(values=_writable(space.values))
 
     @classmethod
-    def from_array(cls, array: ArrayLike) -> "Instance":
-        """An instance from coordinates or distances, whichever the array holds.
-
-        Args:
-            array: n × 2 or n × 3 coordinates, or n × n distances, read as `load` reads them.
-
-        Returns:
-            The instance, without an optimum.
-
-        Raises:
-            InputError: As `from_coordinates` and `from_matrix` do.
-        """
-        from ceaco_cli.problem.reading.formats.values.array import read_one
-        from ceaco_cli.problem.reading.source import Reading
-
-        problem = read_one(as_table(array), Reading(""))
-        problem.check_passable()
-        return as_instance(problem)
+    def from_array(cls, array: Reals) -> "Instance":
+        """An instance from a square matrix, or else from coordinates."""
+        return cls.from_matrix(array) if array.shape[0] == array.shape[1] else cls.from_coordinates(array)
 
     def save(self, path: str | os.PathLike[str]) -> float:
         """Write a TSPLIB file that programs such as LKH and Concorde read.

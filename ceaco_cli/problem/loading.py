@@ -4,6 +4,7 @@ import math
 import os
 import unicodedata
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,14 +17,18 @@ from ceaco_cli.problem.finding import bare_name, locate_all
 from ceaco_cli.problem.instance import Instance, as_instance
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.reading import tsplib
 from ceaco_cli.problem.reading.formats import read_file
-from ceaco_cli.problem.reading.formats.tsplib import parse_instance
-from ceaco_cli.problem.reading.formats.values.frame import is_frame, read_frame
-from ceaco_cli.problem.reading.formats.values.nested import read_nested
-from ceaco_cli.problem.reading.kinds import COORDINATE_KINDS, KINDS, MATRIX_KINDS, PAIR_KINDS, SET_KINDS
+from ceaco_cli.problem.reading.nested import read_nested
+from ceaco_cli.problem.reading.options import (
+    COORDINATE_KINDS,
+    KINDS,
+    MATRIX_KINDS,
+    PAIR_KINDS,
+    SET_KINDS,
+    Reading,
+)
 from ceaco_cli.problem.reading.routes import with_route
-from ceaco_cli.problem.reading.source import File, Reading
-from ceaco_cli.problem.reading.text.decoding import read_bytes
 
 DISTANCES = ("tsplib", "exact")
 
@@ -41,15 +46,16 @@ def load(
     start: int | str | None = None,
     end: int | str | None = None,
 ) -> Instance:
-    """Read one instance. Whatever had to be guessed is logged as a warning, to the logger `ceaco`.
+    """Read one instance. Input with two plausible readings is refused, with the keyword for each.
 
     Args:
         source: A path; the name of a sample or a TSPLIB instance; an array, a list or a DataFrame of
             coordinates, distances or pairs; a tsplib95 problem; or an `Instance`.
-        distance: `"exact"` turns TSPLIB's rounding off.
+        distance: `"exact"` turns TSPLIB's rounding off. `"tsplib"` keeps it even where it flattens the
+            distances, which is refused by default.
         optimum: The length of the shortest tour. By default the catalogue's, if it has these distances.
         base: The folder in which a relative path starts.
-        read_as: What a table or an array holds, in place of a guess: `"xy"`, `"latlon"`, `"lonlat"`,
+        read_as: What a table or an array holds: `"xy"`, `"latlon"`, `"lonlat"`,
             `"matrix"`, `"directed-matrix"`, `"pairs"`, `"directed-pairs"`, `"set"` or `"matrix-set"`.
         columns: The columns that hold the coordinates, or from, to and distance: their titles, or their
             numbers from 1. A list, or one string with commas.
@@ -95,6 +101,7 @@ def load_all(
     open: bool = False,
     start: int | str | None = None,
     end: int | str | None = None,
+    notes: list[str] | None = None,
 ) -> list[Instance]:
     """Read a set of instances.
 
@@ -105,6 +112,7 @@ def load_all(
         optimum: As for `load`. Only for a set of one.
         base: As for `load`.
         read_as, columns, entry, open, start, end: As for `load`. They hold for every instance.
+        notes: A list that is given a sentence for each thing that was inferred about the input.
 
     Returns:
         One instance or more, in the order of the file or of the files' names.
@@ -116,21 +124,20 @@ def load_all(
         raise unknown("distance", distance, DISTANCES)
     if read_as is not None and read_as not in KINDS:
         raise unknown("kind of input", read_as, KINDS)
-    said = Reading("", read_as, columns=_column_names(columns, read_as), entry=entry)
-    instances = []
-    if isinstance(source, str | os.PathLike):
-        for path in locate_all(os.fspath(source), base):
-            with located(path):
-                instances += [with_route(each, open, start, end) for each in _read_file(path, said)]
-    else:
-        instances += [with_route(each, open, start, end) for each in _read_object(source, said)]
-    if optimum is not None and len(instances) > 1:
-        raise InputError(f"one optimum cannot hold for a set of {len(instances)} instances")
+    said = Reading("", read_as, _column_names(columns, read_as), entry, [] if notes is None else notes)
+    is_file = isinstance(source, str | os.PathLike)
+    problems = []
+    for each in locate_all(os.fspath(source), base) if is_file else [source]:
+        with located(each) if is_file else nullcontext():
+            for problem in _read_file(each, said) if is_file else _read_object(each, said):
+                if distance is None and problem is not source:
+                    _check_rounding(problem)
+                problems.append(with_route(problem, open, start, end))
+    if optimum is not None and len(problems) > 1:
+        raise InputError(f"one optimum cannot hold for a set of {len(problems)} instances")
     if distance == "exact":
-        instances = [instance.without_rounding() for instance in instances]
-    for instance in instances:
-        _warn_if_rounding_flattens(instance)
-    return [_with_optimum(as_instance(instance), optimum) for instance in instances]
+        problems = [problem.without_rounding() for problem in problems]
+    return [_with_optimum(as_instance(problem), optimum) for problem in problems]
 
 
 def _column_names(columns: str | Sequence[str | int] | None, read_as: str | None) -> tuple[str, ...]:
@@ -155,7 +162,7 @@ def _read_object(source: Any, reading: Reading) -> list[Problem]:
             raise InputError("this is an instance already, so it has no columns to choose")
         problems = [source if isinstance(source, Problem) else _from_tsplib95(source)]
     else:
-        problems = (read_frame if is_frame(source) else read_nested)(source, reading)
+        problems = read_nested(source, reading)
     _check_entry_taken(reading)
     return problems
 
@@ -166,7 +173,7 @@ def _check_entry_taken(reading: Reading) -> None:
 
 
 def _from_tsplib95(problem: Any) -> Problem:
-    instance = parse_instance(problem.render(), "problem")
+    instance = tsplib.parse_instance(problem.render(), "problem")
     if instance.coordinates is None:  # tsplib95 counts the cities of a bare matrix from 0
         return replace(instance, ids=np.array(list(problem.get_nodes()), np.int64))
     return instance
@@ -174,8 +181,8 @@ def _from_tsplib95(problem: Any) -> Problem:
 
 def _read_file(path: Path, said: Reading) -> list[Problem]:
     file_name = printable(bare_name(path.name) or path.name)
-    reading = Reading(file_name, said.kind, from_file=True, columns=said.columns, entry=said.entry)
-    instances = read_file(File(read_bytes(path), str(path)), reading)
+    reading = Reading(file_name, said.kind, said.columns, said.entry, said.notes)
+    instances = read_file(path, reading)
     _check_entry_taken(reading)
     return [_named(instance, path, file_name) for instance in instances]
 
@@ -203,13 +210,13 @@ def _with_optimum(instance: Instance, given: float | None) -> Instance:
     return replace(instance, optimum=int(given) if given % 1 == 0 else given)
 
 
-def _warn_if_rounding_flattens(instance: Problem) -> None:
-    if instance.exact or instance.on_globe or instance.coordinates is None:
+def _check_rounding(problem: Problem) -> None:
+    """Refuse TSPLIB's rounding where neighbours, which lie about extent / √n apart, would be lost in it."""
+    if problem.exact or problem.on_globe or problem.coordinates is None:
         return
-    extent = np.ptp(instance.coordinates, axis=0).max()
-    # Neighbours lie about extent / √n apart.
-    if extent > 0 and extent / math.sqrt(instance.cities) < 2:
-        log.warning(
-            "%s: rounding to whole numbers flattens its small distances; --distance exact turns it off",
-            instance.name,
+    extent = np.ptp(problem.coordinates, axis=0).max()
+    if 0 < extent / math.sqrt(problem.cities) < 2 and (problem.coordinates % 1).any():
+        raise InputError(
+            "rounding to whole numbers flattens its small distances; give --distance exact to turn the "
+            "rounding off, or --distance tsplib to keep it"
         )

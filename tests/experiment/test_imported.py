@@ -158,7 +158,7 @@ def test_a_misspelt_instance_is_pointed_out():
     assert "no result on kroA100, and its row for 'korA100' fits no instance" in str(said)
     with logged() as said:
         read("instance,mean\neil51,105\nkroB100,103", instances=("kroA100", "eil51"))
-    assert said == ["theirs.csv has no result on kroA100"]
+    assert said == ["PSO, imported from theirs.csv: it has no result on kroA100"]
 
 
 def exact_p(first, second):

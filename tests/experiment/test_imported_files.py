@@ -76,7 +76,12 @@ def test_two_budgets_are_not_pooled():
         {"Verfahren": halves("Bienen", "Zufall")},
         {"T": halves(1000, 10)},
         {"time": halves(60, 10)},
-        {"seconds": halves(60, 10)},
+        {"p_best": halves(0.05, 0.5)},
+        {"best_of": halves(10, 1)},
+        {"memory": halves(8, 1)},
+        {"notes": halves("with 2-opt", "")},
+        {"host": halves("alpha", "beta")},
+        {"gap (%)": halves(0, 20)},
         {"runtime": halves(60, 10)},
         {"iteration": halves(500, 50), "seed": range(12)},
         {"iterations": halves(5000, 50), "run": range(12)},
@@ -84,7 +89,7 @@ def test_two_budgets_are_not_pooled():
         {"max evals": range(12, 0, -1)},
         {"2-opt": halves("yes", "")},
         {"experiment": halves("long", "short")},
-        {"date": halves("2024-01-02", "2024-01-03"), "run": [*range(6)] * 2},
+        {"date": halves("2024-01-02", "2024-01-03"), "run": range(12)},
         {"config_id": halves("c1", "c2"), "seed": range(12)},
     ],
     ids=lambda columns: next(iter(columns)),
@@ -101,43 +106,35 @@ def test_rows_that_differ_in_kind_are_refused_with_advice_that_works(columns):
     [
         {"seed": range(100, 112)},
         {"seed": [7] * 12, "trial": range(12)},
-        {"date": halves("2024-01-02", "2024-01-03"), "Datum": halves("2.1.2024", "3.1.2024")},
-        {"host": halves("alpha", "beta"), "status": halves("optimal", "stopped")},
-        {"time": [3.2, 3.3] * 6, "gap (%)": halves(0, 20)},
-        {"iteration": range(1, 13), "": range(12)},
-        {
-            "iteration": halves(1, 2),
-            "trial": range(12),
-            "seconds": halves(1, 2),
-            "tours_built": halves(8, 16),
-        },
-        {"best_iteration": halves(1, 9), "Zeit": np.random.default_rng(0).random(12)},
-        {"time_limit": halves(60, 60.0), "experiment": halves("a; b", "b")},
+        {"seconds": halves(60, 10)},
+        {name: halves(1, 2) for name in ("iteration", "tours_built", "overran", "cpu_seconds")},
+        {"time_limit": halves(60, 60.0)},
         {"tour": ["1 2 " * 40_000] * 12},
     ],
     ids=lambda columns: next(iter(columns)),
 )
-def test_columns_that_describe_each_trial_are_harmless(columns):
+def test_numbers_seeds_seconds_and_our_own_columns_may_vary(columns):
     assert lengths(trials(**columns)) == GOOD + BAD
 
 
-@pytest.mark.parametrize(
-    "columns",
-    [
-        {"iteration": [1, 10, 100] * 2, "run": [1, 1, 1, 2, 2, 2]},
-        {"generation": [1, 10, 100] * 2},
-        {"Schritt": [1, 10, 100] * 2},
-    ],
-)
-def test_the_checkpoints_of_a_run_are_no_trials(columns):
-    message = refusal(trials([70000, 60000, 58241, 71000, 61000, 58260], **columns))
+def test_the_line_to_paste_keeps_what_was_said_before():
+    file = trials(ants=halves(10, 20), beta=[1, 2] * 6, time=np.arange(12) % 7 + np.arange(12) / 100)
+    keys = {"where": {"ants": 10}, "columns": {"seconds": "time"}}
+    message = refusal(file, **keys)
+    assert lengths(file, **keys | advised(message, "where")) == GOOD[::2]
+    assert imported(file, **keys | advised(message, "columns"))["uniform50"].seconds[:2] == [0, 1.01]
+
+
+def test_the_checkpoints_of_a_run_are_no_trials():
+    message = refusal(trials([70000, 60000, 58241, 71000, 61000, 58260], step=[1, 10, 100] * 2))
     assert lengths("theirs.csv", **advised(message, "where")) == [58241, 58260]
+    assert "steps of a run" in refusal(trials([70000, 60000, 59000, 58241], seconds=[1, 2, 4, 8]))
 
 
 def test_our_own_history_is_refused_and_our_trials_are_read():
     cli("solve", "uniform50", "--trials", 6, "--iterations", 30, "--export", "out", "--history")
     message = refusal("out/solve-history.csv", name="CEACO again")
-    assert "'iteration'" in message and "NAME-trials.csv" in message
+    assert "'iteration'" in message
     assert len(lengths("out/solve-trials.csv", name="CEACO again")) == 6
 
 
@@ -154,7 +151,7 @@ def test_two_rows_of_means_are_told_apart():
 def test_another_algorithms_results_are_not_relabelled_in_silence():
     file = RIVALS / "other-algorithm.csv"
     said = warnings(file, name="Swarm")
-    assert "holds the results of Genetic, which are reported as Swarm" in said
+    assert "Swarm, imported from other-algorithm.csv: it holds the results of Genetic" in said
     assert not warnings(file, name="Swarm", **advised(said, "where"))
     assert not warnings(file, name="Their genetic (2019)")
     assert warnings(file, name="Genetic-ACO")
@@ -163,6 +160,10 @@ def test_another_algorithms_results_are_not_relabelled_in_silence():
 def test_a_misspelt_row_does_not_vanish_in_silence():
     file = trials(algorithm=["Rival"] * 5 + ["Rivla"] + ["Other"] * 6)
     assert "line 7 is left out, since its algorithm is 'Rivla'" in warnings(file)
+    variants = [{"name": name, "imported": file} for name in ("Rival", "Rivla")]
+    with logged() as said:
+        plan_definition({"name": "e", "instances": ["uniform50"], "variants": variants}, {})
+    assert not said
     assert not warnings(trials(algorithm=halves("Rival", "Rival2")))
     file = write("theirs.csv", "instance,length\nuniform50,58241\nuniform5O,70000\nuniform50,58260")
     assert "the row for 'uniform5O' fits no instance" in warnings(file)
@@ -178,7 +179,7 @@ def test_columns_gives_the_files_titles():
     assert (result.lengths, result.mean, result.seconds) == (GOOD, 58260, [3.2] * 6)
     assert "did you mean 'Fitness'" in refusal(file, columns={"instance": "Name", "length": "Fitnes"})
     file = write("theirs.csv", "instance,best,mean\nuniform50,58241,60000\nuniform50,58260,61000")
-    assert lengths(file, columns={"length": "best"}) == GOOD[:2]
+    assert lengths(file, columns={"length": "best", "ignored": ["mean"]}) == GOOD[:2]
 
 
 def test_a_workbook_is_read_by_its_sheet():

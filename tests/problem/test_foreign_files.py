@@ -3,15 +3,13 @@
 import csv
 import json
 import math
-import re
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import QUICK, brute_force, cli, runs, write
-from reading import DISTANCES, NAMES, heard, read, table
+from reading import DISTANCES, NAMES, heard, offered, options_of, read, table
 
 from ceaco_cli import InputError, load
 
@@ -21,19 +19,6 @@ POINTS = [[137, 582], [867, 821], [782, 64], [261, 120], [507, 779], [460, 483]]
 PLACES = [[-12.5, -61.25], [3.75, -72.5], [-2.25, 7.5], [0.5, 63.125]]
 DIRECTED = [[0, 1, 9, 8], [7, 0, 2, 6], [5, 11, 0, 3], [4, 12, 13, 0]]
 ARCS = [(a, b, DIRECTED[a][b]) for a in range(4) for b in range(4) if a != b]
-
-
-def options_of(arguments):
-    return {
-        name[2:].replace("-", "_"): value for name, value in zip(arguments[::2], arguments[1::2], strict=True)
-    }
-
-
-def offered(content):
-    """The options that a refusal offers, as keywords of `load`."""
-    with pytest.raises(InputError, match="say which to read with") as refusal:
-        read(content)
-    return [options_of(shlex.split(each)) for each in re.split(" or |read with ", str(refusal.value))[1:]]
 
 
 @pytest.mark.parametrize(("file", "options", "best", "words"), CASES)
@@ -75,19 +60,20 @@ ROWS = [(i, 7 * i % 5, x, y) for i, (x, y) in enumerate(POINTS, 1)]
     ],
 )
 def test_a_refusal_offers_the_option_that_gives_the_cities(content):
-    readings = [read(content, **options)[0].coordinates.tolist() for options in offered(content)]
+    readings = [each.coordinates.tolist() for each in offered(content)]
     assert POINTS in readings and len(readings) > 1
 
 
 @pytest.mark.parametrize("titles", [("km", "miles"), ("fuel", "time"), ("toll_cost", "total cost")])
 def test_a_refusal_offers_each_column_of_costs(titles):
     content = table([("from", "to", *titles), *((a, b, 1, d) for a, b, d in ARCS)])
-    ones, distances = (read(content, **options)[0].matrix() for options in offered(content))
+    ones, distances = (each.matrix() for each in offered(content))
     assert (ones.max(), distances.tolist()) == (1, DIRECTED)
 
 
 def test_geometry_is_offered_as_degrees():
-    assert offered((EXPORTS / "geometry.csv").read_bytes())[0] == {"columns": "geometry", "read_as": "lonlat"}
+    first, *_ = offered((EXPORTS / "geometry.csv").read_bytes())
+    assert first.on_globe and first.coordinates[0].tolist() == [61.88, 6.9571]
 
 
 @pytest.mark.parametrize(
@@ -111,8 +97,7 @@ def test_chosen_columns_are_never_overruled(source, columns):
 
 def test_three_chosen_columns_are_pairs_or_points():
     content = table([("d", "q", "p"), *((d, b, a) for a, b, d in ARCS)])
-    instance, said = read(content, columns="p,q,d")
-    assert instance.matrix().tolist() == DIRECTED and "--read-as xy" in said
+    assert read(content, columns="p,q,d")[0].matrix().tolist() == DIRECTED
     assert read(content, columns="p,q,d", read_as="xy")[0].coordinates.tolist() == list(map(list, ARCS))
 
 
@@ -203,8 +188,11 @@ def test_what_changes_the_problem_is_refused_by_name(content, message):
 def test_what_may_change_the_problem_is_pointed_out():
     assert read(TSPLIB.format("SALESMEN: 1\nSCALE: 1"))[1] == ""
     assert "ignoring the keyword DEPOTS" in read(TSPLIB.format("DEPOTS: 2"))[1]
-    assert "ignoring num_vehicles = 4" in heard({"distance_matrix": DISTANCES, "num_vehicles": 4})[1]
-    assert "units differ" in read("x (km),y (m)\n1,2\n3,4", columns="1,2")[1]
+    fleet = {"distance_matrix": DISTANCES, "num_vehicles": 4}
+    with pytest.raises(InputError, match=r"num_vehicles = 4 .* --entry distance_matrix"):
+        load(fleet)
+    assert load(fleet, entry="distance_matrix").cities == 5
+    assert read("x (km),y (m)\n1,2\n3,4", columns="1,2")[0].cities == 2
     assert read("1 2\n2 3\n3 4\n4 1", read_as="xy")[0].cities == 4
 
 
@@ -214,18 +202,16 @@ def test_the_way_back_is_read(titles):
     content = table([("source", "target", *titles), *rows])
     assert read(content)[0].matrix().tolist() == DIRECTED
     assert read(content, columns="1,2,3,4")[0].matrix().tolist() == DIRECTED
-    instance, said = read(content, columns="1,2,3")
-    assert not instance.directed and f"ignoring {titles[1]!r}" in said
+    assert not read(content, columns="1,2,3")[0].directed
 
 
 @pytest.mark.parametrize("labels", [None, list("ABCD")])
-def test_a_direction_that_is_a_guess_can_be_turned(labels):
+def test_a_dictionary_that_pandas_may_have_written_needs_its_direction(labels):
     frame = pd.DataFrame(DIRECTED, labels, labels)
     for content in (frame.to_json(), json.dumps(frame.to_dict("list"))):
-        assert "give --columns to,from,distance" in read(content)[1]
-        instance, said = read(content, columns="to,from,distance")
-        assert (instance.matrix().tolist(), said) == (DIRECTED, "")
-    assert read(frame.to_json(orient="index"))[0].matrix().tolist() == DIRECTED
+        assert [each.matrix().tolist() for each in offered(content)] == [frame.T.values.tolist(), DIRECTED]
+    by_hand = {a: {b: DIRECTED[a][b] for b in range(4) if b != a} for a in range(4)}
+    assert load(by_hand).matrix().tolist() == DIRECTED
 
 
 XS, YS = zip(*POINTS, strict=True)
@@ -278,14 +264,13 @@ def test_other_layouts_of_distances(content):
 
 
 def test_three_cities_are_a_matrix_unless_the_user_says_otherwise():
-    rows = {"A": [0, 5, 7], "B": [6, 0, 2], "C": [9, 3, 0]}
+    rows = {"A": [0, 5, 7], "B": [5, 0, 2], "C": [7, 2, 0]}
     for content in (json.dumps(rows), table(rows.values())):
-        instance, said = read(content)
-        assert instance.matrix().tolist() == list(rows.values()) and "--read-as xy" in said
+        assert read(content)[0].matrix().tolist() == list(rows.values())
         assert read(content, read_as="xy")[0].weights is None
 
 
 def test_only_rounding_may_make_a_distance_negative():
-    assert load([[0, -1e-12, 4, 2], [1, 0, 3, 2], [4, 3, 0, 2], [1, 1, 1, 0]]).distance(0, 1) == 0
+    assert load([[0, -1e-12, 4, 2], [0, 0, 4, 2], [4, 4, 0, 2], [1, 1, 1, 0]]).distance(0, 1) == 0
     with pytest.raises(InputError, match="must lie between 0"):
         load(np.array([[0, -1, 4, 2], [1, 0, 3, 2], [4, 3, 0, 2], [1, 1, 1, 0]]) * 1e-9)

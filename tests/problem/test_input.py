@@ -98,7 +98,7 @@ def test_spellings_of_one_coordinate_list(content):
         ("x,y\n1,2\n3,5,4,5", "line 3: 4 fields"),
         ("1x,2\n3,4\n5,6", "line 1"),
         ("1,2\n3,4\nfive,6", "line 3"),
-        ("4\n1 2\n3 4\n5 6", "count of cities"),
+        ("4\n1 2\n3 4\n5 6", "line 1: .* the count of the 3 rows"),
         ("x;y\n1.234;5.678\n2.500;3.000", "decimals or thousands"),
         ("x;y\n1,5;2.5", "another decimal mark"),
         ("x,y\n1,1e999", "coordinate in row 1, column 2"),

@@ -1,11 +1,12 @@
-"""Input that has a second, wrong reading. It gets the right one, a warning or an error."""
+"""Input that has a second, wrong reading. It gets the right one, or a refusal with the option for each."""
 
 import json
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 import pytest
-from reading import DISTANCES, NAMES, heard, read, table
+from reading import DISTANCES, NAMES, heard, offered, read, table
 
 from ceaco_cli import InputError
 
@@ -21,9 +22,10 @@ PAIRS = [(a, b, DISTANCES[a][b]) for a in range(5) for b in range(a + 1, 5)]
         json.dumps([*PAIRS, (4, 5, 9)]),
     ],
 )
-def test_points_that_may_be_pairs_are_pointed_out(content):
-    assert "--read-as pairs" in read(content)[1]
-    assert "--read-as pairs" not in read(content, read_as="xy")[1]
+def test_points_that_may_be_pairs_are_refused(content):
+    with pytest.raises(InputError, match="--read-as pairs or --read-as xy"):
+        read(content)
+    assert read(content, read_as="xy")[0].weights is None
 
 
 def test_small_whole_coordinates_are_not_suspected():
@@ -44,13 +46,13 @@ def test_a_pivot_of_numbered_pairs_keeps_its_last_city():
     assert (instance.ids.tolist(), instance.matrix().tolist()) == ([0, 1, 2, 3, 4], DISTANCES)
 
 
-def test_distances_come_before_the_lists_of_coordinates_beside_them():
-    points = {"x": [1, 2, 3, 4, 5], "y": [5, 3, 2, 8, 1]}
-    instance, said = heard(points | {"D": DISTANCES})
-    assert instance.matrix().tolist() == DISTANCES and "not the lists x, y" in said
-    assert heard(points | {"D": DISTANCES}, read_as="xy")[0].coordinates[0].tolist() == [1, 5]
-    instance, said = heard(points | {"windows": [[0, 9]] * 5})
-    assert instance.coordinates[0].tolist() == [1, 5] and "not 'windows'" in said
+@pytest.mark.parametrize(
+    "points", [{"x": [1, 2, 3, 4, 5], "y": [5, 3, 2, 8, 1]}, {"coords": [[1, 5], [2, 3]] * 2}]
+)
+def test_a_matrix_without_a_telling_name_is_a_rival_of_points(points):
+    matrix, plane = offered({"D": DISTANCES} | points)
+    assert (matrix.matrix().tolist(), plane.coordinates[0].tolist()) == (DISTANCES, [1, 5])
+    assert heard(points | {"windows": [[0, 9]] * 4})[0].coordinates[0].tolist() == [1, 5]
 
 
 @pytest.mark.parametrize("orient", ["columns", "split", "records", "index"])
@@ -72,13 +74,49 @@ def test_inner_records_do_not_overwrite_each_other():
 
 def test_a_table_with_both_kinds_of_coordinates_gives_those_asked_for():
     content = "x,y,lat,lon\n1000,2000,50.1,7.2\n3000,500,51.1,7.9\n10,20,52.3,8.8\n"
-    instance, said = read(content)
-    assert instance.coordinates[0].tolist() == [50.1, 7.2] and "not x and y" in said
-    assert read(content, read_as="xy")[0].coordinates[0].tolist() == [1000, 2000]
+    assert [each.coordinates[0].tolist() for each in offered(content)] == [[50.1, 7.2], [1000, 2000]]
 
 
-def test_a_row_that_may_give_the_shape_is_pointed_out():
-    assert "line 1 is read as a city" in read("4 2\n0 0\n0 3\n4 3\n4 0\n")[1]
+@pytest.mark.parametrize("first", ["4 2", "4 4", "0 1"])
+def test_a_first_row_that_may_be_no_city(first):
+    content = f"{first}\n0 0\n0 3\n4 3\n4 0\n"
+    for options in ({}, {"read_as": "xy"}, {"read_as": "latlon"}):
+        with pytest.raises(
+            InputError, match=r"line 1: .* remove the line. If it is a city, give --columns 1,2"
+        ):
+            read(content, **options)
+    assert read(content, columns="1,2")[0].cities == read("x y\n" + content)[0].cities == 5
+    assert read(f"{first}\n0.5 0.0\n0.0 3.0\n4.0 3.5\n4.0 0.0\n")[0].cities == 4
+
+
+@pytest.mark.parametrize("corner", ["#NUM!", "#DIV/0!", "Err:502", "NaN", "-", "#N/A"])
+def test_an_error_in_the_corner_drops_no_city(corner):
+    assert read(table([[corner, *DISTANCES[0][1:]], *DISTANCES[1:]]))[0].matrix().tolist() == DISTANCES
+
+
+def test_a_first_row_and_column_that_may_be_labels():
+    line = table([abs(a - b) for b in range(6)] for a in range(6))
+    with pytest.raises(InputError, match="labels or distances"):
+        read(line)
+    assert read(line, read_as="matrix")[0].cities == 6
+    for corner in ("", "stop"):
+        with pytest.raises(InputError, match="Write id in the corner"):
+            read(table([[corner, *DISTANCES[0][1:]], *DISTANCES[1:]]))
+    assert read(table([["id", *DISTANCES[0][1:]], *DISTANCES[1:]]))[0].ids.tolist() == [12, 19, 31, 22]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(1, 10.5, 3.25, 7), (2, 4.5, 9.25, 3), (3, 8.5, 1.25, 9)],
+        [(10.5, 3.25, 7), (4.5, 9.25, 3), (8.5, 1.25, 9)],
+        [(572, 360, 815), (990, 149, 996), (13, 77, 5), (40, 2, 61)],
+    ],
+)
+def test_a_third_column_that_may_be_no_height_is_refused(rows):
+    readings = [each.coordinates.tolist() for each in islice(offered(table(rows)), 4)]
+    assert readings[0] == [list(row[-3:-1]) for row in rows]
+    assert readings[3] == [list(row[-3:]) for row in rows]
 
 
 @pytest.mark.parametrize("header", ["distance_meters", "roadKm", "Total length"])

@@ -102,7 +102,6 @@ DIRECTED_FORMS = ARRAY_FORMS | {
     "labels of rows": lambda m: frame(m).to_csv(header=False),
     "labels of columns": lambda m: frame(m).to_csv(index=False),
     "columns in another order": lambda m: frame(m).iloc[:, ::-1].to_csv(),
-    "dictionaries": lambda m: frame(m).to_json(orient="index"),
     **{
         f"diagonal {filler!r}": lambda m, filler=filler: table(with_diagonal(m, filler))
         for filler in ("", "-", "NA", -1, 99999, math.inf)
@@ -118,6 +117,7 @@ DIRECTED_FORMS = ARRAY_FORMS | {
     "atsp": lambda m: explicit(m, "FULL_MATRIX", m, "ATSP"),
 }
 SYMMETRIC_FORMS = DIRECTED_FORMS | {
+    "dictionaries": lambda m: frame(m).to_json(),
     "lower": lambda m: table(lower(m, 1), " "),
     "upper": lambda m: table(upper(m, 1), " "),
     "strictly lower": lambda m: table(lower(m, 0)),

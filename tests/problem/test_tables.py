@@ -1,4 +1,4 @@
-"""Distance tables, lists of pairs and coordinates as people save them, and what is said of each guess."""
+"""Distance tables, lists of pairs and coordinates as people save them, and what is refused as doubtful."""
 
 import csv
 import itertools
@@ -10,18 +10,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import brute_force
-from reading import DISTANCES, NAMES, TABLES, heard, read, table
+from reading import DISTANCES, NAMES, TABLES, heard, offered, read, table
 
 from ceaco_cli import InputError, load, solve
 from ceaco_cli.problem.model import limits
-from ceaco_cli.problem.reading.text.table import TextTable
+from ceaco_cli.problem.reading import decoding, formats
 
 CASES = list(csv.DictReader((TABLES / "cases.csv").read_text().splitlines()))
 MESSAGES = {
     "pairs-two-measures.tsv": "taking 'metres' as the distance, and not 'seconds'",
     "triangle-zeros.csv": "only the lower triangle holds distances, so it is mirrored",
     "missing-na.csv": "NA is read as no edge",
-    "missing-int64.csv": "is read as no edge",
     "extra-section.tsp": "ignoring CLUSTER_MEMBERSHIP_SECTION",
     "dead-end.csv": "Dunmow has only one edge",
     "stray-number.txt": "line 11:",
@@ -97,7 +96,6 @@ def with_cells(value, *places):
         table([("a", "b", "d"), *NAMED_PAIRS]),
         table([("from", "to", "seconds", "metres"), *((a, b, 7, d) for a, b, d in NAMED_PAIRS)]),
         table([("", "from", "to", "cost"), *((i, *pair) for i, pair in enumerate(PAIRS))]),
-        table(((a, b, d, d + 60) for a, b, d in PAIRS), " "),
         table([("seconds", "km", "to", "from"), *((7, d, b, a) for a, b, d in NAMED_PAIRS)]),
         table((f"{a:e}", b, d) for a, b, d in PAIRS),
         table(NAMED_PAIRS).replace("Bay", "Ba\u0308y", 1).replace("Bay", "Bäy"),
@@ -120,14 +118,13 @@ def test_spellings_of_one_distance_table(content):
 def test_words_for_a_missing_edge(word):
     instance, said = read(table(with_cells(word, (0, 1), (1, 0))))
     assert (instance.missing_edges, instance.distance(0, 1)) == (1, instance.penalty)
-    assert ("no edge" in said) == (word not in ("inf", "Inf", "∞"))
+    assert ("no edge" in said) == (word in ("NA", "#N/A", "null", "", "-"))
     assert brute_force(instance.matrix()) == 19 + 15 + 21 + 20 + 31 < instance.penalty
 
 
 def test_a_pair_that_is_not_listed_has_no_edge():
-    instance, said = read(table(PAIRS[1:]))
+    instance, _ = read(table(PAIRS[1:]))
     assert (instance.missing_edges, instance.distance(1, 0)) == (1, instance.penalty)
-    assert "have no edge: 1 of 10" in said
 
 
 def test_pairs_may_be_directed():
@@ -135,9 +132,10 @@ def test_pairs_may_be_directed():
     assert not read(ring)[0].directed
     one_way, said = read(ring, read_as="directed-pairs")
     assert (one_way.tour_length([0, 1, 2]), one_way.missing_edges, said) == (6, 3, "")
-    guessed, said = read(ring + "B,A,5\n")
-    assert (guessed.distance(0, 1), guessed.distance(1, 0), guessed.missing_edges) == (1, 5, 2)
-    assert "read as one-way" in said
+    readings = [
+        (each.distance(0, 1), each.distance(1, 0), each.missing_edges) for each in offered(ring + "B,A,5")
+    ]
+    assert readings == [(1, 5, 0), (1, 5, 2)]
 
 
 def test_a_graph_in_json_says_whether_it_is_directed():
@@ -148,9 +146,9 @@ def test_a_graph_in_json_says_whether_it_is_directed():
     assert read(json.dumps(links))[0].tour_length([0, 1, 2]) == 6
 
 
-def test_an_array_from_python_keeps_a_first_column_that_counts():
-    instance, said = heard([[1, 7, 8], [2, 5, 5], [3, 0, 9], [4, 6, 1]])
-    assert instance.coordinates.shape == (4, 3) and "if it holds ids" in said
+def test_a_first_column_that_counts_in_an_array_from_python_may_be_ids_or_x():
+    readings = offered([[1, 7, 8], [2, 5, 5], [3, 0, 9], [4, 6, 1]])
+    assert [each.coordinates[0].tolist() for each in readings] == [[7, 8], [1, 7, 8]]
 
 
 def test_zeros_are_kept_on_request():
@@ -158,13 +156,13 @@ def test_zeros_are_kept_on_request():
     assert (instance.matrix().tolist(), said) == (np.tril(DISTANCES).tolist(), "")
 
 
-def test_labels_that_may_be_distances_are_pointed_out():
-    instance, said = read(table(with_cells("stop", (0, 0))))
-    assert instance.ids.tolist() == [12, 19, 31, 22] and "if they are distances" in said
-
-
-def test_a_zero_that_may_mean_no_edge_is_pointed_out():
-    assert "write inf for no edge" in read(table(with_cells(0, (0, 1), (1, 0))))[1]
+def test_a_zero_may_mean_no_edge_unless_the_cities_are_in_one_place():
+    content = table(with_cells(0, (0, 1), (1, 0)))
+    with pytest.raises(InputError, match=r"row 1, column 2 is 0.* write inf .* --read-as matrix"):
+        read(content)
+    assert read(content, read_as="matrix")[0].distance(0, 1) == 0
+    points = np.array([[0, 0], [0.3, 0], [40, 1], [7, 90], [55, 60]])
+    assert read(table(np.rint(load(points).matrix())))[0].distance(0, 1) == 0
 
 
 @pytest.mark.parametrize(
@@ -185,13 +183,13 @@ def test_a_zero_that_may_mean_no_edge_is_pointed_out():
             ),
             "line 4",
         ),
-        ("5 11\n" + table(PAIRS, " "), "line 1: this counts neither"),
+        ("5 11\n" + table(PAIRS, " "), "line 1: .* the count of the 10 rows"),
         ("A,B,1\nB,C,1\nC,A,1\nD,E,1\nE,F,1\nF,D,1", "no way from A to D"),
         ("C = [1 2; 3 4; 5 6", "closing ] is missing"),
         ("C = [1 2; 3 4; 5 6] * 10;", "nothing is calculated"),
         ("1 2 {'weight': 3}\n2 3 {}", "line 2: this edge has no 'weight'"),
         ('{"code": "NoRoute"}', r"no entry holds .* \(found: code\)"),
-        ("Dear Ann,\nhere it is.", "begins 'Dear Ann,'.* formats that are read: NumPy.*JSON; TSPLIB"),
+        ("Dear Ann,\nhere it is.", "begins 'Dear Ann,'.* formats that are read: TSPLIB.*JSON"),
     ],
 )
 def test_damaged_tables_are_refused(content, message):
@@ -203,59 +201,49 @@ PLACES = [(61.88, 6.9571), (63.4733, 17.3857), (58.4267, 16.1714)]
 
 
 @pytest.mark.parametrize(
-    ("content", "notice"),
+    "content",
     [
-        (table([("纬度（°）", "经度（°）"), *PLACES]), ""),
-        (table([("緯度", "経度"), *PLACES]).encode("cp932"), ""),
-        (table([("Широта", "Долгота"), *PLACES]).encode("cp1251"), ""),
-        (table([("纬度", "经度"), *PLACES]).encode() + b"# caf\xe9", ""),
-        (table([("stop_lat", "stop_lon"), *PLACES]), "taking 'stop_lat' and 'stop_lon' as latitude"),
-        ("name,LngLat\n" + "".join(f'P,"({lon}, {lat})"\n' for lat, lon in PLACES), ""),
-        ("lat_lon\n" + "".join(f'"{lat}, {lon}"\n' for lat, lon in PLACES), ""),
-        (json.dumps([{"lat": lat, "lng": lon} for lat, lon in PLACES]), ""),
-        (
-            json.dumps(
-                {
-                    "type": "FeatureCollection",
-                    "features": [{"geometry": {"coordinates": place[::-1]}} for place in PLACES],
-                }
-            ),
-            "",
+        table([("纬度（°）", "经度（°）"), *PLACES]),
+        table([("緯度", "経度"), *PLACES]).encode("cp932"),
+        table([("Широта", "Долгота"), *PLACES]).encode("cp1251"),
+        table([("纬度", "经度"), *PLACES]).encode("gbk"),
+        table([("緯度", "經度"), *PLACES]).encode("big5"),
+        table([("위도", "경도"), *PLACES]).encode("cp949"),
+        table([("lat (°)", "Längengrad"), *PLACES]).encode("cp1252"),
+        table([("stop_lat", "stop_lon"), *PLACES]),
+        "name,LngLat\n" + "".join(f'P,"({lon}, {lat})"\n' for lat, lon in PLACES),
+        "lat_lon\n" + "".join(f'"{lat}, {lon}"\n' for lat, lon in PLACES),
+        json.dumps([{"lat": lat, "lng": lon} for lat, lon in PLACES]),
+        json.dumps(
+            {
+                "type": "FeatureCollection",
+                "features": [{"geometry": {"coordinates": place[::-1]}} for place in PLACES],
+            }
         ),
     ],
 )
-def test_spellings_of_degrees(content, notice):
+def test_spellings_of_degrees(content):
     instance, said = read(content)
     assert (instance.metric, instance.coordinates.tolist()) == ("GREAT_CIRCLE", list(map(list, PLACES)))
-    assert notice in said if notice else said == ""
+    assert said == ""
 
 
-def test_unknown_headers_and_degrees_are_pointed_out_until_the_user_decides():
-    content = table([("kuzey", "doğu"), *PLACES])
-    instance, said = read(content)
-    assert instance.metric == "EUC"
-    assert "taking 'kuzey' as x, 'doğu' as y" in said and "look like degrees" in said
-    for kind, metric, first in [
-        ("xy", "EUC", [61.88, 6.9571]),
-        ("latlon", "GREAT_CIRCLE", [61.88, 6.9571]),
-        ("lonlat", "GREAT_CIRCLE", [6.9571, 61.88]),
-    ]:
-        instance, said = read(content, read_as=kind)
-        assert (instance.metric, instance.coordinates[0].tolist(), said) == (metric, first, "")
+@pytest.mark.parametrize("header", [[], [("kuzey", "doğu")], [("X", "Y")]])
+def test_what_looks_like_degrees_is_refused_until_the_user_decides(header):
+    places = [(61.8812, 16.9571), (63.4733, 17.3857), (60.4267, 16.1714)]
+    readings = [(each.metric, *each.coordinates[0]) for each in offered(table([*header, *places]))]
+    assert readings == [("GREAT_CIRCLE", *places[0]), ("GREAT_CIRCLE", *places[0][::-1]), ("EUC", *places[0])]
 
 
-def test_a_row_that_may_be_pandas_header_is_pointed_out():
-    instance, said = read(pd.DataFrame([[5, 6], [7, 9]]).to_csv(index=False))
-    assert instance.cities == 3 and "line 1 is read as a city" in said
-
-
-def test_the_hint_names_only_the_order_that_is_possible():
-    assert heard([[116.41, 39.90], [121.47, 31.23], [113.26, 23.13]])[1].endswith("give --read-as lonlat")
+def test_only_the_order_of_degrees_that_is_possible_is_offered():
+    globe, plane = offered([[116.41, 39.90], [121.47, 31.23], [113.26, 23.13]])
+    assert (globe.coordinates[0].tolist(), plane.metric) == ([39.90, 116.41], "EUC")
 
 
 @pytest.mark.parametrize("scale", [1, 100, 1000])
-def test_random_points_get_no_hint(scale):
-    assert heard(np.random.default_rng(0).random((30, 2)) * scale)[1] == ""
+def test_random_points_are_no_degrees(scale):
+    for points in np.random.default_rng(0).random((100, 15, 2)) * scale:
+        assert load(points).metric == "EUC"
 
 
 @pytest.mark.parametrize("height", [0, 3])
@@ -267,11 +255,11 @@ def test_a_grid_in_space_is_no_list_of_pairs(height):
 @pytest.mark.parametrize(
     ("content", "first"),
     [
-        ("572, 360, 815\n990, 149, 996", [572, 360, 815]),
+        ("57.2, 36.5, 81.5\n99.1, 14.9, 99.6", [57.2, 36.5, 81.5]),
         ("C = [1 7 8; 2 5 5; 3 0 9; 4 6 1];", [7, 8]),
-        ("shop, 572, 360, 815\nshop, 990, 149, 996", [360, 815]),
+        ("shop, 572, 36.5, 8.5\nshop, 990, 14.9, 9.6", [36.5, 8.5]),
         ("1, 360, 815\n2, 149, 996", [360, 815]),
-        (table([i, f"P{i}", 7, 8, 9] for i in range(5)), [7, 8, 9]),
+        (table([i, f"P{i}", 7, 8, "west"] for i in range(5)), [7, 8]),
     ],
 )
 def test_coordinates_that_resemble_other_tables(content, first):
@@ -279,7 +267,7 @@ def test_coordinates_that_resemble_other_tables(content, first):
 
 
 def test_repeated_ids_may_be_a_third_axis():
-    with pytest.raises(InputError, match=r"line 2: city id 4 is repeated .* --read-as xy"):
+    with pytest.raises(InputError, match="--columns 1,2,3 --read-as xy"):
         read("4 1 2\n4 3 5")
     assert read("4 1 2\n4 3 5", read_as="xy")[0].coordinates.tolist() == [[4, 1, 2], [4, 3, 5]]
 
@@ -328,7 +316,7 @@ def test_a_pickle_is_not_loaded():
 @pytest.mark.parametrize("row", ["{0}.5 {0}", "{0},{0}.5,7", "P{0},{0}.5,7"])
 def test_too_many_cities_are_refused_before_the_file_is_split(row, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CITIES", 1000)
-    monkeypatch.setattr("ceaco_cli.problem.reading.source.HEAD_SIZE", 2000)
-    monkeypatch.setattr(TextTable, "rows", property(lambda _: pytest.fail("the whole file was split")))
+    monkeypatch.setattr(decoding, "HEAD_SIZE", 2000)
+    monkeypatch.setattr(formats, "grid_of_text", lambda _: pytest.fail("the whole file was split"))
     with pytest.raises(InputError, match="about 3,000 cities are too many"):
         read("".join(row.format(city) + "\n" for city in range(3000)))

@@ -75,7 +75,7 @@ def test_an_optimum_belongs_to_the_content(tsplib):
 def test_distance_functions_by_hand(kind, second_city, expected):
     origin = " ".join("0" for _ in second_city.split())
     text = f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 {origin}\n2 {second_city}"
-    assert load(write("two.tsp", text)).distance(0, 1) == expected
+    assert load(write("two.tsp", text), "tsplib").distance(0, 1) == expected
 
 
 @pytest.mark.parametrize(

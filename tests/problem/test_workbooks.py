@@ -93,7 +93,7 @@ def test_formulas_count_with_their_saved_values():
 
 
 def test_a_number_that_became_a_date_is_refused():
-    with pytest.raises(InputError, match="line 3: '2024-05-01"):
+    with pytest.raises(InputError, match="row 3: '2024-05-01"):
         load(workbook(data=[("x", "y"), (1, 2), (datetime.date(2024, 5, 1), 3)]))
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from ceaco_cli.errors import InputError, located, unknown
 from ceaco_cli.experiment.definition.schema import Experiment
 from ceaco_cli.paths import CONFIGS
-from ceaco_cli.problem.reading.text.decoding import read_text
+from ceaco_cli.problem.reading.decoding import read_text
 
 MAX_FILE_BYTES = 4_000_000
 

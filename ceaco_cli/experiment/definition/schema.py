@@ -26,9 +26,9 @@ from ceaco_cli.experiment.definition.checks import (
 )
 from ceaco_cli.experiment.definition.claims import Accepted, Claim
 from ceaco_cli.experiment.definition.figures import FigureRequest
-from ceaco_cli.experiment.imported.table import COLUMNS
+from ceaco_cli.experiment.imported.results import COLUMNS
 from ceaco_cli.problem.loading import DISTANCES
-from ceaco_cli.problem.reading.kinds import KINDS
+from ceaco_cli.problem.reading.options import KINDS
 
 FORMAT_VERSION = 1
 PAPER_TRIALS = 15

@@ -3,12 +3,28 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+# The columns of a file of results, and the titles that each may have, without case, spaces and punctuation.
+COLUMNS = {
+    "instance": "instance instancename problem",
+    "variant": "variant",
+    "algorithm": "algorithm method solver algo",
+    "length": "length tourlength",
+    "seconds": "seconds",
+    "mean": "mean meanlength average avg meansd meanstd",
+    "best": "best",
+    "worst": "worst",
+    "std": "std sd stdev stddev standarddeviation",
+    "trials": "trials runs",
+    "trial": "trial run rep repeat repetition replicate replication trialid runid",
+    "seed": "seed randomseed",
+}
+
 
 @dataclass(frozen=True)
 class ImportedResult:
     """What a file says of one instance. A figure that it does not give is None."""
 
-    mean: float
+    mean: float | None  # None if the file gives only the best length, which is shown and not tested
     best: float | None = None
     worst: float | None = None
     std: float | None = None  # the sample standard deviation

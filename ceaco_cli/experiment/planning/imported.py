@@ -1,19 +1,21 @@
 """From the variants that name a file of results to those results on the experiment's instances."""
 
-from collections import Counter
+import difflib
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from ceaco_cli.errors import InputError, located, log
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import VariantEntry
-from ceaco_cli.experiment.imported.reading import read_results
+from ceaco_cli.experiment.imported.reading import ResultsFile, Rows, folded
 from ceaco_cli.experiment.imported.results import ImportedVariant
-from ceaco_cli.experiment.imported.selection import Selection
-from ceaco_cli.experiment.imported.table import ImportOptions, ResultsTable
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.finding import matching_name
 from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.reading.cells import is_number
 
 
 def imported_files(variants: list[VariantEntry], folder: Path) -> list[tuple[Entries, Path]]:
@@ -28,60 +30,79 @@ def imported_files(variants: list[VariantEntry], folder: Path) -> list[tuple[Ent
 def import_variants(
     files: list[tuple[Entries, Path]], instances: list[InstanceFacts], taken_names: list[str]
 ) -> list[ImportedVariant]:
-    variants = []
-    names = set(taken_names)
+    chosen: dict[str, tuple[Path, ResultsFile, Rows]] = {}
+    taken_lines: dict[Path, set[int]] = defaultdict(set)
     for entry, path in files:
         name = printable(entry.get("name", path.stem))
-        if name in names:
+        if name in chosen or name in taken_names:
             raise InputError(f"two variants are called {name!r}; give each its own name")
-        names.add(name)
         with located(path):
-            variants.append(_import(name, path, _options(entry), instances))
+            file = ResultsFile(path, entry.get("columns", {}), entry.get("where", {}), entry.get("entry"))
+            chosen[name] = path, file, file.rows_of(name)
+        taken_lines[path.resolve()].update(map(file.line, chosen[name][2]))
+    variants = []
+    for name, (path, file, rows) in chosen.items():
+        has_data = file.table.body.filled[:, 1:].any(axis=1)  # unlike a line of text under the table
+        row_counts = Counter(filter(None, (file.cell(row, "instance") for row in rows if has_data[row])))
+        matches = _matches(list(row_counts), instances)
+        with located(path):
+            results = file.results(rows, matches)
+            if not results:
+                raise InputError(
+                    f"it has no result on an instance of this experiment, such as {instances[0].name}; "
+                    f"it names {', '.join(list(row_counts)[:5]) or 'none'}"
+                )
+        missing = [instance.name for instance in instances if instance.name not in results]
+        doubts = [
+            *_other_label(file, rows, name),
+            *_misspelt_labels(file, rows, taken_lines[path.resolve()]),
+            *_unmatched_names(row_counts, matches, missing),
+        ]
+        for doubt in doubts:
+            log.warning("%s, imported from %s: %s", name, path.name, doubt)
+        variants.append(ImportedVariant(name, printable(path.name), results))
     return variants
 
 
-def _options(entry: Entries) -> ImportOptions:
-    columns = dict(entry.get("columns", {}))
-    ignored = tuple(columns.pop("ignored", ()))
-    return ImportOptions(columns, ignored, entry.get("where", {}), entry.get("entry"))
+def _other_label(file: ResultsFile, rows: Rows, name: str) -> Iterator[str]:
+    """Point out rows that name another algorithm. "Their GA" is akin to "GA", as it has all its words."""
+    naming = [file.places[column] for column in ("variant", "algorithm") if column in file.places]
+    labels = [label for place in naming for label in {file.texts[place][row] for row in rows} if label]
+    own, *others = (set(re.findall(r"[^\s(),]+", text.casefold())) for text in (name, *labels))
+    is_chosen = not set(naming).isdisjoint(map(file.place_of, file.where))
+    if labels and not is_chosen and not any(own <= words or words <= own for words in others):
+        where = file.where_line(rows[0], naming[:1])
+        yield f"it holds the results of {labels[0]}. If that is meant, say so with {where}"
 
 
-def _import(name: str, path: Path, options: ImportOptions, instances: list[InstanceFacts]) -> ImportedVariant:
-    table = ResultsTable(path, options)
-    selection = Selection(table, name, options.where)
-    rows = [row for row in selection.rows if any(row.cells[1:])]  # without a line of text under the table
-    row_counts = Counter(filter(None, (table.cell(row, "instance") for row in rows)))
-    matches = _matches(list(row_counts), instances)
-    results = read_results(table, selection.rows, matches)
-    if not results:
-        raise InputError(
-            f"it has no result on an instance of this experiment, such as {instances[0].name}; "
-            f"it names {', '.join(list(row_counts)[:5]) or 'none'}"
-        )
-    for doubt in selection.doubts:
-        log.warning("%s: %s", path.name, doubt)
-    missing = [instance.name for instance in instances if instance.name not in results]
-    _warn_of_names(path.name, row_counts, matches, missing)
-    return ImportedVariant(name, printable(path.name), results)
+def _misspelt_labels(file: ResultsFile, rows: Rows, taken_lines: set[int]) -> Iterator[str]:
+    """Point out rows that no variant takes, under a rarer label that is much like this variant's."""
+    naming = [file.places[column] for column in ("variant", "algorithm") if column in file.places][:1]
+    for place in {*naming, *map(file.place_of, file.where)}:
+        texts = file.texts[place]
+        meant = texts[rows[0]]
+        counts = Counter(texts)
+        left_out = {text: row for row, text in enumerate(texts) if file.line(row) not in taken_lines}
+        for text, row in left_out.items() if not is_number(meant) else ():
+            found, wanted = folded(text), folded(meant)
+            is_alike = wanted in found or difflib.SequenceMatcher(None, found, wanted).ratio() > 0.65
+            if found != wanted and is_alike and counts[text] < max(2, counts[meant]):
+                yield f"line {file.line(row)} is left out, since its {file.table.header[place]} is {text!r}"
 
 
-def _warn_of_names(file: str, row_counts: Counter[str], matches: dict[str, str], missing: list[str]) -> None:
+def _unmatched_names(row_counts: Counter[str], matches: dict[str, str], missing: list[str]) -> Iterator[str]:
     """Say which instances the file lacks, and point out a misspelt name or a set that is numbered from 0."""
     strange = [
         each for each in row_counts if each not in matches and not catalogue.by_name(matching_name(each))
     ]
     if missing:
         lacking = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if len(missing) > 5 else "")
-        stray = (
-            f", and its row for {strange[0]!r} fits no instance. Check that the names agree"
-            if strange
-            else ""
-        )
-        log.warning("%s has no result on %s%s", file, lacking, stray)
+        stray = f", and its row for {strange[0]!r} fits no instance. Check that name" if strange else ""
+        yield f"it has no result on {lacking}{stray}"
     elif strange:
         rarest = min(strange, key=row_counts.__getitem__)
         if row_counts[rarest] < min(row_counts[each] for each in matches):  # another instance has as many
-            log.warning("%s: the row for %r fits no instance, and is left out. Check that name", file, rarest)
+            yield f"the row for {rarest!r} fits no instance, and is left out. Check that name"
 
 
 def _matches(names_in_file: list[str], instances: list[InstanceFacts]) -> dict[str, str]:

@@ -115,44 +115,17 @@ class Problem:
             InputError: For a wrong shape, a distance that is negative or too large, ids or names that do
                 not fit the cities, or missing edges that plainly leave no tour.
         """
-        problem = cls.from_weights(matrix, name, ids, names)
-        problem.check_passable()
-        return problem
-
-    @classmethod
-    def from_weights(
-        cls,
-        matrix: ArrayLike,
-        name: str,
-        ids: Sequence[int] | None = None,
-        names: Sequence[str] | None = None,
-    ) -> Self:
-        """A problem from a matrix whose missing edges may leave no closed tour, as the route may be open."""
-        weights = as_table(matrix)
-        check_city_count(len(weights), matrix=True)
-        if weights.shape[0] != weights.shape[1]:
-            raise InputError(f"a distance matrix must be square, not {weights.shape}")
-        np.fill_diagonal(weights, 0)  # files put anything there
-        missing = marks_no_edge(weights)
-        weights[missing] = 0
-        check_range(weights, 0, "distance")
-        numbers = as_ids(ids, len(weights))
-        labels = as_names(names, len(weights))
-        penalty = math.inf
-        if missing.any():
-            penalty = penalty_for(weights)
-            weights[missing] = penalty
-        return cls(name, "EXPLICIT", numbers, None, weights, names=labels, penalty=penalty)
-
-    def check_passable(self) -> None:
-        """Raise InputError if the missing edges plainly leave no route."""
-        if self.weights is None or self.penalty == math.inf:
-            return
-        missing = self.weights == self.penalty
-        for a, b in self.route.fixed_edges:
-            if missing[a, b]:
-                raise InputError(f"the fixed edge from {self.label(a)} to {self.label(b)} is a missing edge")
-        (check_open_route if self.route.open else check_closed_tour)(missing, self.label)
+        problem = from_weights(matrix, name, ids, names)
+        check_passable(problem)
+        return cls(
+            name,
+            problem.metric,
+            problem.ids,
+            None,
+            problem.weights,
+            names=problem.names,
+            penalty=problem.penalty,
+        )
 
     def label(self, city: int) -> str:
         """What messages call the city of this index: its name, or else its id."""
@@ -353,3 +326,40 @@ class Problem:
             return math.fsum(edges.tolist())
         total = edges.sum()
         return int(total) if total < 2**53 else sum(map(int, edges))
+
+
+def from_weights(
+    matrix: ArrayLike,
+    name: str,
+    ids: Sequence[int] | None = None,
+    names: Sequence[str] | None = None,
+) -> Problem:
+    """A problem from a matrix whose missing edges may leave no closed tour, as the route may be open."""
+    weights = as_table(matrix)
+    check_city_count(len(weights), matrix=True)
+    if weights.shape[0] != weights.shape[1]:
+        raise InputError(f"a distance matrix must be square, not {weights.shape}")
+    np.fill_diagonal(weights, 0)  # files put anything there
+    missing = marks_no_edge(weights)
+    weights[missing] = 0
+    check_range(weights, 0, "distance")
+    numbers = as_ids(ids, len(weights))
+    labels = as_names(names, len(weights))
+    penalty = math.inf
+    if missing.any():
+        penalty = penalty_for(weights)
+        weights[missing] = penalty
+    return Problem(name, "EXPLICIT", numbers, None, weights, names=labels, penalty=penalty)
+
+
+def check_passable(problem: Problem) -> None:
+    """Raise InputError if the missing edges plainly leave no route."""
+    if problem.weights is None or problem.penalty == math.inf:
+        return
+    missing = problem.weights == problem.penalty
+    for a, b in problem.route.fixed_edges:
+        if missing[a, b]:
+            raise InputError(
+                f"the fixed edge from {problem.label(a)} to {problem.label(b)} is a missing edge"
+            )
+    (check_open_route if problem.route.open else check_closed_tour)(missing, problem.label)

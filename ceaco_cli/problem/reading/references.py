@@ -1,6 +1,7 @@
 """The reference lengths or tours of a set, one for each instance: from a file, an entry or a sequence."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,19 +11,23 @@ import numpy as np
 
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.finding import locate_all, matching_name
+from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
 from ceaco_cli.problem.model.quoted import QuotedLength, has_fraction
-from ceaco_cli.problem.reading.formats import json_text, matlab, npy, workbook
-from ceaco_cli.problem.reading.formats.tsplib import is_tsplib
-from ceaco_cli.problem.reading.formats.values.entries import is_sequence, named_by_user
+from ceaco_cli.problem.reading.cells import TEXT, is_counting, last_place
+from ceaco_cli.problem.reading.containers import unpack
+from ceaco_cli.problem.reading.decoding import read_bytes
+from ceaco_cli.problem.reading.entries import is_sequence, named_by_user
+from ceaco_cli.problem.reading.grid import Grid, grid_of_text
+from ceaco_cli.problem.reading.options import Reading
 from ceaco_cli.problem.reading.routes import AnyProblem
-from ceaco_cli.problem.reading.source import File
-from ceaco_cli.problem.reading.text.decoding import read_bytes
-from ceaco_cli.problem.reading.text.numbers import Line, is_counting, is_number, last_place, parse_numbers
-from ceaco_cli.problem.reading.text.table import TextTable, column_of, without_comments
+from ceaco_cli.problem.reading.table import Table, titled
+from ceaco_cli.problem.reading.titles import names_distance, roles_of, words_of
 from ceaco_cli.problem.reading.tours import read_tour, tour_from
+from ceaco_cli.problem.reading.tsplib import is_tsplib
 
 # The largest share of error that is put down to a reference's few digits. More would flatter an algorithm.
 _MOST_ROUNDING = 1e-4
+_LENGTH_WORDS = {"optimum", "optimal", "opt", "best", "reference"}
 
 
 def reference_file(source: Any, base: Path) -> Path | None:
@@ -46,8 +51,8 @@ def with_references(members: list[AnyProblem], source: Any, own_source: Any, bas
 def _own_entry(name: str, own_source: Any, base: Path) -> Any:
     is_file = isinstance(own_source, str | os.PathLike)
     paths = locate_all(os.fspath(own_source), base) if is_file else []
-    content = _content(File(read_bytes(paths[0]), str(paths[0])), name) if len(paths) == 1 else own_source
-    if isinstance(content, TextTable):
+    content = _unpack(paths[0], name) if len(paths) == 1 else own_source
+    if isinstance(content, Grid):
         return content
     if not isinstance(content, Mapping):
         raise InputError("there is no such file, and the set is no file with entries")
@@ -56,42 +61,35 @@ def _own_entry(name: str, own_source: Any, base: Path) -> Any:
     return entries[key]
 
 
-def _content(file: File, sheet: str | None = None) -> Any:
-    """The arrays, the JSON value or the sheet that a file holds. None for other text."""
-    if workbook.is_workbook(file):
-        return workbook.read_sheet(file, sheet, lambda title: f"a file that holds only {title!r}")[1]
-    for load in (npy.load, matlab.load, json_text.load):
-        if (content := load(file)) is not None:
-            return content
-    return None
+def _unpack(path: Path, sheet: str | None = None) -> Any:
+    return unpack(read_bytes(path), path, Reading(entry=sheet), lambda title: f"a file with only {title!r}")
 
 
 def _from_file(members: list[AnyProblem], path: Path) -> list[AnyProblem]:
-    file = File(read_bytes(path), str(path))
-    content = _content(file)
+    content = _unpack(path)
     if isinstance(content, Mapping) and len(content) == 1 and is_sequence(*content.values()):
         (content,) = content.values()
-    if content is not None:
+    if not isinstance(content, str):
         return _from_value(members, content)
-    # No cell has a bracket, and a colon parts names from lengths in TSPLIB's list of optima.
-    table = TextTable(file.text.translate(str.maketrans("[]:", "   ")))
-    rows = without_comments(table.rows)
-    is_one_tour = len(members) == 1 and len(rows) > 2 and all(is_number(cells[0]) for _, cells in rows[1:])
-    if len(members) == 1 and (is_one_tour or is_tsplib(file.text)):
+    # A colon parts names from lengths in TSPLIB's list of optima, where [a,b] is no length but bounds.
+    grid = grid_of_text(re.sub(r"[][:]", " ", re.sub(r"(?<=:) *\[.*\]", " bounds", content)))
+    cities = members[0].cities
+    lists_cities = grid.numeric.sum() >= cities > 2 and grid[1:].numeric[grid[1:].filled].all()
+    if len(members) == 1 and (lists_cities or is_tsplib(content)):
         return [_with_tour(members[0], read_tour(path, members[0]))]
-    return _from_table(members, table)
+    return _from_grid(members, grid)
 
 
 def _from_value(members: list[AnyProblem], value: Any) -> list[AnyProblem]:
-    """A sequence of lengths or of tours, or a dictionary of lengths by name."""
-    if isinstance(value, TextTable):
-        return _from_table(members, value)
+    """A table, a sequence of lengths or of tours, or a dictionary of lengths by name."""
+    if isinstance(value, Grid):
+        return _from_grid(members, value)
     if isinstance(value, Mapping):
         if others := [str(key) for key, each in value.items() if is_sequence(each)]:
             raise InputError(
                 f"it has several entries ({', '.join(others[:8])}); save one in a file of its own"
             )
-        return _from_rows(members, [(0, [str(name), str(length)]) for name, length in value.items()])
+        return _from_table(members, Table(["", "length"], Grid.of(list(value.items()))))
     values = np.asarray(value) if hasattr(value, "__array__") else value
     if isinstance(values, np.ndarray) and values.ndim > 1:
         values = values.squeeze()  # such as m × 1
@@ -100,50 +98,95 @@ def _from_value(members: list[AnyProblem], value: Any) -> list[AnyProblem]:
         return _with_tours(members, items)
     if len(members) == 1 and len(items) > 2:
         return _with_tours(members, [items])
-    lengths = (item[0] if is_sequence(item) and len(item) else item for item in items)
-    return _with_lengths(members, [(0, [str(length)]) for length in lengths])
+    lengths = [[item[0] if is_sequence(item) and len(item) else item] for item in items]
+    return _with_lengths(members, replace(Grid.flat(lengths, range(1, len(lengths) + 1)), delimiter=""))
 
 
-def _from_table(members: list[AnyProblem], table: TextTable) -> list[AnyProblem]:
-    rows = without_comments(table.rows)
-    if rows and (not is_number(rows[0][1][-1]) or not rows[0][1][0]):  # a header, perhaps that of pandas
-        rows = rows[1:]
-    return _from_rows(members, rows, table.comma_locale)
+def _from_grid(members: list[AnyProblem], grid: Grid) -> list[AnyProblem]:
+    grid = grid.without(grid.comments()).trimmed()
+    has_number = grid.numeric.any(axis=1)
+    start = int(has_number.argmax()) if has_number.any() else 0
+    if len(grid) > 1 and not grid.filled[start, 0]:  # pandas' header may have numbers for titles
+        start += 1
+    header = grid[start - 1, : grid[start - 1].ends].texts() if start else []
+    is_header = len(header) >= grid[start:].ends.max(initial=0) > 0
+    table = titled(grid[start - 1 :], lambda titles: titles == header) if is_header else None
+    body = grid[start:].trimmed()
+    return _from_table(members, table or Table([""] * body.width, body))
 
 
-def _from_rows(members: list[AnyProblem], rows: list[Line], comma_locale: bool = False) -> list[AnyProblem]:
-    """A row is a length, a label and a length, or a tour. A single row may hold all lengths."""
-    widths = {len(fields) for _, fields in rows}
-    if len(rows) == 1 and len(members) > 1 and is_number(rows[0][1][0]):
-        rows = [(rows[0][0], [field]) for field in rows[0][1]]
-    elif widths == {2}:
-        rows = [(number, fields[1:]) for number, fields in _in_order(members, rows)]
-    elif max(widths, default=0) > 1:
-        with located("expected a length or a tour on each line"):
-            tours = [parse_numbers([row]).tolist() for row in rows]
-        return _with_tours(members, tours)
-    return _with_lengths(members, rows, comma_locale)
+def _from_table(members: list[AnyProblem], table: Table) -> list[AnyProblem]:
+    """A row is a length or a tour, perhaps with a name or a number. A single row may hold all lengths."""
+    body = table.body
+    if len(body) == 1 < len(members) and body.numeric.all():
+        return _with_lengths(members, body[0])
+    is_bare = body.width == 2 and not any(table.header) and body.delimiter == ","
+    if is_bare and body.whole.all() and not members[0].integral:
+        raise body.error(
+            f"the comma in {','.join(body[0].texts())!r} may be a decimal mark or part two columns; write "
+            "decimal points, or a header such as instance,length"
+        )
+    labels = _label_column(members, table)
+    if labels is not None:
+        body = _rows_of(members, body, labels)
+    # pandas and R write an index without a title.
+    columns = [
+        column
+        for column, title in enumerate(table.header)
+        if column != labels and (title or not any(table.header)) and roles_of([title]) != ["id"]
+    ]
+    numbers = [column for column in columns if body[:, column].numeric.any()] or columns[:1]
+    lengths = [
+        c
+        for c in numbers
+        if names_distance(table.header[c]) or _LENGTH_WORDS & set(words_of(table.header[c]))
+    ]
+    if len(numbers) == 1 or len(lengths) == 1:
+        return _with_lengths(members, body[:, (lengths or numbers)[0]])
+    if len(numbers) < min(member.cities for member in members):
+        found = ", ".join(map(table.called, numbers[:8])) or "none"
+        raise InputError(
+            f"expected a length or a tour on each line; of the columns ({found}), title one length"
+        )
+    return _with_tours(members, [row[: row.ends].numbers().tolist() for row in body[:, numbers]])
 
 
-def _in_order(members: list[AnyProblem], rows: list[Line]) -> list[Line]:
-    """The members' rows, by the name in their first field unless that only counts them."""
-    by_name: dict[str, Line] = {}
-    for row in rows:
-        if by_name.setdefault(matching_name(row[1][0]), row) is not row:
-            raise InputError(f"{row[1][0]} has two lengths")
+def _label_column(members: list[AnyProblem], table: Table) -> int | None:
+    """The column that names the instances, or else one with words, or else the first of two."""
+    body = table.body
+    names = {matching_name(member.name) for member in members}
+    for column in range(min(4, body.width) if body.width > 1 else 0):
+        is_wordy = (body.types[:, column] == TEXT).any()
+        if (is_wordy or body.width == 2) and names <= set(map(matching_name, body[:, column].texts())):
+            return column
+    wordy = np.flatnonzero((body.types == TEXT).all(axis=0))
+    return None if body.width == 1 else int(wordy[0]) if len(wordy) else 0 if body.width == 2 else None
+
+
+def _rows_of(members: list[AnyProblem], body: Grid, column: int) -> Grid:
+    """The members' rows, by the names in this column unless it only counts them."""
+    labels = body[:, column].texts()
+    rows: dict[str, list[int]] = {}
+    for row, label in enumerate(labels):
+        rows.setdefault(matching_name(label), []).append(row)
     names = [matching_name(member.name) for member in members]
-    if len(set(names)) == len(names) and by_name.keys() >= set(names):
-        return [by_name[name] for name in names]
-    if is_counting(column_of(rows, 0)):
-        return rows
-    lacking = next((each for each in members if matching_name(each.name) not in by_name), None)
-    if lacking is None:
+    if is_counting(labels) and not rows.keys() >= set(names):
+        return body
+    if len(set(names)) < len(names):
         raise InputError(
             "some instances have the same name, so list the lengths in their order, without names"
         )
-    first = rows[0][1][0]
-    advice = "; if its commas are decimal marks, write points" if first.isdecimal() else ""
-    raise InputError(f"it has no length for {lacking.name}, and its first is for {first!r}{advice}")
+    chosen = []
+    for member, name in zip(members, names, strict=True):
+        found = rows.get(name, [])
+        if len(found) > 1:  # TSPLIB gives dsj1000 a length for each of two metrics, with a remark
+            found = [row for row in found if f"({member.metric}" in body[row].quoted()] or found
+        if not found:
+            raise InputError(f"it has no length for {member.name}, and its first is for {labels[0]!r}")
+        if len(found) > 1:
+            raise body[found[1]].error(f"{member.name} has two lengths")
+        chosen += found
+    return body[chosen]
 
 
 def _check_count(members: Sequence[Any], count: int, what: str) -> None:
@@ -167,17 +210,13 @@ def _with_tour(member: AnyProblem, tour: Any) -> AnyProblem:
     return referenced
 
 
-def _with_lengths(
-    members: list[AnyProblem], rows: list[Line], comma_locale: bool = False
-) -> list[AnyProblem]:
-    _check_count(members, len(rows), "lengths")
-    cells = column_of(rows, 0)
-    for member, cell in zip(members, cells, strict=True):
-        if not is_number(cell) or cell.startswith("-"):
-            raise InputError(f"{member.name}: {cell[:40]!r} is no length")
-    lengths = parse_numbers(rows, comma_locale).tolist()
-    places = map(last_place, cells, lengths)
-    return list(map(_with_length, members, lengths, places))
+def _with_lengths(members: list[AnyProblem], cells: Grid) -> list[AnyProblem]:
+    _check_count(members, len(cells), "lengths")
+    texts = [str(cell).strip() for cell in cells.cells]
+    for row in np.flatnonzero(~(cells.values >= 0) | (cells.values > MAX_MAGNITUDE**2)):
+        raise cells[row:].error(f"{members[row].name}: {texts[row][:40]!r} is no length")
+    lengths = cells.numbers().tolist()
+    return list(map(_with_length, members, lengths, map(last_place, texts, lengths)))
 
 
 def _with_length(member: AnyProblem, length: float, place: float) -> AnyProblem:

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.model.limits import MAX_MATRIX_CITIES
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem.model.problem import Problem, check_passable
 from ceaco_cli.problem.model.route import Route
-from ceaco_cli.problem.reading.text.numbers import whole_number
+from ceaco_cli.problem.reading.cells import whole_number
 from ceaco_cli.problem.reading.tours import read_tour, tour_from
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
@@ -33,7 +33,7 @@ def with_route(problem: AnyProblem, is_open: bool, start: Any, end: Any) -> AnyP
             f"and this one has {problem.cities:,}"
         )
     route.check_possible(problem.cities, bool(route.fixed_edges) and problem.directed, problem.label)
-    problem.check_passable()
+    check_passable(problem)
     return problem
 
 

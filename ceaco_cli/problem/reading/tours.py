@@ -12,10 +12,11 @@ from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.model.problem import Problem
 from ceaco_cli.problem.model.route import Route
 from ceaco_cli.problem.model.tours import validate_tour
-from ceaco_cli.problem.reading.formats.tsplib import is_tsplib, split_document
-from ceaco_cli.problem.reading.text.decoding import read_text
-from ceaco_cli.problem.reading.text.numbers import Line, is_number, parse_ids, whole_number
-from ceaco_cli.problem.reading.text.table import TextTable, pick_columns
+from ceaco_cli.problem.reading.cells import is_number
+from ceaco_cli.problem.reading.decoding import read_text
+from ceaco_cli.problem.reading.grid import Grid, cells_of, grid_of_text
+from ceaco_cli.problem.reading.table import titled
+from ceaco_cli.problem.reading.tsplib import is_tsplib, split_document
 from ceaco_cli.problem.writing import LEG_COLUMN
 
 
@@ -51,16 +52,18 @@ def _parse(text: str, instance: Problem) -> Cities:
     if (order := _named_stops(text, instance)) is not None:
         return validate_tour(order, range(instance.cities))
     if is_tsplib(text):
-        lines = split_document(text).section("TOUR_SECTION")
+        cells = cells_of(split_document(text).section("TOUR_SECTION"))
+    elif LEG_COLUMN in text.partition("\n")[0] and (
+        table := titled(grid_of_text(text), lambda row: "id" in row)
+    ):
+        cells = table.body[:, table.column("id")]  # as `--route` writes it
     else:
-        lines = _route_ids(text) or _plain_lines(text)
-        if (counted := _after_count(lines, instance.cities)) is not None:
-            lines = counted
-            if sorted(indices := parse_ids(lines)) == list(range(instance.cities)):
-                return np.array(indices, np.uint32)
-        else:
-            lines = _under_length(lines, instance)
-    return _from_ids(_visits(lines, ends_at_minus_one=-1 not in instance.ids), instance)
+        cells = _plain_cells(text)
+        if (counted := _after_count(cells, instance.cities)) is None:
+            cells = _under_length(cells, instance)
+        elif sorted((cells := counted).values) == list(range(instance.cities)):
+            return np.array(cells.ids(), np.uint32)
+    return _from_ids(_visits(cells, ends_at_minus_one=-1 not in instance.ids), instance)
 
 
 def _from_ids(visits: list[Any], instance: Problem) -> Cities:
@@ -85,50 +88,37 @@ def _named_stops(text: str, instance: Problem) -> list[int] | None:
     return [places[stop] for stop in stops]
 
 
-def _route_ids(text: str) -> list[Line] | None:
-    """The ids in a table that `--route` wrote."""
-    if LEG_COLUMN not in text.partition("\n")[0]:
-        return None
-    (_, header), *rows = TextTable(text).rows
-    return pick_columns(rows, [header.index("id")]) if "id" in header else None
-
-
-def _after_count(lines: list[Line], cities: int) -> list[Line] | None:
-    """Concorde writes a count and then the cities. Its linkern writes two, and then an edge a line."""
-    rows = [(number, fields) for number, fields in lines if fields]
-    count, body = rows[0][1] if rows else [], rows[1:]
-    if count == [str(cities)] * 2 and len(body) == cities and all(len(fields) == 3 for _, fields in body):
-        return pick_columns(body, [0])
-    if count == [str(cities)] and sum(len(fields) for _, fields in body) == cities:
-        return None if body[-1][1][-1].upper() in ("-1", "EOF") else body
-    return None
-
-
-def _under_length(lines: list[Line], instance: Problem) -> list[Line]:
-    """The lines without a first one that gives the tour's length, perhaps beside the number of cities."""
-    rows = [(number, fields) for number, fields in lines if fields]
-    figures = [field for field in rows[0][1] if field != str(instance.cities)] if rows else []
-    is_length = len(figures) == 1 and whole_number(figures[0]) not in (0, *instance.ids.tolist())
-    return rows[1:] if is_length and sum(len(fields) for _, fields in rows[1:]) >= instance.cities else lines
-
-
-def _plain_lines(text: str) -> list[Line]:
+def _plain_cells(text: str) -> Grid:
+    """The fields from the first line that has only numbers."""
     lines = [
         (number, re.findall(r"""[^\s,;"'\[\]]+""", line.partition("#")[0]))
         for number, line in enumerate(text.split("\n"), 1)
     ]
     start = next((i for i, (_, fields) in enumerate(lines) if fields and all(map(is_number, fields))), 0)
-    return lines[start:]  # without a header
+    return cells_of(lines[start:])
 
 
-def _visits(lines: list[Line], ends_at_minus_one: bool) -> list[int]:
-    fields = [(number, [field]) for number, row in lines for field in row]
-    while fields and fields[-1][1][0].upper() == "EOF":
-        fields.pop()
-    if ends_at_minus_one:
-        fields = fields[: next((i for i, (_, field) in enumerate(fields) if field == ["-1"]), len(fields))]
-    elif [field for _, field in fields].count(["-1"]) > 1:
-        fields.pop()
-    if len(fields) > 1 and fields[0][1] == fields[-1][1]:
-        fields.pop()
-    return parse_ids(fields)
+def _after_count(cells: Grid, cities: int) -> Grid | None:
+    """Concorde writes a count and then the cities. Its linkern writes two, and then an edge a line."""
+    count = cells.values[cells.lines == cells.lines[:1]].tolist()
+    if count == [cities] * 2 and len(cells) == 2 + 3 * cities:
+        return cells[2::3]
+    return cells[1:] if count == [cities] and len(cells) == 1 + cities and cells.values[-1] >= 0 else None
+
+
+def _under_length(cells: Grid, instance: Problem) -> Grid:
+    """The cells without a first line that gives the tour's length, perhaps beside the number of cities."""
+    is_first = cells.lines == cells.lines[:1]
+    figures = [value for value in cells.values[is_first] if value != instance.cities]
+    is_length = len(figures) == 1 and figures[0] > 0 and figures[0] not in instance.ids
+    return cells[~is_first] if is_length and (~is_first).sum() >= instance.cities else cells
+
+
+def _visits(cells: Grid, ends_at_minus_one: bool) -> list[int]:
+    while len(cells) and cells[-1:].texts()[0].upper() == "EOF":
+        cells = cells[:-1]
+    ends = np.flatnonzero(cells.values == -1)
+    if len(ends) > (not ends_at_minus_one):
+        cells = cells[: ends[0] if ends_at_minus_one else -1]
+    returns_to_start = len(cells) > 1 and cells.values[0] == cells.values[-1]
+    return cells[: -1 if returns_to_start else None].ids()

@@ -7,9 +7,8 @@ from functools import cache
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PAPER_ALGORITHMS, configure
 from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
-from ceaco_cli.experiment.imported.reading import read_results
+from ceaco_cli.experiment.imported.reading import ResultsFile
 from ceaco_cli.experiment.imported.results import ImportedVariant
-from ceaco_cli.experiment.imported.table import ImportOptions, ResultsTable
 from ceaco_cli.experiment.manifest import InstanceFacts, Manifest, VariantFacts
 from ceaco_cli.paths import CONFIGS
 
@@ -33,14 +32,14 @@ def counterpart(instance: InstanceFacts, variant: VariantFacts, trials: int) -> 
 
 def rivals(manifest: Manifest) -> list[ImportedVariant]:
     """The algorithms of Table 7, imported on those of an experiment's instances that are TSPLIB's."""
-    table = ResultsTable(CONFIGS / "published" / "table7.csv", ImportOptions())
+    file = ResultsFile(CONFIGS / "published" / "table7.csv", columns={}, where={})
     instances = {each.catalogue_name: each.name for each in manifest.instances if each.catalogue_name}
     taken = {each.name for each in manifest.variants} | {each.name for each in manifest.imported}
     rows_by_algorithm = defaultdict(list)
-    for row in table.rows:
-        rows_by_algorithm[table.cell(row, "algorithm")].append(row)
+    for row in range(len(file.table.body)):
+        rows_by_algorithm[file.cell(row, "algorithm")].append(row)
     variants = [
-        ImportedVariant(f"{name} (published)", TABLE_7, read_results(table, rows, instances))
+        ImportedVariant(f"{name} (published)", TABLE_7, file.results(rows, instances))
         for name, rows in rows_by_algorithm.items()
     ]
     return [variant for variant in variants if variant.results and variant.name not in taken]

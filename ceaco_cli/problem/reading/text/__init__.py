@@ -1,1 +1,1 @@
-"""From bytes to text, and from text to fields and numbers."""
+"""Moved."""

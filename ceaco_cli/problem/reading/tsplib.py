@@ -13,11 +13,13 @@ import numpy as np
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError, unknown
 from ceaco_cli.problem.model.limits import check_city_count, check_line_count
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem.model.problem import Problem, from_weights
 from ceaco_cli.problem.model.route import Route, edge_key
-from ceaco_cli.problem.reading.guesses import mark_missing_edges, mirror_triangle, read_distances
-from ceaco_cli.problem.reading.source import File, Reading, head_of
-from ceaco_cli.problem.reading.text.numbers import Line, parse_ids, parse_numbers, whole_number
+from ceaco_cli.problem.reading.cells import is_number, whole_number
+from ceaco_cli.problem.reading.decoding import head_of
+from ceaco_cli.problem.reading.grid import Line, cells_of
+from ceaco_cli.problem.reading.options import Reading
+from ceaco_cli.problem.reading.weights import mark_missing_edges, mirror_triangle
 from ceaco_cli.problem.writing import MISSING_EDGE_REMARK
 
 _AXES = {f"{norm}_{axes}D": axes for norm in ("EUC", "CEIL", "MAN", "MAX") for axes in (2, 3)}
@@ -83,18 +85,17 @@ def is_tsplib(text: str) -> bool:
     return _SIGNATURE.search(head_of(text)) is not None
 
 
-def read(file: File, reading: Reading) -> list[Problem] | None:
-    if not is_tsplib(file.head):
-        return None
+def read(text: str, content: bytes, reading: Reading) -> Problem:
     given = {"--read-as": reading.kind, "--columns": reading.columns, "--entry": reading.take_entry()}
     if options := [option for option, value in given.items() if value]:
-        reading.say("a TSPLIB file says itself what it holds, so %s is not applied to it", options[0])
-    explicit = "EDGE_WEIGHT_SECTION" in file.head.upper()
-    if declared := _DIMENSION.search(file.head):
+        reading.warn(f"a TSPLIB file says itself what it holds, so {options[0]} is not applied to it")
+    head = head_of(text)
+    explicit = "EDGE_WEIGHT_SECTION" in head.upper()
+    if declared := _DIMENSION.search(head):
         check_city_count(int(declared[1]) or 1, matrix=explicit)
     elif not explicit:
-        check_line_count(file.text)
-    return [parse_instance(file.text, reading.name, file.content)]
+        check_line_count(text)
+    return parse_instance(text, reading.name, content)
 
 
 def split_document(text: str) -> Document:
@@ -132,9 +133,9 @@ def _split_instance(text: str) -> Document:
     return split_document(text)
 
 
-def _fields(line: str) -> list[str]:
+def _fields(line: str) -> tuple[str, ...]:
     fields = line.partition("#")[0].replace(";", " ").replace(", ", " ").split()
-    return fields[0].split(",") if len(fields) == 1 and fields[0].count(",") > 1 else fields
+    return tuple(fields[0].split(",") if len(fields) == 1 and fields[0].count(",") > 1 else fields)
 
 
 def parse_instance(text: str, default_name: str, content: bytes | None = None) -> Problem:
@@ -149,35 +150,33 @@ def parse_instance(text: str, default_name: str, content: bytes | None = None) -
     weight_type = document.word("EDGE_WEIGHT_TYPE")
     if weight_type == "EXPLICIT":
         instance = _explicit_instance(document, reading)
-        instance = replace(instance, tsplib_file=None if document.is_mirrored else content)
+        instance = replace(instance, tsplib_file=None if document.is_mirrored or instance.names else content)
         if instance.directed and kind == "TSP":
-            reading.say("it says TYPE: TSP, but its matrix is asymmetric; solving it as directed")
+            reading.warn("it says TYPE: TSP, but its matrix is asymmetric; solving it as directed")
         return _with_fixed_edges(instance, document)
     if weight_type not in _AXES:
         raise unknown("EDGE_WEIGHT_TYPE", weight_type, [*_AXES, "EXPLICIT"])
     if "EDGE_WEIGHT_SECTION" in document.sections:
         raise InputError(f"an EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT, not {weight_type}")
-    ids, points = _cities(document, "NODE_COORD_SECTION", _AXES[weight_type])
-    instance = Problem.from_coordinates(points, name, weight_type.split("_")[0], exact=False, ids=ids)
-    return _with_fixed_edges(replace(instance, tsplib_file=content), document)
+    ids, points, names = _cities(document, "NODE_COORD_SECTION", _AXES[weight_type])
+    instance = Problem.from_coordinates(points, name, weight_type.split("_")[0], False, ids, names)
+    return _with_fixed_edges(replace(instance, tsplib_file=None if names else content), document)
 
 
 def _with_fixed_edges(instance: Problem, document: Document) -> Problem:
     """The section lists pairs of ids, and ends with −1."""
-    lines = document.sections.get("FIXED_EDGES_SECTION", [])
-    fields = [(number, field) for number, row in lines for field in row]
-    while fields and whole_number(fields[-1][1]) == -1:
-        fields.pop()
-    if not fields:
+    cells = cells_of(document.sections.get("FIXED_EDGES_SECTION", []))
+    while len(cells) and cells.values[-1] == -1:
+        cells = cells[:-1]
+    if not len(cells):
         return instance
+    if (strangers := ~np.isin(cells.values, instance.ids)).any():
+        first = cells[strangers][:1]
+        raise first.error(f"a fixed edge names the city {first.texts()[0][:20]}, which does not exist")
+    if len(cells) % 2:
+        raise cells[-1:].error("a fixed edge lacks its second city")
     places = {city: index for index, city in enumerate(instance.ids.tolist())}
-    for number, text in fields:
-        if whole_number(text) not in places:
-            raise InputError(f"line {number}: a fixed edge names the city {text[:20]}, which does not exist")
-    if len(fields) % 2:
-        raise InputError(f"line {fields[-1][0]}: a fixed edge lacks its second city")
-    ends = [places[whole_number(text)] for _, text in fields]
-    edges = {edge_key(edge, instance.directed) for edge in zip(ends[::2], ends[1::2], strict=True)}
+    edges = {edge_key((places[a], places[b]), instance.directed) for a, b in cells.values.reshape(-1, 2)}
     return replace(instance, route=Route(fixed_edges=tuple(sorted(edges))))
 
 
@@ -191,7 +190,7 @@ def _pass_over_other_keywords(document: Document, reading: Reading) -> None:
             )
     known = (*_KEYWORDS, *_REMARKS, *_NEUTRAL_VALUES)
     if others := [keyword for keyword in document.keywords if keyword not in known]:
-        reading.say("ignoring the keyword %s", ", ".join(others[:5]))
+        reading.warn(f"ignoring the keyword {', '.join(others[:5])}")
 
 
 def _pass_over_other_sections(document: Document, reading: Reading) -> None:
@@ -202,45 +201,54 @@ def _pass_over_other_sections(document: Document, reading: Reading) -> None:
         if _CONSTRAINT.search(section):
             raise InputError(f"{section} is not supported: it makes this another problem than the TSP")
     if others:
-        reading.say("ignoring %s", ", ".join(others))
+        reading.warn(f"ignoring {', '.join(others)}")
 
 
-def _cities(document: Document, section: str, axes: int | None) -> tuple[list[int], Reals]:
+def _cities(document: Document, section: str, axes: int | None) -> tuple[list[int], Reals, list[str] | None]:
+    """The ids, the coordinates, and the names that some files have after those."""
     lines = document.section(section)
     declared = document.dimension(default=len(lines))
     check_city_count(declared)
-    axes = axes or (3 if lines and len(lines[0][1]) == 4 else 2)
-    for number, fields in lines:
+    axes = axes or (3 if lines and any(map(is_number, lines[0][1][3:4])) else 2)
+    names = {}
+    for row, (number, fields) in enumerate(lines):
         if len(fields) != axes + 1:
-            found = " ".join(fields)[:60]
-            raise InputError(f"line {number}: expected a city id and {axes} coordinates, found {found!r}")
+            if (
+                len(fields) <= axes
+                or not re.search(r"[^\W\d_]", fields[axes + 1])
+                or is_number(fields[axes + 1])
+            ):
+                found = " ".join(fields)[:60]
+                raise InputError(f"line {number}: expected a city id and {axes} coordinates, found {found!r}")
+            names[row] = " ".join(fields[axes + 1 :]).strip('"')
+            lines[row] = number, fields[: axes + 1]
     if declared != len(lines):
         raise InputError(f"{declared} cities declared, {len(lines)} found in {section}")
-    ids = parse_ids([(number, fields[:1]) for number, fields in lines])
-    return ids, parse_numbers([(number, fields[1:]) for number, fields in lines]).reshape(-1, axes)
+    cells = cells_of(lines)
+    is_id = np.arange(len(cells)) % (axes + 1) == 0
+    labels = [names.get(row, "") for row in range(declared)] if names else None
+    return cells[is_id].ids(), cells[~is_id].numbers().reshape(-1, axes), labels
 
 
 def _explicit_instance(document: Document, reading: Reading) -> Problem:
-    name = reading.name
     cities = document.dimension()
     check_city_count(cities, matrix=True)
-    values = document.weights
-    if values is None:
-        values = read_distances(document.section("EDGE_WEIGHT_SECTION"), reading)
+    cells = cells_of(document.section("EDGE_WEIGHT_SECTION"))
+    values = cells.numbers(may_lack=True) if document.weights is None else document.weights
     matrix = _matrix(values, document.word("EDGE_WEIGHT_FORMAT"), cities)
     np.fill_diagonal(matrix, 0)
     if document.word("TYPE", "TSP") == "TSP":
         document.is_mirrored = mirror_triangle(matrix, reading, otherwise="TYPE: ATSP")
     if remark := re.search(rf"(\d+) {MISSING_EDGE_REMARK}", document.keywords.get("COMMENT", "")):
         matrix[matrix == float(remark[1])] = np.inf
-    mark_missing_edges(matrix, reading)
+    mark_missing_edges(matrix, reading, cells)
     for section in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):
         if section in document.sections:
-            ids, points = _cities(document, section, axes=None)
+            ids, points, names = _cities(document, section, axes=None)
             order = np.argsort(ids)  # the matrix goes by id, whatever the order of these lines
-            drawing = Problem.from_coordinates(points[order])
-            return replace(Problem.from_weights(matrix, name, sorted(ids)), coordinates=drawing.coordinates)
-    return Problem.from_weights(matrix, name)
+            problem = from_weights(matrix, reading.name, sorted(ids), names and [names[i] for i in order])
+            return replace(problem, coordinates=Problem.from_coordinates(points[order]).coordinates)
+    return from_weights(matrix, reading.name)
 
 
 def _matrix(values: Reals, layout: str, cities: int) -> Reals:

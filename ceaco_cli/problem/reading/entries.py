@@ -8,12 +8,17 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.reading.source import Reading, ambiguous, entry_named, entry_option
-from ceaco_cli.problem.reading.text.numbers import is_number
+from ceaco_cli.problem.reading.cells import is_number
+from ceaco_cli.problem.reading.options import Reading, ambiguous, entry_named, entry_option
 
-# Of several entries, that whose key holds the earliest of these is read.
-_DISTANCE_WORDS = ("dist", "matri", "cost", "weight", "duration", "time", "edge", "link")
-_POINT_WORDS = ("coord", "loc", "point", "cit", "node", "stop")
+# Distances are preferred to times, those to edges, and edges to points. Any other key comes last.
+_KEYS = (
+    "dist|cost|weight|^(?!.*(time|duration)).*matri",
+    "duration|time",
+    "edge|link",
+    "coord|loc|point|cit|node|stop",
+)
+_POINTS = 3  # the rank of points
 _FEWEST_NUMBERS = 6  # those of three cities; a smaller entry, such as a depot, is no rival
 _OTHER_PROBLEM = re.compile(r"(num_?|n_?)?(vehicles|salesmen)|scale(_?factor)?", re.IGNORECASE)
 
@@ -27,8 +32,8 @@ def named_by_user(mapping: Mapping[Any, Any], name: str) -> tuple[Mapping[Any, A
     return mapping, keys[entry_named(name, keys, "entry")]
 
 
-def likeliest(mapping: Mapping[Any, Any], reading: Reading) -> Any:
-    """The key of the entry that holds the instance, among others that describe it."""
+def only_table(mapping: Mapping[Any, Any], path: str, reading: Reading) -> Any:
+    """The key of the entry that holds the instance. `path` names the entries that enclose the dictionary."""
     tables = [key for key, value in mapping.items() if holds_data(value)]
     if not tables:
         found = ", ".join(map(str, list(mapping)[:8])) or "none"
@@ -36,25 +41,30 @@ def likeliest(mapping: Mapping[Any, Any], reading: Reading) -> Any:
     candidates = [key for key in tables if _has_enough_numbers(mapping[key])] or tables
     ranks = {key: _rank(key, mapping[key]) for key in candidates}
     best = min(candidates, key=ranks.__getitem__)
-    has_points = ranks[best] >= len(_DISTANCE_WORDS)
-    rivals = [
-        key
-        for key in candidates
-        if ranks[key] == ranks[best] or (has_points and len(mapping[key]) > len(mapping[best]))
-    ]
-    if len(rivals) > 1:
-        options = [entry_option(reading.entry_path + str(key)) for key in candidates]
+
+    def is_rival(key: Any) -> bool:
+        is_longer = len(mapping[key]) > len(mapping[best])
+        return ranks[key] == ranks[best] or (
+            ranks[best] >= _POINTS and (is_longer or is_square(mapping[key]))
+        )
+
+    if sum(map(is_rival, candidates)) > 1:
+        options = [entry_option(f"{path}{key}") for key in candidates]
         raise ambiguous(f"{len(candidates)} entries could hold the cities", options)
-    if others := [repr(key) for key in tables if key != best]:
-        reading.say("taking %r, and not %s; --entry says otherwise", best, ", ".join(others[:5]))
+    check_settings(mapping, entry_option(f"{path}{best}"))
+    if len(tables) > 1:
+        reading.note(f"the entry {best!r} is read, and no other")
     return best
 
 
-def check_settings(mapping: Mapping[Any, Any], reading: Reading) -> None:
-    """Point out a number beside the table that belongs to another problem, such as a count of vehicles."""
+def check_settings(mapping: Mapping[Any, Any], option: str) -> None:
+    """Refuse a number beside the table that belongs to another problem, such as a count of vehicles."""
     for key, value in mapping.items():
         if _OTHER_PROBLEM.fullmatch(str(key)) and isinstance(value, int | float) and value != 1:
-            reading.say("ignoring %s = %g: one tour is sought, with the distances as they stand", key, value)
+            raise InputError(
+                f"{key} = {value:g} makes another problem. For one tour with the distances as they stand, "
+                f"give {option}"
+            )
 
 
 def is_sequence(value: Any) -> bool:
@@ -69,6 +79,10 @@ def is_table(value: Any) -> bool:
     return is_sequence(value) and len(value) > 0 and is_sequence(value[0])
 
 
+def is_square(value: Any) -> bool:
+    return is_table(value) and len(value) == len(value[0]) > 2
+
+
 def holds_data(value: Any) -> bool:
     if isinstance(value, Mapping):
         return any(map(_is_container, value.values())) or any(isinstance(key, tuple) for key in value)
@@ -80,13 +94,12 @@ def _is_container(value: Any) -> bool:
 
 
 def _rank(key: Any, value: Any) -> int:
-    words = (*_DISTANCE_WORDS, *_POINT_WORDS)
     # Two columns, such as time windows, are no distances. Edges without weights are refused later.
-    two_columns = (
+    is_narrow = (
         is_table(value) and len(value) > 2 and all(is_flat(row) and len(row) == 2 for row in value[:3])
     )
-    first = len(_DISTANCE_WORDS) if two_columns else 0
-    return next((i for i in range(first, len(words)) if words[i] in str(key).lower()), len(words))
+    ranks = range(_POINTS if is_narrow else 0, len(_KEYS))
+    return next((rank for rank in ranks if re.search(_KEYS[rank], str(key).lower())), len(_KEYS))
 
 
 def _has_enough_numbers(value: Any) -> bool:

@@ -5,9 +5,7 @@ import re
 from typing import Any
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats.values.nested import read_nested
-from ceaco_cli.problem.reading.source import File, Reading
+from ceaco_cli.problem.reading.decoding import head_of
 
 _OPENING = r"""(?:[\w.]+\()?[\[({]\s*(?:[-+\d.\[({"'#%]|(?i:inf|nan|none|np\.|math\.|float))"""
 _ASSIGNMENT = re.compile(rf"^[ \t]*[A-Za-z_][\w \t.\[\]]{{0,80}}=\s*(?={_OPENING})", re.MULTILINE)
@@ -25,23 +23,25 @@ _CONSTANTS = {"none": None, "null": None, "maxsize": math.inf, "int_max": math.i
 _MAX_DEPTH = 20
 
 
-def read(file: File, reading: Reading) -> list[Problem] | None:
-    bare = _BARE.match(file.head)
-    if bare and not _LABEL.match(file.head, bare.end()):
-        values = _Parser(file.text, bare.end()).values()
-        return read_nested(values[0] if len(values) == 1 else values, reading)
-    if not _ASSIGNMENT.search(file.head):
+def load(text: str) -> Any:
+    """The value that the text spells, or its variables by name. None if it is no literal."""
+    head = head_of(text)
+    bare = _BARE.match(head)
+    if bare and not _LABEL.match(head, bare.end()):
+        values = _Parser(text, bare.end()).values()
+        return values[0] if len(values) == 1 else values
+    if not _ASSIGNMENT.search(head):
         return None
     variables = {}
-    for assignment in _ASSIGNMENT.finditer(file.text):
+    for assignment in _ASSIGNMENT.finditer(text):
         name = re.findall(r"[A-Za-z_]\w*", assignment[0])[-1]
-        parser = _Parser(file.text, assignment.end())
+        parser = _Parser(text, assignment.end())
         if name in variables:
             raise parser.error(f"{name} is given a second time")
         value = parser.assigned_value()
         is_column = isinstance(value, list) and all(isinstance(row, list) and len(row) == 1 for row in value)
         variables[name] = [row[0] for row in value] if is_column and len(value) > 1 else value
-    return read_nested(variables, reading)
+    return variables
 
 
 class _Parser:

@@ -1,6 +1,5 @@
-"""Excel's workbooks. A sheet is read like the CSV file that it would be saved as."""
+"""Excel's workbooks."""
 
-import csv
 import io
 import re
 import warnings
@@ -9,51 +8,32 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
-from ceaco_cli.errors import InputError, located
+from ceaco_cli.errors import InputError
 from ceaco_cli.problem.model import limits
-from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.formats.tables import read_table
-from ceaco_cli.problem.reading.source import File, Reading, ambiguous, entry_named, entry_option
-from ceaco_cli.problem.reading.text.decoding import as_text
-from ceaco_cli.problem.reading.text.table import TextTable
+from ceaco_cli.problem.reading.cells import text_of
+from ceaco_cli.problem.reading.decoding import with_plain_characters
+from ceaco_cli.problem.reading.grid import Grid, grid_of_text
+from ceaco_cli.problem.reading.options import ambiguous, entry_named
 
 _FEWEST_NUMBERS = 3  # in a sheet that holds more than notes
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
 
-def read(file: File, reading: Reading) -> list[Problem] | None:
-    if not is_workbook(file):
-        return None
-    title, table = read_sheet(file, reading.take_entry())
-    with located(f"sheet {title!r}"):
-        problem = read_table(table, reading)
-        if problem is None:
-            raise InputError("found no coordinates, distances or pairs")
-    return [problem]
-
-
-def is_workbook(file: File) -> bool:
-    return file.content.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in file.content
-
-
-def read_sheet(
-    file: File, entry: str | None, option: Callable[[str], str] = entry_option
-) -> tuple[str, TextTable]:
-    """The title and the table of the sheet called `entry`, or else of the only one that holds numbers.
+def read_sheet(content: bytes, entry: str | None, option: Callable[[str], str]) -> Grid:
+    """The sheet called `entry`, or else the only one that holds numbers.
 
     `option` spells how a user names a sheet, for the advice if there are several.
     """
     with _damage_named():
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
             limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-        with closing(_open(file, formulas=True)) as workbook:
+        with closing(_open(content, formulas=True)) as workbook:
             sheet = _choose(workbook, entry, option)
             rows = _rows(sheet)
             merged = _merged_ranges(sheet)
-        _calculate(rows, file, sheet.title)
-    with located(f"sheet {sheet.title!r}"):
-        _fill_merged(rows, merged)
-        return sheet.title, _as_table(rows)
+        _calculate(rows, content, sheet.title)
+    _fill_merged(rows, merged)
+    return _as_grid(rows)
 
 
 @contextmanager
@@ -68,11 +48,11 @@ def _damage_named() -> Iterator[None]:
         raise InputError(f"this workbook is damaged or cut off ({error})") from None
 
 
-def _open(file: File, formulas: bool) -> Any:
+def _open(content: bytes, formulas: bool) -> Any:
     import openpyxl  # type: ignore[import-untyped, unused-ignore]
 
-    content = io.BytesIO(file.content)
-    workbook = openpyxl.load_workbook(content, read_only=True, data_only=not formulas, keep_links=False)
+    file = io.BytesIO(content)
+    workbook = openpyxl.load_workbook(file, read_only=True, data_only=not formulas, keep_links=False)
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # some programs declare too few rows
     return workbook
@@ -108,15 +88,15 @@ class _Formula(str):
     """The address of a cell whose value has still to be looked up."""
 
 
-def _rows(sheet: Any) -> list[list[str]]:
-    """Each cell as text, without the empty cells at the end of a row."""
+def _rows(sheet: Any) -> list[list[Any]]:
+    """The values, without the empty cells at the end of a row."""
     rows = []
     size = 0
     for cells in sheet.iter_rows():
-        row = [_Formula(cell.coordinate) if cell.data_type == "f" else _text(cell.value) for cell in cells]
-        size += len(row) + sum(map(len, row))
+        row = [_Formula(cell.coordinate) if cell.data_type == "f" else _cell(cell.value) for cell in cells]
+        size += len(row) + sum(len(cell) for cell in row if isinstance(cell, str))
         limits.check_unpacked_size(size)
-        while row and not row[-1]:
+        while row and row[-1] == "":
             row.pop()
         rows.append(row)
     return rows
@@ -133,33 +113,33 @@ def _merged_ranges(sheet: Any) -> list[tuple[int, int, int]]:
     return [(left - 1, top - 1, bottom - 1) for left, top, _, bottom in bounds]
 
 
-def _fill_merged(rows: list[list[str]], merged: list[tuple[int, int, int]]) -> None:
+def _fill_merged(rows: list[list[Any]], merged: list[tuple[int, int, int]]) -> None:
     """Give each row of a merged cell its value, which the file has in the first alone.
 
     A row that has nothing else stays empty, since it only makes the row above it taller.
     """
     size = 0
     for column, top, bottom in merged:
-        value = "".join(rows[top][column : column + 1]) if top < len(rows) else ""
+        value = rows[top][column] if top < len(rows) and column < len(rows[top]) else ""
         below = rows[top + 1 : bottom + 1]
-        size += len(below) * (column + len(value) + 1)
+        size += len(below) * (column + len(str(value)) + 1)
         limits.check_unpacked_size(size)
-        for row in filter(any, below if value else []):
+        for row in filter(None, below if value != "" else []):
             row += [""] * (column + 1 - len(row))
             row[column] = value
 
 
-def _calculate(rows: list[list[str]], file: File, title: str) -> None:
+def _calculate(rows: list[list[Any]], content: bytes, title: str) -> None:
     """Give each formula the value that was saved with it. Libraries that write formulas save none, or 0."""
     formulas = [cell for row in rows for cell in row if isinstance(cell, _Formula)]
     if not formulas:
         return
     results = set()
-    with closing(_open(file, formulas=False)) as workbook:
+    with closing(_open(content, formulas=False)) as workbook:
         for row, cells in zip(rows, workbook[title].iter_rows(), strict=False):
             for column, cell in enumerate(cells[: len(row)]):
                 if isinstance(row[column], _Formula):
-                    row[column] = _text(cell.value)
+                    row[column] = _cell(cell.value)
                     results.add("" if cell.data_type == "str" and cell.value is None else cell.value)
     if None in results or (results == {0} and len(formulas) > 1):
         raise InputError(
@@ -168,16 +148,16 @@ def _calculate(rows: list[list[str]], file: File, title: str) -> None:
         )
 
 
-def _text(value: object) -> str:
-    """On one line, so that the numbers of lines in messages are those of the rows."""
-    return "" if value is None else " ".join(str(value).split())
+def _cell(value: Any) -> Any:
+    """A number stays one, and text goes on one line."""
+    if isinstance(value, str):
+        return " ".join(with_plain_characters(value).split())
+    return "" if value is None else value
 
 
-def _as_table(rows: list[list[str]]) -> TextTable:
+def _as_grid(rows: list[list[Any]]) -> Grid:
     width = max(map(len, rows), default=0)
     if width == 1:  # a text file that was pasted into the first column
-        return TextTable(as_text("\n".join("".join(row) for row in rows).encode()))
+        return grid_of_text("\n".join("".join(map(text_of, row)) for row in rows))
     limits.check_unpacked_size(width * len(rows))
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
-    return TextTable(as_text(text.getvalue().encode()), ",")
+    return Grid.of([row + [""] * (width - len(row)) for row in rows])

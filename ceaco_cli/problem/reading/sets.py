@@ -12,10 +12,10 @@ from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.model.limits import check_instance_count
 from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.reading.guesses import has_no_diagonal, matrix_instance
-from ceaco_cli.problem.reading.kinds import SET_KINDS
-from ceaco_cli.problem.reading.source import File, Reading
-from ceaco_cli.problem.reading.text.numbers import parse_distances, parse_numbers
+from ceaco_cli.problem.reading.decoding import head_of
+from ceaco_cli.problem.reading.grid import numbers_on
+from ceaco_cli.problem.reading.options import SET_KINDS, Reading
+from ceaco_cli.problem.reading.weights import has_no_diagonal, matrix_instance
 
 _SIGNATURE = re.compile(r"^[-+\d.][-+\d.eE,\t ]*[\d.][,\t ]+output\b", re.MULTILINE)
 _WRITTEN_AS_POINTS = re.compile(r"\s*([^\s,]+,[^\s,]+\s+){2,}[^\s,]+,[^\s,]+\s*")
@@ -28,8 +28,8 @@ class _Line(NamedTuple):
     visits: list[float] | None  # the tour after `output`
 
 
-def read(file: File, reading: Reading) -> list[Problem] | None:
-    if reading.kind not in SET_KINDS and not _SIGNATURE.search(file.head):
+def read(text: str, reading: Reading) -> list[Problem] | None:
+    if reading.kind not in SET_KINDS and not _SIGNATURE.search(head_of(text)):
         return None
     if reading.columns:
         raise InputError("this file has one instance a line, so --columns does not apply to it")
@@ -39,7 +39,7 @@ def read(file: File, reading: Reading) -> list[Problem] | None:
             "give --read-as set for points, or --read-as matrix-set for distances"
         )
     are_matrices = reading.kind == "matrix-set"
-    lines = _lines(file.text, are_matrices)
+    lines = _lines(text, are_matrices)
     if not are_matrices and all(map(_holds_matrix, lines)):
         raise InputError(_MATRICES)
     members = [_instance(line, reading) for line in lines]
@@ -48,7 +48,14 @@ def read(file: File, reading: Reading) -> list[Problem] | None:
         raise InputError(
             f"line {lines[has_tour.index(False)].number}: `output` is missing; is the file cut off?"
         )
-    return reading.numbered(members)
+    return numbered(members)
+
+
+def numbered(members: list[Problem]) -> list[Problem]:
+    """The members of a set, each under a name of its own."""
+    if len(members) == 1:
+        return members
+    return [replace(member, name=f"{member.name}-{number}") for number, member in enumerate(members, 1)]
 
 
 def as_matrices(rows: Reals) -> Reals:
@@ -75,35 +82,34 @@ def advice(rows: Iterable[Reals]) -> str:
     return ""
 
 
-def with_advice(error: InputError, file: File) -> InputError:
+def with_advice(error: InputError, head: str) -> InputError:
     """The refusal of a text as a table, with the option that reads it as a set if one does."""
     try:
-        lines = _lines(file.head, are_matrices=True)
+        lines = _lines(head, are_matrices=True)
     except InputError:
         return error
     if all(map(_holds_matrix, lines)):
         return InputError(_MATRICES)
-    if all(_WRITTEN_AS_POINTS.fullmatch(text) for _, text in _numbered(file.head)):
+    if all(_WRITTEN_AS_POINTS.fullmatch(text) for _, text in _filled_lines(head)):
         return InputError("each line lists several points; if each is an instance, give --read-as set")
     return InputError(f"{error}{advice(line.values for line in lines)}")
 
 
-def _numbered(text: str) -> list[tuple[int, str]]:
+def _filled_lines(text: str) -> list[tuple[int, str]]:
     lines = enumerate(text.split("\n"), 1)
     return [(number, line) for number, line in lines if line.strip() and not line.startswith("#")]
 
 
 def _lines(text: str, are_matrices: bool) -> list[_Line]:
-    numbered = _numbered(text)
-    if not numbered:
+    filled = _filled_lines(text)
+    if not filled:
         raise InputError("there are only comments")
-    check_instance_count(len(numbered))
+    check_instance_count(len(filled))
     lines = []
-    for number, line in numbered:
+    for number, line in filled:
         numbers, has_tour, tour = line.replace(",", " ").partition("output")
-        fields = [(number, numbers.split())]
-        values = parse_distances(fields)[0] if are_matrices else parse_numbers(fields)
-        visits = parse_numbers([(number, tour.split())]).tolist() if has_tour else None
+        values = numbers_on(number, numbers.split(), may_lack=are_matrices)
+        visits = numbers_on(number, tour.split()).tolist() if has_tour else None
         lines.append(_Line(number, values, visits))
     first = lines[0]
     if len(lines) > 1 and first.visits is None and np.array_equal(first.values, range(len(first.values))):

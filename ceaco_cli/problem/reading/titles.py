@@ -2,8 +2,8 @@
 
 import re
 
-from ceaco_cli.errors import InputError
-from ceaco_cli.problem.reading.text.numbers import Line, is_counting
+from ceaco_cli.problem.reading.cells import is_counting
+from ceaco_cli.problem.reading.grid import Grid
 
 _WORDS = {
     "x": "x 横坐标",
@@ -38,6 +38,10 @@ def names_axes(roles: list[str | None]) -> bool:
     return {"x", "y"} <= set(roles) or {"latitude", "longitude"} <= set(roles)
 
 
+def names_ends(roles: list[str | None]) -> bool:
+    return {"from", "to"} <= set(roles)
+
+
 def words_of(field: str) -> list[str]:
     """The words of a title such as distance_meters or roadKm, in lower case."""
     return re.findall(r"[^\W\d_]+", _spaced(field))
@@ -56,10 +60,9 @@ def is_placeholder(titles: list[str]) -> bool:
     return len({part[1] for part in parts if part}) <= 1 and is_counting([part[2] for part in parts if part])
 
 
-def check_no_totals(last_row: Line) -> None:
-    number, fields = last_row
-    if any(_TOTAL.fullmatch(field) for field in fields):
-        raise InputError(f"line {number}: this looks like a row of totals, not a city; remove it")
+def check_no_totals(last_row: Grid) -> None:
+    if any(map(_TOTAL.fullmatch, last_row.texts())):
+        raise last_row.error("this looks like a row of totals, not a city; remove it")
 
 
 def globe_axes_within(field: str) -> list[str]:

@@ -1,1 +1,0 @@
-"""What the rows of a table hold, whichever format they came from: coordinates, distances or pairs."""

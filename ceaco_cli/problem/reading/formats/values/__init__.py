@@ -1,1 +1,0 @@
-"""Arrays, lists, dictionaries and data frames, be they from a file or from Python."""

@@ -1,0 +1,165 @@
+"""Where a grid's header stands, and which rows are its data. Instances, references and imports share this."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ceaco_cli.errors import InputError, unknown
+from ceaco_cli.problem.reading.cells import ABSENT, POINT, TEXT, is_counting
+from ceaco_cli.problem.reading.grid import Grid
+from ceaco_cli.problem.reading.titles import roles_of
+
+MOST_ROWS_ABOVE = 50
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]  # a title for each column, which may be empty
+    body: Grid
+
+    def has(self, title: str) -> bool:
+        return title.casefold() in map(str.casefold, self.header)
+
+    def column(self, name: str) -> int:
+        """The column with this title, in any letter case that leaves no doubt; or else with this number."""
+        exact = [column for column, title in enumerate(self.header) if title == name]
+        found = exact or [c for c, title in enumerate(self.header) if title.casefold() == name.casefold()]
+        if len(found) > 1:
+            numbers = " and ".join(str(column + 1) for column in found)
+            raise InputError(f"the columns {numbers} are all titled {name!r}; give the number of one")
+        return found[0] if found else self.numbered(name)
+
+    def numbered(self, name: str) -> int:
+        width = len(self.header)
+        if not name.isdecimal() and any(self.header):
+            raise unknown("column", name, filter(None, self.header))
+        if not name.isdecimal():
+            raise InputError(
+                f"there is no header, so --columns takes numbers from 1 to {width}, not {name!r}"
+            )
+        if not 1 <= int(name) <= width:
+            raise InputError(f"there is no column {name}; the columns are numbered from 1 to {width}")
+        return int(name) - 1
+
+    def called(self, column: int) -> str:
+        """What messages call a column."""
+        return repr(self.header[column]) if self.header[column] else f"column {column + 1}"
+
+
+def titled(grid: Grid, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """The table under the first row that has the titles sought. That row may be written as a comment."""
+    comments = grid.comments()
+    for position, row in enumerate(grid[:MOST_ROWS_ABOVE]):
+        titles = row[: row.ends].texts()
+        if not is_header(titles):
+            continue
+        body = grid[position + 1 :].without(comments[position + 1 :])
+        width = int((body.types[:MOST_ROWS_ABOVE] > ABSENT).sum(axis=1).max(initial=0))
+        if comments[position] and len(titles) > width:
+            titles = titles[1:]
+        is_sentence = (comments[position] or grid.delimiter == " ") and len(titles) > width > 0
+        if not is_sentence:
+            _check_no_data(grid[:position].without(comments[:position]), body)
+            return _under(titles, body)
+    return None
+
+
+def untitled(grid: Grid, columns: Sequence[int] = (), may_start_with_city: bool = False) -> Table | None:
+    """The table that starts at the first row with a value in each of these columns, or in each usual one.
+
+    The row above it is the header. None if no column holds values.
+    """
+    grid = grid.without(grid.comments()).trimmed()
+    holds_value = grid.types > TEXT
+    last_rows = holds_value[len(grid) // 2 :]
+    needed = list(columns) or np.flatnonzero(2 * last_rows.sum(axis=0) > len(last_rows)).tolist()
+    starts = np.flatnonzero(holds_value[:, needed].all(axis=1))
+    if not len(needed) or not len(starts):
+        return None
+    start = int(starts[0])
+    for row in grid[:start]:
+        _check_passed_over(row, grid[start:], needed)
+    if start and (table := _under_row(grid[start - 1], grid[start:])):
+        return table
+    if not may_start_with_city and _is_heading(grid[start], grid[start + 1 :]):
+        start += 1
+        if not grid.numeric[start - 1, 0] and (table := _under_row(grid[start - 1], grid[start:])):
+            return table
+    width = grid[start:].ends.max()
+    return Table([""] * width, grid[start:, :width])
+
+
+def _under_row(row: Grid, body: Grid) -> Table | None:
+    """The table, if this row has a title for each column."""
+    titles = row[: row.ends].texts()
+    fits = len(titles) + (len(titles) > 1 and _lacks_first_title(titles, body)) == body.ends.max()
+    return _under(titles, body) if fits and not _is_count(row) else None
+
+
+def _under(titles: list[str], body: Grid) -> Table:
+    wordy = np.flatnonzero(~body.numeric.any(axis=1))
+    repeats = [row for row in wordy if body[row, : body[row].ends].texts() == titles]  # as in joined files
+    body = body.without(np.isin(np.arange(len(body)), repeats))
+    header = ["", *titles] if _lacks_first_title(titles, body) else titles
+    if (too_long := body.ends > len(header)).any():
+        first = body[too_long.argmax()]
+        raise first.error(f"{first.ends} fields under a header of {len(header)}")
+    return Table(header, body[:, : len(header)])
+
+
+def _lacks_first_title(titles: list[str], body: Grid) -> bool:
+    """R writes no title over the names of its rows."""
+    if not len(body) or (body.ends != len(titles) + 1).any():
+        return False
+    return not body[:, 0].numeric.any() or is_counting(body[:, 0].texts())
+
+
+def _is_count(row: Grid) -> bool:
+    return bool(row.whole[row.filled].all() and row.ends <= 2)
+
+
+def _is_heading(row: Grid, body: Grid) -> bool:
+    """Whether a row of numbers only numbers the columns, or counts the rows. Refuses one that may."""
+    first, *others = texts = row[: row.ends].texts()
+    if not len(body) or not others:
+        return False
+    if others[:2] == ["0", "1"] and is_counting(others) and (not first or roles_of([first]) == ["id"]):
+        return True
+    numbers_columns = first == "0" and is_counting(texts)
+    counts_rows = first == str(len(body)) and others in (["2"], [first]) and len(body) > 2
+    if not (numbers_columns or counts_rows) or not (row.numeric == body[0].numeric).all():
+        return False
+    written = body[:MOST_ROWS_ABOVE, : len(texts)].texts()
+    if len(body) > 2 and all("." in text or "," in text for text in written):
+        return True
+    role = "a header that numbers the columns, as pandas writes" if numbers_columns else "a count of the rows"
+    otherwise = "give --columns 1,2" if len(texts) == 2 else "write titles such as id, x and y above it"
+    raise row.error(f"{row.quoted()} may be {role}; if so, remove the line. If it is a city, {otherwise}")
+
+
+def _check_passed_over(row: Grid, body: Grid, needed: Sequence[int]) -> None:
+    """Titles and a count are passed over, but a damaged first row must not be taken for one."""
+    if _is_count(row):
+        counts = row.values[row.filled]
+        rows = len(body), (body.types[:, needed] > TEXT).all(axis=1).sum()  # a stray line is refused later
+        counts_rows = counts[-1] in rows or (counts[0] in rows and counts[-1] in (2, 3))
+        if not counts_rows and not (
+            body.width > 2 and counts[-1] == len(set(body[:, :2].texts()))
+        ):  # of pairs
+            raise row.error(f"expected {len(needed)} numbers, or the count of the {len(body)} rows below")
+        return
+    numbers = row[row.numeric].texts()
+    has_words = (row.types[needed] == TEXT).any()
+    is_title = has_words and len(numbers) < len(needed) and row.ends != body[0].ends
+    numbers_columns = len(numbers) > 1 and is_counting(numbers) and not row.numeric[0]
+    if (row.numeric[needed].any() and not (is_title or numbers_columns)) or row.types[0] == POINT:
+        raise row.error(f"expected {len(needed)} numbers as in the rows below, found {row.quoted()}")
+
+
+def _check_no_data(above: Grid, body: Grid) -> None:
+    """A header may have been sorted in among its rows."""
+    if len(body) and body[0].numeric.any():
+        alike = (above.numeric == body[0].numeric).all(axis=1) & (above.ends == body[0].ends)
+        if alike.any() and (body[0].numeric.sum() > 1 or alike.sum() > 1):
+            raise above[alike].error("this row stands above the header; move the header to the top")
