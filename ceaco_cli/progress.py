@@ -1,11 +1,9 @@
 """Showing how a run is getting on, in a terminal or in a notebook."""
 
-import html
 import logging
+import shutil
 import sys
 import threading
-import time
-from typing import Any, Protocol
 
 from ceaco_cli.errors import log
 from ceaco_cli.experiment.running.observer import Observer
@@ -14,13 +12,51 @@ from ceaco_cli.problem.instance import Instance
 from ceaco_cli.report.text import format_length
 
 NOTEBOOK_DELAY_SECONDS = 1.0  # a run that is shorter shows nothing
-NOTEBOOK_PERIOD_SECONDS = 0.25
+PERIOD_SECONDS = 0.1
 
 
-class Bar(Protocol):
-    def draw(self, text: str, share: float) -> None: ...
+class Bar:
+    """tqdm's bar on stderr. A thread redraws it, so that it stays current while no trial reports."""
 
-    def erase(self) -> None: ...
+    def __init__(self, delay: float) -> None:
+        self.delay = delay
+        self.state = ("", 0.0)
+        self.thread: threading.Thread | None = None
+        self.stop = threading.Event()
+
+    def draw(self, text: str, share: float) -> None:
+        self.state = (text, min(share, 1.0))
+        if self.thread is None:
+            self.stop.clear()
+            self.thread = threading.Thread(target=self._show, daemon=True)
+            self.thread.start()
+
+    def erase(self) -> None:
+        if self.thread is not None:
+            self.stop.set()
+            self.thread.join()
+            self.thread = None
+
+    def _show(self) -> None:
+        if self.stop.wait(self.delay):
+            return
+        from tqdm import tqdm
+
+        # By default, tqdm starts a thread of its own and makes a lock between processes.
+        plain = type("plain", (tqdm,), {"monitor_interval": 0, "_lock": threading.RLock()})
+        layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+        width = shutil.get_terminal_size().columns - 1  # tqdm shows nothing if a terminal gives no size
+        with plain(desc=self.state[0], total=1, leave=False, ncols=width, nrows=20, bar_format=layout) as bar:
+
+            def make_room(_message: logging.LogRecord) -> bool:
+                bar.clear()
+                return True
+
+            log.addFilter(make_room)
+            while not self.stop.wait(PERIOD_SECONDS):
+                bar.desc, bar.n = self.state
+                bar.refresh()
+            log.removeFilter(make_room)
 
 
 class Progress(Observer):
@@ -94,70 +130,10 @@ class Progress(Observer):
 
 def terminal_bar() -> Bar | None:
     """A bar on stderr, if that is a terminal."""
-    return _TerminalBar() if sys.stderr.isatty() else None
+    return Bar(PERIOD_SECONDS) if sys.stderr.isatty() else None
 
 
 def notebook_bar() -> Bar | None:
     """A bar below the running cell, if this is a notebook."""
     ipython = sys.modules.get("IPython")
-    return _NotebookBar() if ipython and hasattr(ipython.get_ipython(), "kernel") else None
-
-
-class _TerminalBar:
-    def __init__(self) -> None:
-        self.display: Any = None
-        self.task: Any = None
-
-    def draw(self, text: str, share: float) -> None:
-        if self.display is None:
-            self._open()
-        self.display.update(self.task, completed=share, description=text)
-
-    def erase(self) -> None:
-        if self.display is not None:
-            self.display.stop()
-            self.display = None
-
-    def _open(self) -> None:
-        from rich import progress
-        from rich.console import Console
-
-        self.display = progress.Progress(
-            progress.TextColumn("{task.description}", markup=False),
-            progress.BarColumn(),
-            progress.TaskProgressColumn(),
-            progress.TimeRemainingColumn(),
-            progress.TimeElapsedColumn(),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-        )
-        self.task = self.display.add_task("", total=1)
-        self.display.start()
-
-
-class _NotebookBar:
-    """Plain HTML, since rich's bar needs widgets in a notebook."""
-
-    def __init__(self) -> None:
-        self.output: Any = None
-        self.next_drawing = time.monotonic() + NOTEBOOK_DELAY_SECONDS
-
-    def draw(self, text: str, share: float) -> None:
-        if time.monotonic() < self.next_drawing:
-            return
-        self.next_drawing = time.monotonic() + NOTEBOOK_PERIOD_SECONDS
-        content = {
-            "text/html": f'<progress value="{share:.3f}"></progress> {html.escape(text)}',
-            "text/plain": f"{share:.0%} {text}",
-        }
-        if self.output is None:
-            from IPython.display import display
-
-            self.output = display(content, raw=True, display_id=True)
-        else:
-            self.output.update(content, raw=True)
-
-    def erase(self) -> None:
-        if self.output is not None:
-            self.output.update({"text/plain": ""}, raw=True)
+    return Bar(NOTEBOOK_DELAY_SECONDS) if ipython and hasattr(ipython.get_ipython(), "kernel") else None

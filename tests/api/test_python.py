@@ -9,9 +9,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import tsplib95
-from helpers import finish, length_of, start_python, stored_trials, write
+from helpers import finish, length_of, start_python, stored_trials, wait_until, write
 
 import ceaco_cli
+from ceaco_cli.progress import notebook_bar
 
 RECTANGLE = [[0, 0], [0, 3], [4, 3], [4, 0]]
 CELL = """
@@ -151,21 +152,15 @@ def test_mistakes_are_input_errors():
             call()
 
 
-def test_a_long_run_shows_its_progress_in_a_notebook_and_then_clears_it(monkeypatch):
-    shell, shown = SimpleNamespace(), []
-
-    def display(content, raw, display_id=False):
-        shown.append(content)
-        return SimpleNamespace(update=display)
-
+def test_a_long_run_shows_its_progress_in_a_notebook_and_then_clears_it(monkeypatch, capsys):
+    shell = SimpleNamespace()
     monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
-    monkeypatch.setitem(sys.modules, "IPython.display", SimpleNamespace(display=display))
     monkeypatch.setattr("ceaco_cli.progress.NOTEBOOK_DELAY_SECONDS", 0)
-    monkeypatch.setattr("ceaco_cli.progress.NOTEBOOK_PERIOD_SECONDS", 0)
-    experiment = {"instances": [{"file": RECTANGLE, "name": "<b>"}], "trials": 2, "iterations": 2}
-    ceaco_cli.run(experiment)
-    assert shown == []  # IPython in a terminal
+    assert notebook_bar() is None  # IPython in a terminal
     shell.kernel = object()
-    ceaco_cli.run(experiment)
-    assert '<progress value="1.000"></progress> 2/2 trials, &lt;b&gt;: best 14' in shown[-2]["text/html"]
-    assert shown[-1] == {"text/plain": ""}
+    bar = notebook_bar()
+    bar.draw("0/2 trials", 0)
+    bar.draw("1/2 trials", 0.5)
+    wait_until(lambda: "1/2 trials  50%" in capsys.readouterr().err)
+    bar.erase()
+    assert capsys.readouterr().err.endswith("   \r")

@@ -25,7 +25,7 @@ def test_a_lone_trial_imports_no_library_that_it_does_not_use():
     imported = {line.split()[-1] for line in finish(start_python(*command))[1].splitlines()}
     assert "numba" in imported
     unused = {"jinja2", "optuna", "matplotlib", "pandas", "scipy.stats", "tsplib95"}
-    assert not imported & (unused | {"rich.progress"})
+    assert not imported & (unused | {"tqdm", "pooch", "pylatexenc"})
 
 
 def test_json_follows_from_the_trials():
