@@ -7,7 +7,8 @@ straight to their checks.
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
-from typing import Any, ClassVar, Self, cast, get_args
+from types import MappingProxyType
+from typing import Any, Self, cast, get_args
 
 from ceaco_cli.core.settings import Domain
 from ceaco_cli.errors import InputError, unknown
@@ -79,7 +80,7 @@ def each_value(check: Callable[[str, Any], Any]) -> Check:
 class Table:
     """A table of an experiment file. Its keys may be in any case, and a value of None is left out."""
 
-    __pydantic_config__: ClassVar[dict[str, str]] = {"extra": "forbid"}
+    __pydantic_config__ = MappingProxyType({"extra": "forbid"})
 
     @classmethod
     def read(cls, given: Any) -> Self:

@@ -159,7 +159,10 @@ class InstanceEntry(Table):
 
     @classmethod
     def tidied(cls, given: Any) -> Entries:
-        return super().tidied(given if isinstance(given, Mapping) else {"file": given})
+        entries = given if isinstance(given, Mapping) else {"file": given}
+        if entries.get("file", "") is None:
+            raise InputError("an instance cannot be None")
+        return super().tidied(entries)
 
 
 @dataclass(frozen=True)
