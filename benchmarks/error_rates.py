@@ -5,7 +5,7 @@ TRIALS is a `NAME-trials.csv` that `--export` wrote, of at least two variants on
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
@@ -18,18 +18,17 @@ from scipy.stats import rankdata
 import ceaco_cli
 from benchmarks.common import show
 from ceaco_cli.arrays import Reals
-from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
-from ceaco_cli.report.analysis.contrast import Contrast, Pairing
+from ceaco_cli.report.analysis.comparison import SMALLER, TIE, TOO_FEW, Comparison, corrected
+from ceaco_cli.report.analysis.contrast import Contrast, Test
+from ceaco_cli.report.analysis.levels import against_limit, against_printed
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.data.summary import error_pct
-from ceaco_cli.report.verdicts.comparison import NEGLIGIBLE, SMALLER, TOO_FEW, Comparison, weigh
-from ceaco_cli.report.verdicts.levels import beside_limit, beside_published
-from ceaco_cli.report.verdicts.rivals import beside_rival
 
 Population = list[Reals]  # a variant's errors on each instance
 MOST_TRIALS = 2000
 CORRELATION = 0.8
+SKEW = 1  # the deviation of the logarithm of skewed errors
 SOLVED_SHARE = 0.85  # of the trials, in the designs with heavy ties
 
 
@@ -43,20 +42,16 @@ class Simulation:
     margin: float
     random: np.random.Generator
     rival_share: float = 1  # the rival's trials, as a share of `trials`
-    across: str | None = None
 
     def finds_what_is_not_there(self) -> bool:
         return self._compare(self.own, 0).is_detected
-
-    def finds_a_size_that_is_not_there(self) -> bool:
-        return self._compare(self.own, 0, margin=self.margin).is_detected
 
     def misses_the_difference(self) -> bool:
         low, high = self._compare(self.other, 0).interval
         return not low <= _mean(self.other) - _mean(self.own) <= high
 
     def neglects_the_margin(self) -> bool:
-        return self._compare(self.own, self.margin, margin=self.margin).standing == NEGLIGIBLE
+        return self._compare(self.own, self.margin, margin=self.margin).standing == TIE
 
     def belittles_the_claimed(self) -> bool:
         return self._compare(self.own, self.margin, claimed=self.margin).standing == SMALLER
@@ -72,12 +67,13 @@ class Simulation:
 
     def rejects_a_true_limit(self) -> bool:
         sample = self._draw(self.own, self.trials)[-1]
-        return weigh([beside_limit("own", sample, self.own[-1].mean())], None)[0].is_detected
+        return _judged(against_limit(sample, self.own[-1].mean(), self.own[-1].max())).is_detected
 
     def rejects_a_true_mean(self) -> bool:
         levels = [sample.mean() for sample in self._draw(self.own, PAPER_TRIALS)]
-        finding = beside_published("own", self._draw(self.own, self.trials), levels, MEASURES["length"])
-        return weigh([finding], None)[0].is_detected
+        return _judged(
+            against_printed(self._draw(self.own, self.trials), levels, MEASURES["length"])
+        ).is_detected
 
     def rejects_a_true_best(self) -> bool:
         return self._rejects_a_true_row("best", lambda bests: bests)
@@ -92,7 +88,7 @@ class Simulation:
 
         levels = [row[0] for row in rows(1)]
         ours = rows(max(2, self.trials // PAPER_TRIALS))
-        return weigh([beside_published("own", ours, levels, MEASURES[measure])], None)[0].is_detected
+        return _judged(against_printed(ours, levels, MEASURES[measure])).is_detected
 
     def _draw(self, population: Population, trials: int) -> list[Reals]:
         return [self.random.choice(errors, trials) for errors in population]
@@ -109,11 +105,14 @@ class Simulation:
         trials: int | None = None,
     ) -> Comparison:
         contrast = self._contrast([errors + handicap for errors in rival], trials or self.trials)
-        claim = Claim(
-            "", "own", margin=margin, claimed={"rival": claimed} if claimed else {}, across=self.across
-        )
-        finding = replace(beside_rival(claim, "rival", contrast, True, 1), claimed=claimed)
-        return weigh([finding], margin)[0]
+        return _judged(contrast.test(), margin, claimed)
+
+
+def _judged(test: Test, margin: float | None = None, claimed: float | None = None) -> Comparison:
+    comparison = Comparison(
+        "own", "rival", difference=test.lead.mean, test=test, margin=margin, claimed=claimed
+    )
+    return corrected([comparison])[0]
 
 
 class PairedBySeed(Simulation):
@@ -123,7 +122,7 @@ class PairedBySeed(Simulation):
         shape = len(self.own), trials
         own_luck = self.random.normal(size=shape)
         their_luck = CORRELATION * own_luck + math.sqrt(1 - CORRELATION**2) * self.random.normal(size=shape)
-        return Contrast(_at_quantiles(self.own, own_luck), _at_quantiles(rival, their_luck), Pairing.SEED)
+        return Contrast(_at_quantiles(self.own, own_luck), _at_quantiles(rival, their_luck), "seed")
 
 
 @dataclass
@@ -136,7 +135,7 @@ class PairedByInstance(Simulation):
         drawn = self.random.integers(len(self.own), size=trials)
         own = self._draw([self.own[index] for index in drawn], self.trials_each)
         theirs = self._draw([rival[index] for index in drawn], round(self.trials_each * self.rival_share))
-        return Contrast(own, theirs, Pairing.INSTANCE)
+        return Contrast(own, theirs, "instance")
 
 
 def _at_quantiles(population: Population, normal_scores: Reals) -> list[Reals]:
@@ -153,6 +152,14 @@ def _mostly_solved(population: Population) -> Population:
     ]
 
 
+def _skewed(population: Population, random: np.random.Generator) -> Population:
+    """Log-normal errors with the same means. The worst of 15 is about six times the median."""
+    samples = [random.lognormal(0, SKEW, 10_000) for _ in population]
+    return [
+        sample * errors.mean() / sample.mean() for sample, errors in zip(samples, population, strict=True)
+    ]
+
+
 def _mean(population: Population) -> float:
     return fmean(errors.mean() for errors in population)
 
@@ -160,10 +167,9 @@ def _mean(population: Population) -> float:
 # What goes wrong, and the rate in per cent that the method allows.
 Events = dict[str, tuple[Callable[[Simulation], bool], float | None]]
 RIVAL_EVENTS: Events = {
-    "ranks find a difference between equals": (Simulation.finds_what_is_not_there, 5),
-    "means find one": (Simulation.finds_a_size_that_is_not_there, 5),
+    "one of two equals is found better": (Simulation.finds_what_is_not_there, 5),
     "the interval misses the difference": (Simulation.misses_the_difference, 5),
-    "a difference of the margin is called negligible": (Simulation.neglects_the_margin, 2.5),
+    "a difference of the margin is called a tie": (Simulation.neglects_the_margin, 2.5),
     "one as claimed is called smaller": (Simulation.belittles_the_claimed, 2.5),
 }
 PLANNING_EVENTS: Events = {"the number needed turns out too small": (Simulation.stays_unsettled, None)}
@@ -193,43 +199,42 @@ def read_populations(file: Path) -> list[Population]:
 def main(file: Path, experiments: int, margin: float) -> None:
     own, *_, other = read_populations(file)
     random = np.random.default_rng(0)
+    real = own, other
+    easy = _mostly_solved(own), _mostly_solved(other)
+    skewed = _skewed(own, random), _skewed(other, random)
     everywhere = f"{len(own)} instances"
-    independent = {
-        "last instance, 15 trials": Simulation(own[-1:], other[-1:], 15, margin, random),
-        f"{everywhere}, 15 trials": Simulation(own, other, 15, margin, random),
-        f"{everywhere}, 45 trials": Simulation(own, other, 45, margin, random),
-    }
-    random = np.random.default_rng(0)
-    paired = {
-        "by seed, last instance, 15 trials": PairedBySeed(own[-1:], other[-1:], 15, margin, random),
-        f"by seed, {everywhere}, 15 trials": PairedBySeed(own, other, 15, margin, random),
-        "by instance, 64 instances, 1 trial": PairedByInstance(own, other, 64, margin, random),
-        "across 15 instances, 15 trials": PairedByInstance(
-            own, other, 15, margin, random, 1, "instances", 15
-        ),
-    }
-    random = np.random.default_rng(0)
-    easy, other_easy = _mostly_solved(own), _mostly_solved(other)
-    tied = {
-        "last instance, 30 trials": Simulation(easy[-1:], other_easy[-1:], 30, margin, random),
-        f"{everywhere}, 15 trials": Simulation(easy, other_easy, 15, margin, random),
-        "by seed, last instance, 30 trials": PairedBySeed(easy[-1:], other_easy[-1:], 30, margin, random),
-        "across 15 instances, 15 trials": PairedByInstance(
-            easy, other_easy, 15, margin, random, 1, "instances", 15
-        ),
-    }
-    unequal = {
-        "last instance": Simulation(own[-1:], other[-1:], 30, margin, random, 0.1),
-        everywhere: Simulation(own, other, 30, margin, random, 0.1),
-        "last instance, heavy ties": Simulation(easy[-1:], other_easy[-1:], 30, margin, random, 0.1),
-        f"{everywhere}, heavy ties": Simulation(easy, other_easy, 30, margin, random, 0.1),
-        "across 15 instances": PairedByInstance(own, other, 15, margin, random, 0.1, "instances", 30),
-        "across 15, heavy ties": PairedByInstance(easy, other_easy, 15, margin, random, 0.1, "instances", 30),
-    }
-    _show_rates("Independent trials", independent, RIVAL_EVENTS | LEVEL_EVENTS | PLANNING_EVENTS, experiments)
-    _show_rates("Paired trials", paired, RIVAL_EVENTS | PLANNING_EVENTS, experiments)
-    _show_rates("Heavy ties", tied, RIVAL_EVENTS | LEVEL_EVENTS, experiments)
-    _show_rates("30 trials against 3", unequal, RIVAL_EVENTS, experiments)
+
+    def last(populations: tuple[Population, Population]) -> tuple[Population, Population]:
+        return populations[0][-1:], populations[1][-1:]
+
+    def independent(populations: tuple[Population, Population], few: int = 15) -> dict[str, Simulation]:
+        return {
+            f"last instance, {few} trials": Simulation(*last(populations), few, margin, random),
+            f"{everywhere}, 15 trials": Simulation(*populations, 15, margin, random),
+            f"{everywhere}, 45 trials": Simulation(*populations, 45, margin, random),
+        }
+
+    def paired(populations: tuple[Population, Population], few: int = 15) -> dict[str, Simulation]:
+        return {
+            f"by seed, last instance, {few} trials": PairedBySeed(*last(populations), few, margin, random),
+            f"by seed, {everywhere}, 15 trials": PairedBySeed(*populations, 15, margin, random),
+            "64 instances, 1 trial": PairedByInstance(*populations, 64, margin, random),
+            "across 15 instances, 15 trials": PairedByInstance(*populations, 15, margin, random, 1, 15),
+        }
+
+    def unequal(populations: tuple[Population, Population]) -> dict[str, Simulation]:
+        return {
+            "last instance": Simulation(*last(populations), 30, margin, random, 0.1),
+            everywhere: Simulation(*populations, 30, margin, random, 0.1),
+            "across 15 instances": PairedByInstance(*populations, 15, margin, random, 0.1, 30),
+        }
+
+    for errors, populations, few in (("Real errors", real, 15), ("Ties", easy, 30), ("Skewed", skewed, 15)):
+        planning = PLANNING_EVENTS if populations is real else {}
+        events = RIVAL_EVENTS | LEVEL_EVENTS | planning
+        _show_rates(f"{errors}, independent", independent(populations, few), events, experiments)
+        _show_rates(f"{errors}, paired", paired(populations, few), RIVAL_EVENTS | planning, experiments)
+        _show_rates(f"{errors}, 30 trials against 3", unequal(populations), RIVAL_EVENTS, experiments)
 
 
 def _show_rates(title: str, simulations: Mapping[str, Simulation], events: Events, experiments: int) -> None:

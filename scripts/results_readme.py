@@ -15,14 +15,14 @@ from ceaco_cli.experiment.freshness import up_to_date
 from ceaco_cli.experiment.planning.plan import plan_file
 from ceaco_cli.experiment.store import Store
 from ceaco_cli.report import figures
+from ceaco_cli.report.analysis.cautions import with_conditions
+from ceaco_cli.report.analysis.comparison import BEHIND, NOT_JUDGED, SMALLER, TIE, TOO_FEW, Comparison
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.export import export_files
 from ceaco_cli.report.formats import Picture, markdown
 from ceaco_cli.report.formats.markdown import escape
-from ceaco_cli.report.tables.questions import least_favourable
 from ceaco_cli.report.verdicts import Verdict
-from ceaco_cli.report.verdicts.comparison import BEHIND, NEGLIGIBLE, SMALLER, TOO_FEW, Comparison
 
 EXPERIMENTS = [
     "verdicts",
@@ -101,7 +101,7 @@ def write_results(folder: Path, sections: list[Section]) -> None:
     picture = Picture(FIGURE, drawing.kind, drawing.caption, drawing.is_wide)
     chapters = [
         INTRODUCTION,
-        _opening_table(headlines, reports) + _cautions(headlines) + markdown.render_pictures([picture]),
+        _opening_table(headlines, reports) + markdown.render_pictures([picture]),
         _every_claim(reports),
         _without_claims(reports),
         CLOSING,
@@ -146,15 +146,15 @@ def _opening_table(headlines: dict[Headline, Verdict], reports: dict[str, Docume
             comparison = next(each for each in verdict.comparisons if each.variant == "CEACO")
             rival = ""
         else:
-            comparison = least_favourable(verdict)
+            comparison = verdict.least_favourable
             rival = f" ({comparison.rival})" if len(verdict.comparisons) > 1 else ""
         sample = f"{len(verdict.claim.instances or manifest.instances)} × {manifest.trials}"
         cells = [
             headline.rival,
-            _outcome(verdict, comparison),
+            with_conditions(_outcome(verdict, comparison), verdict.cautions, comparison.variant),
             f"{comparison.variant_mean:.2f} %",
             f"{comparison.rival_mean:.2f} %{escape(rival)}",
-            comparison.score or "",
+            str(comparison.score) if sum(comparison.score or ()) > 1 else "",
             f"[{sample}]({headline.experiment}/README.md)",
         ]
         lines.append(f"| {' | '.join(cells)} |")
@@ -162,7 +162,9 @@ def _opening_table(headlines: dict[Headline, Verdict], reports: dict[str, Docume
 
 
 def _outcome(verdict: Verdict, comparison: Comparison) -> str:
-    if comparison.standing == NEGLIGIBLE:
+    if any(each.standing == NOT_JUDGED for each in verdict.comparisons):
+        return verdict.verdict
+    if comparison.standing == TIE:
         return "A tie"
     if comparison.standing == TOO_FEW:
         return "Too close to tell"
@@ -175,29 +177,17 @@ def _outcome(verdict: Verdict, comparison: Comparison) -> str:
     return "CEACO wins, by less than published" if comparison.standing == SMALLER else "CEACO wins"
 
 
-def _cautions(headlines: dict[Headline, Verdict]) -> str:
-    """Each caution once, under the first row that has it."""
-    said: set[str] = set()
-    lines = []
-    for headline, verdict in headlines.items():
-        if new := [each for each in verdict.cautions if each not in said]:
-            lines.append(f"- On “{headline.rival}”: {escape(' '.join(new))}\n")
-            said.update(new)
-    return f"\n**Cautions**\n\n{''.join(lines)}" if lines else ""
-
-
 def _every_claim(reports: dict[str, Document]) -> str:
     lines = [
         "## Every claim\n",
         "Scheme C is CEACO. In scheme A its colonies never meet, and in scheme B they only interact.",
-        '"Our test" marks a comparison that the paper does not make.',
-        "A verdict's cautions stand on its page.\n",
+        '"Our test" marks a comparison that the paper does not make.\n',
         "| Claim | Verdict | Page |",
         "|---|---|---|",
     ]
     for name, report in reports.items():
         for verdict in report.judgements:
-            lines.append(f"| {escape(verdict.claim.text)} | {verdict.wording} | [{name}]({name}/README.md) |")
+            lines.append(f"| {escape(verdict.claim.text)} | {verdict.verdict} | [{name}]({name}/README.md) |")
     return "\n".join(lines) + "\n"
 
 

@@ -37,12 +37,10 @@ class Document:
     with_history: bool = False
 
     @classmethod
-    def of(
-        cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes, detailed: bool = True
-    ) -> Self:
-        """Gather the finished trials of an experiment. Unless `detailed`, its text is the main table."""
+    def of(cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes) -> Self:
+        """Gather the finished trials of an experiment."""
         sections = [summarise(each, layouts, outcomes) for each in manifest.sections()]
-        return cls(manifest, sections, Extent.EVERYTHING if detailed else Extent.LENGTHS)
+        return cls(manifest, sections)
 
     @property
     def detailed(self) -> bool:
@@ -52,10 +50,16 @@ class Document:
     def gaps(self) -> list[str]:
         """A sentence for each experiment that lacks some of its trials."""
         return [
-            f"{section.manifest.name} is incomplete: {section.shortfall}"
-            for section in self.sections
-            if section.missing
+            f"{each.manifest.name} is incomplete: {each.missing} of {each.wanted} trials are missing."
+            for each in self.sections
+            if each.missing
         ]
+
+    @property
+    def changed_files(self) -> list[str]:
+        """The experiment file and the user's code, as far as they have changed since the trials ran."""
+        manifests = [self.manifest, *(section.manifest for section in self.sections)]
+        return list(dict.fromkeys(name for manifest in manifests for name in manifest.changed_files))
 
     @cached_property
     def judgements(self) -> list["Verdict"]:

@@ -1,20 +1,20 @@
 """What a report says, in order, whatever its format. Statistics are imported only when needed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from ceaco_cli.experiment.manifest import Manifest
+from ceaco_cli.report.analysis.cautions import Cause, explained, unaccepted
 from ceaco_cli.report.analysis.effort import shortcomings
-from ceaco_cli.report.data.selection import selected
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
+from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, selected
 from ceaco_cli.report.document import Document, Extent
-from ceaco_cli.report.tables import cautions, marks
-from ceaco_cli.report.tables.checkpoints import checkpoints_table
+from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.paper import results_table
+from ceaco_cli.report.tables.progress import checkpoints_table, targets_table
 from ceaco_cli.report.tables.settings import settings_table
 from ceaco_cli.report.tables.table import Table
-from ceaco_cli.report.text import counted, listed, sentences
+from ceaco_cli.report.text import instances_in_words, listed, sentences
 
 if TYPE_CHECKING:
     from ceaco_cli.report.verdicts import Verdict
@@ -32,6 +32,7 @@ class Heading:
 
 
 Block = Heading | Table | str
+Remark = TypeVar("Remark", bound=Hashable)
 
 
 class Editor:
@@ -40,26 +41,42 @@ class Editor:
     def __init__(self, report: Document, repeats_notes: bool = False) -> None:
         self.report = report
         self.repeats_notes = repeats_notes
-        self._said: set[str] = set()
+        self._said: set[Hashable] = set()
+        for verdict in [] if report.manifest.parts or has_many_claims(report) else report.judgements:
+            self._said.update(verdict.facts, unaccepted(verdict.cautions))
 
     def __call__(self, blocks: Iterable[Block]) -> Iterator[Block]:
         return (self._edited(block) if isinstance(block, Table) else block for block in blocks)
 
     def _edited(self, table: Table) -> Table:
+        is_plain = self.report.extent is Extent.LENGTHS  # the paper's table, always in one shape
         if self.report.extent is Extent.ANSWER:
             table = table.without(*_FURTHER_STATISTICS)
-        if self.report.extent is not Extent.LENGTHS:  # or else it is the paper's table, always in one shape
+        if not is_plain:
             table = table.without_empty_columns()
-        if self.repeats_notes:
-            return table
-        notes = [note for note in table.notes if note not in self._said]
-        caveats = [caveat for caveat in table.caveats if caveat not in self._said]
-        self._said.update(notes, caveats)
-        return replace(table, notes=notes, caveats=caveats)
+        reasons = [
+            each for each in unaccepted(table.reasons) if not (is_plain and each.cause is Cause.MISSING)
+        ]
+        cautions = explained(self._new(reasons), offers_accept=not is_plain)
+        return replace(
+            table, notes=self._new(table.notes), caveats=self._new(table.caveats), cautions=cautions
+        )
+
+    def _new(self, remarks: Sequence[Remark]) -> list[Remark]:
+        new = [each for each in remarks if self.repeats_notes or each not in self._said]
+        self._said.update(new)
+        return new
 
 
 def blocks(report: Document, repeats_notes: bool = False) -> Iterator[Block]:
-    """The whole report. With `repeats_notes`, each table keeps the notes that an earlier one has had."""
+    """The whole report. With `repeats_notes`, each table has all that must be said, and can stand alone."""
+    for block in _blocks(report, repeats_notes):
+        if repeats_notes and isinstance(block, Table):
+            block = replace(block, caveats=[*_changes(report), *block.caveats])
+        yield block
+
+
+def _blocks(report: Document, repeats_notes: bool) -> Iterator[Block]:
     yield from opening(report)
     is_short = report.extent is Extent.ANSWER
     if is_short and report.manifest.parts and report.judgements:
@@ -87,30 +104,31 @@ def title_of(report: Document) -> str:
     if report.manifest.title != "solve" or report.manifest.parts:
         return report.manifest.title
     instances = [instance.name for instance in report.manifest.instances]
-    where = listed(instances) if len(instances) <= 3 else counted(len(instances), "instance")
-    return f"{listed(report.sections[0].names)} on {where}"
+    return f"{listed(report.sections[0].names)} on {instances_in_words(instances)}"
 
 
 def opening(report: Document) -> Iterator[Block]:
-    """The title and the verdicts, with the cautions that must stand beside them."""
+    """The title, what is amiss with the trials, and the verdicts."""
     if report.extent is not Extent.LENGTHS:
         yield from _introduction(replace(report.manifest, title=title_of(report)), 1)
+    yield from _changes(report)
     yield from report.gaps
     if not report.judgements:
         return
-    from ceaco_cli.report.tables.questions import chosen, questions_table
-    from ceaco_cli.report.tables.verdicts import verdicts_table
+    from ceaco_cli.report.tables.verdicts import questions_table, verdicts_table
 
-    if has_many_claims(report):
-        table = questions_table(report.judgements)
-        if not report.detailed and not report.manifest.parts:
-            table = table.without("details")  # there are none to lead to
+    if not has_many_claims(report):
+        yield verdicts_table(report.judgements, linked=bool(report.manifest.parts))
+    elif report.detailed or report.manifest.parts:
+        yield questions_table(report.judgements)
     else:
-        table = verdicts_table(report.judgements, linked=bool(report.manifest.parts))
-    if report.manifest.parts:
-        yield replace(table, cautions=cautions.of_several(report.sections, chosen(report.judgements)))
-    else:
-        yield replace(table, cautions=cautions.of_experiment(report.sections[0], report.judgements))
+        yield questions_table(report.judgements).without("details")  # there are none to lead to
+
+
+def _changes(report: Document) -> Iterator[str]:
+    if files := report.changed_files:
+        verb = "has" if len(files) == 1 else "have"
+        yield f"{listed(files)} {verb} changed since these trials ran, so they show the earlier version."
 
 
 def chapter(report: Document, section: Section, repeats_notes: bool = False) -> Iterator[Block]:
@@ -120,17 +138,7 @@ def chapter(report: Document, section: Section, repeats_notes: bool = False) -> 
 
 
 def main_part(report: Document, section: Section) -> Iterator[Block]:
-    """What comes before a section's figures. The first table has the cautions, unless the opening does."""
-    is_cautioned = bool(report.judgements) and not report.manifest.parts
-    for block in _findings(report, section):
-        if isinstance(block, Table) and not is_cautioned:
-            is_cautioned = True
-            yield replace(block, cautions=cautions.of_experiment(section, verdicts_of(report, section)))
-        else:
-            yield block
-
-
-def _findings(report: Document, section: Section) -> Iterator[Block]:
+    """What comes before a section's figures."""
     lists_claims = report.detailed and has_many_claims(report) and bool(section.manifest.claims)
     if report.manifest.parts:
         yield from _introduction(section.manifest, 2)
@@ -151,14 +159,13 @@ def _findings(report: Document, section: Section) -> Iterator[Block]:
 
 def _answer(report: Document, section: Section) -> Iterator[str]:
     """The best setting of a sweep or, where no claim asks the question, how the variants stand."""
-    if report.extent is Extent.LENGTHS or len(section.names) < 2 or not section.compared_instances:
-        return
-    from ceaco_cli.report.tables import answer
+    is_wanted = report.extent is not Extent.LENGTHS and not (
+        section.manifest.reference and section.manifest.claims
+    )
+    if is_wanted and len(section.names) > 1 and section.compared_instances:
+        from ceaco_cli.report.tables.standing import answer
 
-    if not section.manifest.reference:
-        yield answer.best_setting(section)
-    elif not section.manifest.claims:
-        yield answer.standing_of_variants(section)
+        yield answer(section)
 
 
 def _results(report: Document, section: Section) -> Iterator[Table]:
@@ -166,7 +173,7 @@ def _results(report: Document, section: Section) -> Iterator[Table]:
     is_summarised = _is_summarised(report, section)
     is_compared = report.extent is Extent.ANSWER and not section.manifest.claims
     has_overview = report.detailed or is_compared or len(section.instances) > MANY_INSTANCES
-    tables = [] if is_summarised else [layout_table(section, report.layout)]
+    tables = [] if is_summarised else [_layout_table(section, report.layout, report.cells)]
     if is_summarised or (has_overview and len(section.instances) > 1 and section.compared_instances):
         from ceaco_cli.report.tables.overall import overall_table
 
@@ -175,7 +182,7 @@ def _results(report: Document, section: Section) -> Iterator[Table]:
         tables.insert(place, overall_table(section, stands_alone=is_summarised))
     yield from tables
     if is_compared and len(section.instances) == 1 and len(section.names) > 1:
-        from ceaco_cli.report.tables.spread import spread_table
+        from ceaco_cli.report.tables.overall import spread_table
 
         yield spread_table(section)
 
@@ -190,8 +197,7 @@ def further_part(report: Document, section: Section) -> Iterator[Block]:
     """What comes after a section's figures."""
     if not report.detailed or not section.runs:
         return
-    from ceaco_cli.report.tables.spread import spread_table
-    from ceaco_cli.report.tables.targets import targets_table
+    from ceaco_cli.report.tables.overall import spread_table
 
     if not section.is_set and not _earlier_duplicate(report, section):
         yield spread_table(section)
@@ -206,15 +212,15 @@ def further_part(report: Document, section: Section) -> Iterator[Block]:
 def other_layout(report: Document, section: Section) -> Iterator[Table]:
     """The results once more, for a format that has room for both layouts."""
     if section.runs and len(section.names) > 1 and not _earlier_duplicate(report, section):
-        yield layout_table(section, "paper" if report.layout == "wide" else "wide")
+        yield _layout_table(section, "paper" if report.layout == "wide" else "wide")
 
 
-def layout_table(section: Section, layout: str) -> Table:
+def _layout_table(section: Section, layout: str, cells: Sequence[str] = ()) -> Table:
     if layout == "paper":
         return results_table(section)
     from ceaco_cli.report.tables.wide import wide_table
 
-    return wide_table(section)
+    return wide_table(section, cells)
 
 
 def _introduction(manifest: Manifest, level: int) -> Iterator[Block]:

@@ -15,7 +15,7 @@ from ceaco_cli.experiment.definition.figures import FIGURES, FigureRequest, reso
 from ceaco_cli.report import formats
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import CELLS, Document, Extent
-from ceaco_cli.report.tables import checkpoints, records
+from ceaco_cli.report.tables import records
 from ceaco_cli.report.text import counted
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class Report(Document):
     """An experiment's results, as data frames, figures and text. A notebook shows it as its page.
 
-    The properties `trials`, `summary`, `history`, `series`, `checkpoints` and `verdicts` are DataFrames.
+    `trials`, `summary`, `history`, `series`, `checkpoints`, `comparisons` and `verdicts` are DataFrames.
     """
 
     @property
@@ -53,7 +53,19 @@ class Report(Document):
     @property
     def checkpoints(self) -> "DataFrame":
         """A row for each `variant` and point `at`, with the `mean` best length and `mean_error_pct` there."""
-        return records.frame(checkpoints.checkpoint_records(self.sections), columns=checkpoints.KEYS)
+        return records.frame(records.checkpoint_records(self.sections), columns=records.CHECKPOINT_KEYS)
+
+    @property
+    def comparisons(self) -> "DataFrame":
+        """A row for each test of a `variant` against the `reference`, on each `instance` and over all.
+
+        It has the `difference` with its interval, `p` and the uncorrected `p_raw`, and the `mark`.
+        The rows over all instances have no `instance`, and give Friedman's `rank` and `friedman_chi2`.
+        """
+        from ceaco_cli.report.tables.overall import COMPARISON_KEYS, comparison_records
+
+        rows = [row for section in self.sections for row in comparison_records(section)]
+        return records.frame(rows, columns=COMPARISON_KEYS)
 
     @property
     def verdicts(self) -> "DataFrame":

@@ -26,6 +26,10 @@ def listed(names: Sequence[str]) -> str:
     return f"{', '.join(leading)} and {last}" if leading else last
 
 
+def instances_in_words(names: Sequence[str]) -> str:
+    return listed(names) if len(names) <= 3 else counted(len(names), "instance")
+
+
 def format_length(length: float | None, decimals: int = 0) -> str:
     """Whole lengths get `decimals` places; others keep enough to tell tours apart."""
     if length is None:
@@ -41,9 +45,12 @@ def format_number(value: float | None, decimals: int = 2) -> str:
     return ABSENT if value is None else f"{value:z.{decimals}f}"
 
 
-def format_ratio(ratio: float) -> str:
-    """Two digits, or all that stand before the point."""
-    return f"{ratio:,.0f}" if ratio >= 9.95 else f"{ratio:#.2g}"
+def format_ratio(ratio: float, most_digits: int = 3) -> str:
+    """Two digits, or all that stand before the point. It takes more to keep a ratio from reading as 1."""
+    if ratio >= 9.95:
+        return f"{ratio:,.0f}"
+    texts = [f"{ratio:#.{digits}g}" for digits in range(2, most_digits + 1)]
+    return next((text for text in texts if float(text) != 1), texts[0])
 
 
 def format_ratios(*ratios: float | None) -> str | None:

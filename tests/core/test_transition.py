@@ -241,13 +241,13 @@ def test_assigning_a_rule_to_a_colony_is_not_ignored_in_silence():
 @pytest.mark.parametrize(
     ("with_rule", "budget", "said"),
     [
-        ("A", {"iterations": None, "time_limit": 1}, "B has the built-in sampler"),
+        ("A", {"iterations": None, "time_limit": 1}, None),
         ("B", {"iterations": None, "time_limit": 1}, "A has the built-in sampler"),
         ("AB", {"iterations": None, "time_limit": 1}, None),
         ("A", {"iterations": 2}, None),
     ],
 )
-def test_a_comparison_by_time_with_a_built_in_sampler_gets_a_caution_whoever_wins(with_rule, budget, said):
+def test_a_win_by_time_with_the_built_in_sampler_gets_a_caution(with_rule, budget, said):
     results = {
         name: [replace(trial(best + n, best + n), has_transition_rule=name in with_rule) for n in range(6)]
         for name, best in (("A", 101), ("B", 111))

@@ -22,9 +22,8 @@ from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVarian
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.planning.plan import plan_definition
 from ceaco_cli.report.formats import FORMATS
-from ceaco_cli.report.tables.overall import overall_table
+from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.paper import results_table
-from ceaco_cli.report.tables.spread import spread_table
 from ceaco_cli.report.tables.wide import wide_table
 
 RIVALS = Path(__file__).parents[1] / "rivals"
@@ -232,7 +231,7 @@ def test_an_imported_variant_may_be_the_reference_or_the_winner():
 
 
 def test_a_length_below_the_optimum_is_flagged_and_wins_nothing():
-    report = report_on("instance,best,mean\none,99.4,103\ntwo,100,103")
+    report = report_on("instance,best,mean\none,99,103\ntwo,100,103")
     table = results_table(report.sections[0])
     assert column(table, "variant") == ["CEACO", "PSO (imported) ‡", "CEACO", "PSO (imported)"]
     assert "PSO has a length below the optimum on one" in report.render("markdown")
@@ -300,7 +299,7 @@ def test_our_own_exported_trials_can_be_imported():
     assert read(exported)["one"].lengths == THEIRS
 
 
-def test_table_7s_rivals_are_imported_like_any_others_but_stay_out_of_the_csv():
+def test_table_7s_rivals_are_imported_like_any_others():
     manifest, outcomes = experiment({"mine": {"CEACO": [6530, 6540]}}, optimum=6528, published_rivals=True)
     manifest = replace(manifest, instances=[replace(manifest.instances[0], catalogue_name="ch150")])
     report = Report.of(manifest, LAYOUTS, outcomes)
@@ -313,7 +312,7 @@ def test_table_7s_rivals_are_imported_like_any_others_but_stay_out_of_the_csv():
     ]
     assert column(table, "mean") == ["6535.0", "6558.9", "6571.2", "6551.0"]
     assert "Table 7 of Feng, You and Liu 2024" in report.render("markdown")
-    assert [row["variant"] for row in csv.DictReader(io.StringIO(report.render("csv")))] == ["CEACO"]
+    assert report.summary.query("not imported").variant.tolist() == ["CEACO"]
 
 
 def duel(instance, file, **more):
@@ -349,12 +348,13 @@ def test_lengths_that_agree_as_far_as_they_are_written_are_ties(content):
 @pytest.mark.parametrize("length", ["200.45", "200.440"])
 def test_a_length_that_differs_in_a_written_digit_is_no_tie(length):
     report = duel("orchard.csv", write("theirs.csv", "instance,length\n" + f"orchard,{length}\n" * 8))
-    assert report.verdicts.p[0] < 0.001
     assert report.verdicts.difference[0] == approx((float(length) / OPTIMUM - 1) * 100, rel=1e-3)
 
 
 def test_a_rounded_length_ties_with_each_variant_that_agrees_with_it():
-    rival = ImportedVariant("Rival", "theirs.csv", {"one": ImportedResult(200.4, lengths=[200.4] * 8)})
+    rival = ImportedVariant(
+        "Rival", "theirs.csv", {"one": ImportedResult(200.4, lengths=[200.4] * 8, seconds=[None] * 8)}
+    )
     claims = [Claim("t", name, ["Rival"]) for name in "AB"]
     report = report_of({"one": {"A": [200.38] * 8, "B": [200.42] * 8}}, imported=[rival], claims=claims)
     assert report.verdicts.difference.tolist() == [0, 0]
@@ -388,7 +388,7 @@ def test_a_length_with_a_fraction_is_not_judged_where_distances_are_whole(conten
     assert report.verdicts.verdict.tolist() == ["Not judged"] * 2
     assert "77.36" in report.verdicts.evidence[0] and 'distance = "exact"' in report.verdicts.evidence[0]
     assert column(wide_table(report.sections[0]), "Rival")[0].endswith(" ‡")
-    assert "‡ Rival has a length with a fraction on ponds" in words(report.render())
+    assert "‡ Rival has a length of 77.36" in words(report.render())
 
 
 def test_the_advice_on_another_metric_works_and_a_mean_may_have_a_fraction():

@@ -188,20 +188,10 @@ def test_an_instance_that_was_tuned_on_is_recognised_in_any_form():
     assert not tuned_on(matrix + 1, digest_of_cities(load(matrix)))
 
 
-@pytest.mark.parametrize(
-    ("own", "rival", "is_warned_of"),
-    [
-        ({"name": "mine", "tuned": True}, {}, True),
-        ({"name": "never tuned"}, {}, False),
-        ({"name": "mine", "tuned": True}, {"tuned": True}, False),
-        ({"name": "mine"}, {}, False),
-    ],
-)
-def test_an_untuned_rival_gets_a_caution(own, rival, is_warned_of):
-    variants = [{"algorithm": "acs"} | own, {"algorithm": "mmas"} | rival]
-    claims = [{"text": "It wins", "variant": own["name"]}]
-    report = run({"instances": ["line.csv"], "variants": variants, "claims": claims}, trials=2, iterations=2)
-    assert (f"{own['name']} was tuned and MMAS was not" in report.render("markdown")) == is_warned_of
+def test_only_the_key_says_that_a_variant_is_tuned():
+    variants = [{"algorithm": "acs", "name": "never tuned"}, {"algorithm": "mmas", "tuned": True}]
+    report = run({"instances": ["line.csv"], "variants": variants}, trials=1, iterations=1)
+    assert [each.tuned for each in report.manifest.variants] == [False, True]
 
 
 @pytest.mark.parametrize(

@@ -79,10 +79,10 @@ def test_the_answer_comes_with_two_tables_at_most():
             "B and C tie for the shortest tours on average, with a mean error of 3.50 %. "
             "Compared with A, B and C are detectably better.",
         ),
-        ({"A": [101], "B": [102]}, "Compared with A, B is not tested."),
+        ({"A": [101], "B": [102]}, "Compared with A, B is not judged."),
         (
             {"A": [101] * 9 + [200], "B": [102, 103] * 5},
-            "B is neither better nor worse, as ranks and means",
+            "B is not detectably different",
         ),
     ],
 )
@@ -93,34 +93,27 @@ def test_a_comparison_without_claims_opens_on_how_the_variants_stand(row, answer
 def test_a_variant_that_overran_is_not_named_as_the_best():
     late = [trial(length, seconds=2) for length in LOW]
     text = short(report_of({"one": {"A": HIGH, "B": late}}, budget={"time_limit": 1})).render()
-    assert text.split("\n\n")[1] == "Compared with A, B is not tested."
+    assert text.split("\n\n")[1] == "Compared with A, B is not judged."
 
 
 @pytest.mark.parametrize("format", TEXTS)
-def test_the_cautions_of_claims_and_tables_are_merged_and_set_apart(format):
-    text = words(report_of(with_more_tours(), claims=[A_WINS], figures=[]).render(format))
+def test_the_cautions_of_the_tables_are_merged_and_set_apart(format):
+    text = words(report_of(with_more_tours(), figures=[]).render(format))
     assert text.count("times as many tours") == text.count("Caution:") == 1
     assert re.search(r"Caution:\S* A may build 4.0 times as many tours as B and C. To compare", text)
 
 
 @pytest.mark.parametrize("extent", Extent)
-@pytest.mark.parametrize("claims", [[], [A_WINS], [A_WINS] * 7])
-def test_no_caution_is_left_to_stats(extent, claims):
+@pytest.mark.parametrize("claims", [[], [replace(A_WINS, beats=["B", "C"])]])
+def test_a_caution_is_said_once_and_never_left_to_stats(extent, claims):
     text = replace(report_of(with_more_tours(), claims=claims), extent=extent).render()
-    assert words(text).count("Caution: A may build 4.0 times as many tours as B and C.") == 1
+    assert words(text).count("A may build 4.0 times as many tours as B and C.") == 1
 
 
-def test_the_cautions_of_several_experiments_are_merged_beside_their_verdicts():
-    parts = [experiment(with_more_tours(), name=name, claims=[A_WINS]) for name in "xy"]
-    text = words(short(report_of_several(*parts)).render())
-    assert text.count("Caution:") == text.count("Caution: In x and y: A may build 4.0 times") == 1
-
-
-def test_each_float_of_a_fragment_has_the_cautions_or_refers_to_them():
+def test_each_float_of_a_fragment_that_compares_has_its_own_cautions():
     fragment = report_of(with_more_tours(), claims=[A_WINS]).render("latex", fragment=True)
-    first, *others, settings = fragment.split(r"\begin{table")[1:]
-    assert "A may build" in first and r"\label{tab:e-verdicts}" in first
-    assert others and all(r"\ref{tab:e-verdicts}" in each and "A may build" not in each for each in others)
+    *comparing, _targets, settings = map(words, fragment.split(r"\begin{table")[1:])
+    assert len(comparing) == 4 and all("A may build" in each for each in comparing)
     assert "Caution" not in settings
 
 
@@ -140,7 +133,7 @@ def test_no_sentence_is_said_twice(layout):
 def test_the_score_and_the_ratios_stay_beside_a_comparison_in_a_terminal():
     name = "a rival with a very long name indeed"
     results = {instance: {"A": row["A"], name: row["B"]} for instance, row in with_more_tours().items()}
-    claim = Claim("word " * 30, "A", [name], margin=0.1, claimed={name: 0.2})
+    claim = Claim("word " * 30, "A", [name], margin=0.1, claimed={name: 0.2}, accept=["effort"])
     assert re.search(r"2 / 0 / 0 +4.0 / –", short(report_of(results, claims=[claim])).render())
     assert re.search(r"0 / 0 / 2 +0.25 / –", short(report_of(results)).render())
     many = tables(short(report_of(results, claims=[claim] * 7)))["questions"]
@@ -148,10 +141,10 @@ def test_the_score_and_the_ratios_stay_beside_a_comparison_in_a_terminal():
 
 
 @pytest.mark.parametrize("count", [1, 7])
-def test_a_tie_reads_as_a_tie_and_keeps_its_name_in_json(count):
+def test_a_tie_has_one_name(count):
     report = report_of({"one": {"A": LOW, "B": LOW}}, claims=[replace(A_WINS, margin=5)] * count)
-    assert "A tie" in report.render() and "Negligible" not in report.render()
-    assert json.loads(report.render("json"))["verdicts"][0]["verdict"] == "Negligible effect"
+    assert "A tie" in report.render()
+    assert json.loads(report.render("json"))["verdicts"][0]["verdict"] == "A tie"
 
 
 def test_a_verdict_names_a_measure_that_is_not_the_length():
@@ -196,25 +189,11 @@ def test_an_unknown_experiment_is_answered_with_the_stored_ones_first():
     assert "did you mean 'my-study'? (stored: my-study, solve; bundled: " in stderr
 
 
-def test_a_claim_on_some_instances_adds_no_second_sentence_on_the_same_advantage():
-    claims = [replace(A_WINS, instances=["one"]), Claim("A beats C", "A", ["C"])]
-    assert words(report_of(with_more_tours(), claims=claims).render()).count("times as many tours") == 1
-
-
-def test_identical_variants_are_named_once_whichever_a_claim_is_about():
-    claims = [A_WINS, Claim("B beats A", "B", ["A"])]
-    report = report_of({"one": {"A": LOW, "B": LOW}}, functions=True, claims=claims)
-    assert report.judgements[0].cautions == report.judgements[1].cautions
-    assert words(report.render()).count("are identical") == 1
-
-
 @pytest.mark.parametrize(
     ("claim", "nearest_neighbour", "is_said"),
-    [(A_WINS, 110, True), (A_WINS, 100, False), (Claim("B beats A", "B", ["A"]), 100, False)],
+    [(A_WINS, 110, True), (A_WINS, 114, False), (Claim("B beats A", "B", ["A"]), 100, False)],
 )
-def test_a_function_is_a_weak_rival_only_beside_a_winner_that_is_not_as_weak(
-    claim, nearest_neighbour, is_said
-):
+def test_a_function_is_called_weak_only_as_a_beaten_rival(claim, nearest_neighbour, is_said):
     manifest, outcomes = experiment({"one": {"A": LOW, "B": HIGH}}, claims=[claim])
     instance = replace(manifest.instances[0], nearest_neighbour_length=nearest_neighbour)
     report = Report.of(replace(manifest, instances=[instance]), LAYOUTS, outcomes)
@@ -226,7 +205,7 @@ def test_a_built_in_algorithm_that_wins_is_not_called_a_weak_rival():
     instance = replace(manifest.instances[0], nearest_neighbour_length=100)
     variants = [manifest.variants[0], replace(manifest.variants[1], algorithm="acs")]
     report = Report.of(replace(manifest, instances=[instance], variants=variants), LAYOUTS, outcomes)
-    assert "such a rival" not in words(report.render())
+    assert "nearest-neighbour" not in words(report.render())
 
 
 def test_a_sweep_says_when_its_best_setting_has_equals():
@@ -240,9 +219,3 @@ def test_the_answer_on_a_large_set_lists_no_instances():
     report = report_of({f"i{number}": {"A": [101 + number]} for number in range(30)})
     assert list(tables(short(report))) == ["overall"]
     assert list(tables(replace(report, extent=Extent.LENGTHS))) == ["results", "overall"]
-
-
-def test_a_report_can_still_be_made_without_details():
-    manifest, outcomes = experiment(with_more_tours())
-    report = Report.of(manifest, LAYOUTS, outcomes, False)
-    assert not report.detailed and "Settings" not in report.render()

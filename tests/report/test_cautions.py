@@ -10,8 +10,7 @@ import ceaco_cli
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.planning.plan import plan_definition
 from ceaco_cli.report.public import Report
-from ceaco_cli.report.tables.overall import overall_table
-from ceaco_cli.report.tables.spread import spread_table
+from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.wide import wide_table
 from ceaco_cli.report.text import ABSENT
 
@@ -66,7 +65,7 @@ def test_no_table_tests_a_variant_whose_tours_were_not_counted(table_of, trials)
     has_tests = trials > 1 or table_of is overall_table
     assert judged(counted) == ({"B", "C"} if has_tests else set())
     assert judged(uncounted) == judged(counted) - {"B"}
-    assert "Friedman test" not in uncounted.remarks
+    assert "χ²(2)" not in uncounted.remarks
 
 
 @pytest.mark.parametrize("counts", [False, True])
@@ -74,11 +73,11 @@ def test_a_sweep_judges_its_best_setting_only_on_counted_tours(counts):
     write("by_hand.py", BY_HAND.replace("counts=False", f"counts={counts}"))
     options = "-a", "by_hand:guess", "--param", "tries", "--values", "1,30", "--max-tours", 30
     text = words(cli("sweep", "uniform50", *options, "--trials", 8).stdout)
-    assert ("Its lead is not judged" in text) != counts
-    assert ("No other setting is detectably worse" in text) == counts
+    assert ("is not judged" in text) != counts
+    assert ("is identical in every trial" in text) == counts
 
 
-@pytest.mark.parametrize(("counts", "expected"), [(False, "Not judged"), (True, "Negligible effect")])
+@pytest.mark.parametrize(("counts", "expected"), [(False, "Not judged"), (True, "A tie")])
 def test_a_real_function_wins_nothing_against_itself_by_hiding_its_tours(counts, expected):
     write("by_hand.py", BY_HAND)
     variants = [
@@ -95,18 +94,18 @@ def test_a_function_that_only_returns_must_keep_to_its_tours():
     spendthrift = [replace(each, tours_built=500, iterations_run=None, history=[]) for each in LOW]
     report = report_of({"one": {"A": spendthrift, "B": HIGH}}, budget={"max_tours": 20}, claims=[A_WINS])
     assert report.verdicts.verdict[0] == "Not judged"
-    assert "A built up to 500 tours, where the budget was 20" in report.verdicts.evidence[0]
+    assert "A built 25 times as many tours as B, by going on past max_tours" in report.verdicts.evidence[0]
 
 
-def test_more_tours_for_the_same_iterations_are_pointed_out():
+def test_a_win_with_more_tours_gets_no_verdict_and_one_with_fewer_stands():
     with_more_ants = [replace(each, tours_built=3 * each.tours_built) for each in LOW]
     report = report_of(
         {"one": {"A": with_more_ants, "B": HIGH}}, claims=[A_WINS, Claim("B wins", "B", ["A"])]
     )
-    assert "A may build 3.0 times as many tours as B" in report.verdicts.evidence[0]
-    assert "A may build 3.0 times" in report.verdicts.evidence[1]  # it is why B has lost
+    assert report.verdicts.verdict.tolist() == ["Not judged"] * 2  # it is why B has lost
+    assert all("A may build 3.0 times as many tours as B" in each for each in report.verdicts.evidence)
     despite = report_of({"one": {"A": LOW, "B": [replace(t, tours_built=60) for t in HIGH]}}, claims=[A_WINS])
-    assert "times as many" not in words(despite.render())
+    assert despite.verdicts.verdict[0] == "Holds" and "times as many" not in words(despite.render())
     # A rival that stops at the optimum has built fewer tours, but was allowed as many.
     early = report_of({"one": {"A": LOW, "B": [trial(100)] * 6}}, claims=[A_WINS])
     assert "times as many" not in early.verdicts.evidence[0]
@@ -129,11 +128,8 @@ def against_built_in(trials, nearest_neighbour_length):
 @pytest.mark.parametrize(
     ("trials", "nearest_neighbour_length", "said"),
     [
-        (HIGH, 113, "B ends worse than a nearest-neighbour tour on one."),
+        (HIGH, 113, "B ends worse than a nearest-neighbour tour on one"),
         (HIGH, 114, None),
-        ([trial(150, 115 + n, 112 + n, 111 + n) for n in range(6)], None, "B is far from converged on one."),
-        ([trial(150, 113 + n, 112 + n, 111 + n) for n in range(6)], None, None),
-        ([trial(150 + n, 100) for n in range(6)], None, None),
     ],
 )
 def test_a_weak_built_in_rival_is_pointed_out(trials, nearest_neighbour_length, said):
@@ -141,6 +137,18 @@ def test_a_weak_built_in_rival_is_pointed_out(trials, nearest_neighbour_length, 
     text = words(report.render())
     assert text.count("ceaco tune") == (1 if said else 0)
     assert not said or said in report.verdicts.evidence[0]
+
+
+@pytest.mark.parametrize(("lost", "is_weak"), [(1, False), (33, True)])
+def test_a_rival_is_weak_only_if_it_loses_to_nearest_neighbour_on_most_instances(lost, is_weak):
+    manifest, outcomes = experiment({f"i{n}": {"A": [101], "B": [111]} for n in range(64)}, claims=[A_WINS])
+    instances = [
+        replace(each, nearest_neighbour_length=110 if n < lost else 120)
+        for n, each in enumerate(manifest.instances)
+    ]
+    report = Report.of(replace(manifest, instances=instances), LAYOUTS, outcomes)
+    assert report.verdicts.verdict[0] == "Holds"
+    assert ("nearest-neighbour" in report.render()) == is_weak
 
 
 def test_the_nearest_neighbour_tour_by_hand():

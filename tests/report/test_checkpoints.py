@@ -10,7 +10,7 @@ from pytest import approx
 
 from ceaco_cli import run
 from ceaco_cli.report.formats import FORMATS
-from ceaco_cli.report.tables.checkpoints import checkpoints_table
+from ceaco_cli.report.tables.progress import checkpoints_table
 
 RESULTS = {
     "one": {"A": [trial(140, 120, 120, 110), trial(120, 100)], "B": [returned(130), returned(110)]},
@@ -52,7 +52,7 @@ def test_a_checkpoint_is_a_shorter_run_unless_the_report_says_otherwise():
     first = report.checkpoints.iloc[0]
     assert (first.variant, first["at"]) == ("MMAS", 3)
     assert [first["mean"], first.mean_error_pct] == approx(short[["mean", "mean_error_pct"]].mean().tolist())
-    assert checkpoints_table(report.sections[0]).cautions[0].startswith("CEACO and BWAS plan by their budget")
+    assert "CEACO and BWAS plan by their budget" in checkpoints_table(report.sections[0]).remarks
 
 
 def test_a_report_takes_them_from_the_stored_trials():
@@ -65,13 +65,3 @@ def test_a_report_takes_them_from_the_stored_trials():
     )
     assert len(expected) == stored_trials() == 2
     assert "checkpoints" in cli("report", "--checkpoints", "1,ten", code=2).stderr
-
-
-def rotated(instance, seed, budget, checkpoints=0):
-    return list(range(instance.cities))
-
-
-def test_a_functions_option_of_that_name_still_reaches_it():
-    report = run({"instances": "uniform50", "algorithms": [rotated]}, trials=1, checkpoints=3)
-    assert report.checkpoints.empty
-    assert json.loads(report.render("json"))["runs"][0]["params"] == {"checkpoints": 3}

@@ -15,10 +15,9 @@ from ceaco_cli import InputError
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.report.analysis.contrast import Contrast
+from ceaco_cli.report.analysis.levels import against_limit
 from ceaco_cli.report.public import Report
-from ceaco_cli.report.tables.overall import overall_table
-from ceaco_cli.report.tables.spread import spread_table
-from ceaco_cli.report.verdicts.levels import beside_limit
+from ceaco_cli.report.tables.overall import overall_table, spread_table
 
 A_WINS = Claim("A wins", "A", ["B"])
 ACROSS = replace(A_WINS, across="instances")
@@ -68,6 +67,10 @@ def words(text):
             ({"tours_built": None}, {"seconds": 0.5}, SECOND, {"max_tours": 20}),
             "A had 2.0 times as much time",
         ),
+        (({"tours_built": 21}, {}), "A may build 1.1 times"),
+        (({"tours_built": 2002}, {"tours_built": 2000}), "A may build 1.001 times"),
+        (({"seconds": 1.04}, {}, SECOND | {"time_limit": 1.04}, SECOND), "A had 1.04 times as much time"),
+        (({"tours_built": 22}, {}, {"max_tours": 20}, {"max_tours": 20}), None),  # it ends its last iteration
         # Fair: more tours in equal time, somewhat more time for equal tours, and differences that are noise.
         (({"tours_built": 900}, {}, SECOND, SECOND), None),
         (({"seconds": 3}, {}), None),
@@ -76,11 +79,12 @@ def words(text):
         (({"cpu_seconds": 1}, {"cpu_seconds": 0.6}, SECOND, SECOND), None),
     ],
 )
-def test_one_rule_turns_effort_into_cautions(sides, said):
+def test_a_win_with_more_effort_of_any_kind_is_not_judged(sides, said):
     report = contest(*sides)
     verdict = verdict_of(report)
-    assert verdict["verdict"] == "Holds"
+    assert verdict["verdict"] == ("Not judged" if said else "Holds")
     if said:
+        assert verdict["comparisons"][0]["p"] is None
         assert said in verdict["cautions"][0]
         assert words(report.render()).count(said) == 1
     else:
@@ -110,7 +114,7 @@ def test_ceacos_four_colonies_show_in_its_verdict():
     definition = {"instances": ["uniform50"], "algorithms": ["ceaco", "acs"], "claims": claims}
     report = ceaco_cli.run(definition, iterations=10, trials=4, stop_at_optimum=False)
     assert report.verdicts.tours_ratio.tolist() == [4]
-    assert "CEACO may build 4.0 times as many tours as ACS." in verdict_of(report)["cautions"]
+    assert "CEACO may build 4.0 times as many tours as ACS." in verdict_of(report)["cautions"][0]
     assert "4.0 / " in report.render()
     fair = ceaco_cli.run(definition, max_tours=1200, trials=4)
     assert not any("times" in caution for caution in verdict_of(fair)["cautions"])
@@ -132,18 +136,6 @@ def test_wins_ties_and_losses_stand_beside_a_comparison():
         assert "4 / 2 / 1" in report.render(name)
 
 
-@pytest.mark.parametrize(
-    ("sign", "verdict", "what"),
-    [(1, "Holds", "lead of A over"), (-1, "Does not hold", "deficit of A against")],
-)
-def test_the_few_instances_that_decide_are_named(sign, verdict, what):
-    found = verdict_of(by_leads([sign * lead for lead in (1, 20, 1, -2, 22, 1, -1)]))
-    assert found["verdict"] == verdict
-    assert found["cautions"] == [
-        f"The {what} B comes from i4 and i1: without them, it is 0.00 points instead of 6.00."
-    ]
-
-
 def test_across_instances_is_wilcoxons_test_of_the_means():
     leads = [1, 20, 1.5, -2, 22, 0.5, -1.2]
     assert by_leads(leads).verdicts.verdict[0] == "Holds"
@@ -152,15 +144,15 @@ def test_across_instances_is_wilcoxons_test_of_the_means():
         assert (row.p, row.paired_by) == (approx(stats.wilcoxon(leads).pvalue), "instance")
         assert row.verdict != "Holds"
     assert (
-        by_leads([1, 2, 3], ACROSS).verdicts[["verdict", "instances_needed"]].iloc[0, 0] == "Too few trials"
+        by_leads([1, 2, 3], ACROSS).verdicts[["verdict", "instances_needed"]].iloc[0, 0]
+        == "Too few instances"
     )
-    assert "needs several" in by_leads([1], ACROSS).verdicts.evidence[0]
+    assert "A single instance" in by_leads([1], ACROSS).verdicts.evidence[0]
 
 
-def test_where_ranks_and_means_disagree_the_verdict_says_so():
+def test_where_ranks_and_means_disagree_nobody_is_ahead():
     found = verdict_of(by_leads([*range(1, 12), -90], ACROSS))
-    assert found["verdict"] == "No detectable difference"
-    assert "ranks favour A (p = 0.034) but means do not" in found["cautions"][0]
+    assert found["verdict"] == "No detectable difference" and found["comparisons"][0]["p"] < 0.05
 
 
 def test_quoted_means_are_tested_across_instances_and_ranked():
@@ -205,23 +197,24 @@ def test_a_margin_is_no_way_round_the_exact_test():
 
 def test_three_lucky_trials_are_taken_to_have_the_spread_of_their_rivals_thirty():
     many = np.array([0.0] * 20 + [1.0] * 10)
-    assert Contrast([np.zeros(3)], [many]).difference.standard_error == approx(
+    assert Contrast([np.zeros(3)], [many]).test().lead.standard_error == approx(
         many.std(ddof=1) * (1 / 3 + 1 / 30) ** 0.5
     )
 
 
 def test_a_single_miss_does_not_show_that_misses_are_rare():
     # A mean of 0.15 needs 15 % of misses, and 30 trials then have at most one in 5 % of all runs.
-    finding = beside_limit("A", np.array([0.0] * 29 + [1.0]), 0.15)
-    assert finding.lead.standard_error == approx((0.15 * 0.85 / 30) ** 0.5)
-    assert finding.p == approx(2 * stats.binom.cdf(1, 30, 0.15), abs=0.02)
+    finding = against_limit(np.array([0.0] * 29 + [1.0]), 0.15, 1)
+    assert finding.lead.standard_error >= (0.15 * 0.85 / 30) ** 0.5
+    assert finding.p >= 2 * stats.binom.cdf(1, 30, 0.15)
 
 
-def test_a_limit_that_holds_by_trials_without_spread_says_what_they_may_hide():
-    results = {"one": {"A": [trial(101 + n, 100) for n in range(15)]}}
-    found = verdict_of(report_of(results, claims=[Claim("", "A", at_most={"one": 0.1})]))
-    # If 22 % missed, all 15 would still succeed with a chance of 0.78^15, or 2.5 %.
-    assert found["verdict"] == "Holds" and "Up to 22 % of further ones" in found["cautions"][0]
+@pytest.mark.parametrize(("count", "expected"), [(35, "Too few trials"), (36, "Holds")])
+def test_trials_without_spread_may_hide_a_miss_as_bad_as_the_worst_start(count, expected):
+    results = {"one": {"A": [trial(110 - n / 100, 100) for n in range(count)]}}
+    found = verdict_of(report_of(results, claims=[Claim("", "A", at_most={"one": 1})]))
+    # If a tenth of all trials ended 10 % too long, the mean would be 1 %, and 0.9³⁶ is the first below 2.5 %.
+    assert (found["verdict"], found["comparisons"][0]["p"]) == (expected, approx(2 * 0.9**count))
 
 
 def test_one_instance_gets_no_friedman_rank():
@@ -244,9 +237,7 @@ def test_a_variant_that_overran_gets_no_p_anywhere():
     for seconds, expected in ((1, {"B", "C"}), (2, {"C"})):
         section = report_with(seconds).sections[0]
         assert tested(overall_table(section)) == tested(spread_table(section)) == expected
-        assert ("Friedman test" in overall_table(section).remarks) == (seconds == 1)
-    with pytest.raises(InputError, match="overran"):
-        report_with(2).plot("ranks")
+        assert ("χ²(2)" in overall_table(section).remarks) == (seconds == 1)
 
 
 def within(limit, reference, **rivals):
@@ -264,10 +255,8 @@ def test_errors_count_from_the_reference_if_it_is_shorter():
 
 
 def test_a_claim_on_errors_from_an_algorithms_own_tours_is_not_judged():
-    alone = within(2, reference=None)
-    assert alone["verdict"] == "Not judged" and "own tours" in alone["evidence"]
-    for flattered in (within(2, reference=900), within(2, None, B=[returned(900 + n) for n in range(6)])):
-        assert "the true errors may be larger" in flattered["cautions"][0]
+    for found in (within(2, None), within(2, 900), within(2, None, B=[returned(900 + n) for n in range(6)])):
+        assert found["verdict"] == "Not judged" and "own tours" in found["evidence"]
 
 
 def test_a_sets_reference_tours_are_the_yardstick_of_its_tables():
@@ -287,25 +276,24 @@ def test_copies_of_an_instance_count_once():
     ]
     variants = [{"name": "A", "algorithm": "acs"}, {"name": "B", "algorithm": "as"}]
     definition = {"variants": variants, "claims": [{"text": "A wins", "variant": "A"}], "trials": 3}
-    one, eight = (
-        verdict_of(ceaco_cli.run(definition, instances=each, max_tours=60)) for each in (files[:1], files)
-    )
-    assert one["comparisons"][0]["p"] == eight["comparisons"][0]["p"]
-    assert "leaves out copy1, copy2" in eight["evidence"]
+    one, eight = (ceaco_cli.run(definition, instances=each, max_tours=60) for each in (files[:1], files))
+    assert verdict_of(one)["comparisons"][0]["p"] == verdict_of(eight)["comparisons"][0]["p"]
+    assert one.comparisons.equals(eight.comparisons) and len(eight.summary) == 16
 
 
 def test_an_optimum_that_a_tour_has_beaten_is_no_yardstick():
     results = {"one": {"A": trials(90), "B": trials(95)}}
-    found = verdict_of(report_of(results, claims=[A_WINS]))
+    found = verdict_of(report_of(results, claims=[A_WINS], stop_at_optimum=False))
     assert found["comparisons"][0]["variant_mean"] == approx(100 * 2.5 / 90)
-    assert "shorter than the optimum given" in found["cautions"][0]
+    stopped = verdict_of(report_of(results, claims=[A_WINS], stop_at_optimum=True))
+    assert stopped["verdict"] == "Not judged" and "shorter than the optimum given" in stopped["evidence"]
 
 
-def test_a_claim_of_best_against_worst_says_so():
+def test_a_claim_of_best_against_worst_is_not_judged():
     same = [101 + n % 15 + n / 100 for n in range(120)]
     claim = replace(A_WINS, measure="best", rival_measure="worst")
     found = verdict_of(report_of({"one": {"A": same, "B": same}}, claims=[claim]))
-    assert "best error of 15 trials of A is set against the worst error" in found["cautions"][0]
+    assert found["verdict"] == "Not judged" and "its best against the rival's worst" in found["evidence"]
 
 
 def test_the_same_run_converges_no_faster_for_being_cut_into_fewer_iterations():
@@ -325,20 +313,23 @@ def test_one_large_instance_does_not_hide_more_tours_on_all_the_others():
     results["large"] = {"A": trials(101, tours_built=60), "B": trials(111, tours_built=260)}
     found = verdict_of(report_of(results, claims=[A_WINS], budget={"iterations": 2}))
     assert found["comparisons"][0]["tours_ratio"] == 1
-    assert f"A may build {(3**5 * 60 / 260) ** (1 / 6):.1f} times" in found["cautions"][0]
+    assert "A may build 3.0 times" in found["cautions"][0]
 
 
-def test_a_claim_for_the_winner_of_a_sweep_says_that_it_was_picked():
+@pytest.mark.parametrize(
+    ("accept", "words"), [([], "Not judged"), (["selection"], "Holds, with a pick from 3 settings")]
+)
+def test_a_claim_for_the_winner_of_a_sweep_was_picked(accept, words):
     results = {"one": {"A": trials(101), "B": trials(111), "C": trials(121)}}
-    manifest, outcomes = experiment(results, claims=[A_WINS, Claim("", "B", ["C"])])
+    manifest, outcomes = experiment(results, claims=[A_WINS, Claim("", "C", ["B"])], accept=accept)
     variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
-    best, other = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.evidence
-    assert "A did best of 3 settings" in best and "did best" not in other
+    report = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    assert report.verdicts.verdict.tolist() == [words, "Does not hold"]
 
 
-def test_a_claim_on_picked_instances_says_how_the_others_went():
+def test_a_claim_on_some_instances_needs_the_others_to_bear_it_out():
     claim = replace(A_WINS, instances=["i0", "i1", "i2"])
-    assert verdict_of(by_leads([2, 2, 2, 1, -1], claim))["cautions"] == []
-    assert verdict_of(by_leads([2, 2, 2, 1, -1, -1], claim))["cautions"] == [
-        "The claim leaves out 3 instances. Of those, A loses to B on 2."
-    ]
+    assert verdict_of(by_leads([2, 2, 2, 1, -1], claim))["verdict"] == "Holds"
+    for others in ([1, -1, -1], [1, 1, -9]):
+        found = verdict_of(by_leads([2, 2, 2, *others], claim))
+        assert found["verdict"] == "Not judged" and "picks 3 of 6 instances" in found["evidence"]

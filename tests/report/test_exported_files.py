@@ -23,7 +23,7 @@ RESULTS = {"one": {"A": [101, 102], "B": [111, 112]}}
 ERRORS = [FigureRequest("errors")]
 RELEASED_RUN_COLUMNS = (
     "instance,cities,optimum,algorithm,variant,best,worst,mean,error_pct,mean_error_pct,iteration,"
-    "trials,trials_wanted,published_best,published_worst,published_mean,experiment"
+    "trials,trials_wanted,published_best,published_worst,published_mean"
 )
 RELEASED_TRIAL_COLUMNS = (
     "instance,cities,optimum,algorithm,variant,seed,trial,length,iteration,seconds,tours_built"
@@ -148,7 +148,7 @@ def test_the_example_gives_every_comparison_and_compiles_without_type_3_fonts(mo
     shutil.copytree(ROOT / "examples", "examples")
     options = "--layout wide --fragment --history --figure-format pdf --export ."
     text = cli("run", "examples/comparison.toml", "--trials", 2, "--max-tours", 240, *options.split()).stdout
-    assert "+ / ≈ / −" in text
+    assert "wins / ties / losses" in text
     labels = compile_in_two_columns("comparison", "comparison-wide")
     kinds = ["verdicts", "errors", "boxes", "ranks", "convergence", "targets", "targets2"]
     assert [label for label in labels if label.startswith("fig")] == [f"fig:comparison-{k}" for k in kinds]

@@ -15,13 +15,14 @@ import ceaco_cli
 from benchmarks.error_rates import RIVAL_EVENTS, PairedByInstance, PairedBySeed
 from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.planning.plan import plan_definition
-from ceaco_cli.report.analysis import design, standings, statistics
+from ceaco_cli.report.analysis import statistics
+from ceaco_cli.report.analysis.rivals import against_reference
 from ceaco_cli.report.document import Extent
 from ceaco_cli.report.public import Report
-from ceaco_cli.report.tables.overall import overall_table
+from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.paper import results_table
-from ceaco_cli.report.tables.spread import spread_table
 from ceaco_cli.report.tables.wide import wide_table
+from ceaco_cli.report.verdicts import judge
 
 SCATTERED = [100 + 7 * number for number in range(1, 11)]
 SLIGHTLY_LONGER = [length + number / 10 for number, length in enumerate(SCATTERED, 1)]
@@ -59,12 +60,11 @@ def test_the_fewest_pairs_are_just_enough(instances, comparisons):
 
 def test_trials_that_share_a_seed_are_compared_in_pairs():
     results = {"one": {"A": SCATTERED, "B": SLIGHTLY_LONGER}}
-    report = report_of(results, functions=True, claims=[A_WINS, replace(A_WINS, margin=0.1)])
-    by_ranks, by_means = report.verdicts.itertuples()
+    report = report_of(results, functions=True, claims=[A_WINS])
+    (row,) = report.verdicts.itertuples()
     student = stats.ttest_rel(SLIGHTLY_LONGER, SCATTERED)
-    assert (by_ranks.verdict, by_ranks.paired_by, by_ranks.p) == ("Holds", "seed", approx(2 / 2**10))
-    assert by_means.p == approx(student.pvalue)
-    assert (by_means.interval_low, by_means.interval_high) == approx(tuple(student.confidence_interval()))
+    assert (row.verdict, row.paired_by, row.p) == ("Holds", "seed", approx(2 / 2**10))
+    assert (row.interval_low, row.interval_high) == approx(tuple(student.confidence_interval()))
     assert texts(wide_table(report.sections[0]))[-1][-1] == "0 / 0 / 1"
     assert "share a seed" in spread_table(report.sections[0]).remarks
     assert report_of(results, claims=[A_WINS]).judgements[0].verdict == "No detectable difference"
@@ -76,11 +76,10 @@ def test_too_few_pairs_to_reject_are_ranked_as_independent_trials():
     assert (row.verdict, row.p) == ("Holds", approx(2 / 70))
 
 
-def test_a_trial_is_not_paired_with_one_of_another_seed():
-    manifest, outcomes = experiment({"one": {"A": SCATTERED, "B": SLIGHTLY_LONGER}}, functions=True)
-    del outcomes["one/A", 9], outcomes["one/B", 0]
-    (test,) = standings.tests_by_run(Report.of(manifest, LAYOUTS, outcomes).sections[0]).values()
-    assert test.p == approx(stats.mannwhitneyu(SCATTERED[:9], SLIGHTLY_LONGER[1:], method="exact").pvalue)
+def test_a_sweeps_settings_are_paired_by_their_shared_seeds():
+    results = {"one": {"A": SCATTERED, "B": SLIGHTLY_LONGER, "C": SCATTERED}}
+    rows = report_of(results, shares_seeds=True).comparisons.query("instance.isna()")
+    assert rows[["paired_by", "standing"]].to_numpy().tolist() == [["seed", "behind"], ["seed", "tie"]]
 
 
 def test_variants_are_paired_just_where_their_real_trials_start_alike():
@@ -101,33 +100,27 @@ def test_variants_are_paired_just_where_their_real_trials_start_alike():
     (section,) = ceaco_cli.run(definition, jobs=1).sections
     starts = {run.variant: [each.diversity[0] for each in run.outcomes] for run in section.runs.values()}
     pairs = list(combinations(starts, 2))
-    paired = [pair for pair in pairs if design.share_seeds(section, *pair, ["uniform50"])]
+    paired = [
+        (a, b)
+        for a, b in pairs
+        if judge(section, Claim("", a, [b], accept=["effort"])).comparisons[0].paired_by
+    ]
     assert paired == [(a, b) for a, b in pairs if starts[a] == starts[b]]
     assert paired == [("0", "1"), ("0", "2"), ("1", "2"), ("4", "5"), ("7", "8")]
 
 
-def test_identical_variants_are_named_and_need_no_more_trials():
+def test_identical_variants_tie_and_need_no_more_trials():
     results = {"one": {"A": SCATTERED, "B": SCATTERED}}
-    report = report_of(results, functions=True, claims=[replace(A_WINS, margin=0.1)])
-    (verdict,) = json.loads(report.render("json"))["verdicts"]
-    assert (verdict["verdict"], verdict["trials_needed"]) == ("Negligible effect", None)
-    said = "The results of A and B are identical in all 10 trials"
-    assert said in verdict["evidence"]
-    assert words(report).count(said) == 1
-
-
-def test_searches_that_only_end_at_the_same_optimum_are_not_identical():
-    results = {"one": {"A": [trial(110, 100), trial(105, 100)], "B": [trial(120, 100), trial(107, 100)]}}
-    assert "identical" not in report_of(results, functions=True).render()
-    assert "identical" not in report_of({"one": {"A": [100] * 3, "B": [100] * 3}}, functions=True).render()
+    (verdict,) = json.loads(report_of(results, functions=True, claims=[A_WINS]).render("json"))["verdicts"]
+    assert (verdict["verdict"], verdict["trials_needed"], verdict["cautions"]) == ("A tie", None, [])
+    assert "identical in every trial" in verdict["evidence"]
+    assert "B is identical in every trial" in words(report_of(results, functions=True))
 
 
 def test_identical_trials_count_as_one():
     report = report_of({"one": {"A": [101] * 15, "B": [102] * 15}}, functions=True, claims=[A_WINS])
     assert report.judgements[0].verdict == "Not judged"
-    assert "All trials of A and B on an instance are identical" in words(
-        replace(report, extent=Extent.LENGTHS)
-    )
+    assert "The trials of A repeat each other" in words(replace(report, extent=Extent.LENGTHS))
     # Ten instances won and nine lost are no more telling for being repeated.
     results = {f"i{n}": {"A": [110] * 15, "B": [111 if n < 10 else 109] * 15} for n in range(19)}
     assert (
@@ -136,11 +129,21 @@ def test_identical_trials_count_as_one():
     )
 
 
-def test_a_constant_is_no_sample_of_fifteen():
-    rival = [105 + sign * step for sign, step in zip([1, 1, -1] * 5, range(1, 16), strict=True)]
-    results = {"one": {"A": [105] * 15, "B": rival}}
-    (row,) = report_of(results, functions=True, optimum=80, claims=[A_WINS]).verdicts.itertuples()
-    assert row.p == approx(stats.wilcoxon(np.array(rival) - 105).pvalue)
+def test_a_variant_that_repeats_one_run_is_one_observation_on_each_instance():
+    def verdict(instances):
+        results = {f"i{n}": {"A": [101 + n / 10] * 10, "B": SCATTERED} for n in range(instances)}
+        return report_of(results, functions=True, claims=[A_WINS]).verdicts.iloc[0]
+
+    assert verdict(1).verdict == "Not judged" and "use their seed" in verdict(1).evidence
+    assert verdict(5).verdict == "Too few instances"
+    assert (verdict(6).verdict, verdict(6).p) == ("Holds", approx(2 / 2**6))
+
+
+@pytest.mark.parametrize("endings", [[(), (104,), (104, 103)], [(), (), (99,)]])
+def test_so_is_one_whose_trials_go_the_same_way_for_as_long_as_they_run(endings):
+    own = [trial(120, 115, 110, 108, 105, *ending) for ending in endings * 3]
+    report = report_of({"one": {"A": own, "B": SCATTERED[1:]}}, optimum=90, functions=True, claims=[A_WINS])
+    assert "repeat one run" in report.verdicts.evidence[0]
 
 
 def a_set(instances=64, trials=1):
@@ -167,7 +170,7 @@ def test_a_large_set_is_paired_by_instance_and_reported_as_a_set(trials):
 def test_with_one_trial_each_it_is_instances_that_are_needed():
     report = report_of(a_set(instances=5), claims=[A_WINS])
     (verdict,) = report.judgements
-    assert (verdict.verdict, verdict.trials_needed) == ("Too few trials", None)
+    assert (verdict.verdict, verdict.trials_needed) == ("Too few instances", None)
     assert "Too few instances" in report.render() and "Too few trials" not in report.render()
     assert verdict.comparisons[0].instances_needed == 6  # 2 / 2⁶ is the first below 0.05
     assert report_of(a_set(instances=6), claims=[A_WINS]).judgements[0].verdict == "Holds"
@@ -182,7 +185,7 @@ def test_a_mean_says_how_many_trials_it_covers():
     for table in (results_table(section), spread_table(section)):
         assert column(table, "trials") == ["3 of 3", "2 of 3", "3 of 3", "1 of 3"]
     assert column(overall_table(section), "trials") == ["6 of 6", "3 of 6"]
-    assert column(wide_table(section), "B")[:2] == ["105.0 ± 1.4 (2) ≈", "103.0 (1)"]
+    assert column(wide_table(section), "B")[:2] == ["105.0 ± 1.4 (2)", "103.0 (1)"]
 
 
 def sweep_of(results):
@@ -195,12 +198,12 @@ def test_a_sweep_names_its_best_setting_and_allows_for_having_picked_it():
     low = list(range(101, 107))
     settings = {"A": [x + 20 for x in low], "B": [x + 0.5 for x in low], "C": low, "D": [x + 30 for x in low]}
     report = sweep_of({"one": settings})
-    tests = standings.tests_by_variant(report.sections[0])
+    tests = {each.rival: each for each in against_reference(report.sections[0], False)}
     assert list(tests) == ["A", "B", "D"]
     assert tests["A"].p == approx(6 * 2 / 924)  # four settings make six pairs
     assert (
         "The best setting is C, with a mean error of 3.50 %. "
-        "The other settings are detectably worse, except for B." in words(report)
+        "Compared with it, A and D are detectably worse; B is not detectably different." in words(report)
     )
 
 
@@ -209,7 +212,7 @@ def test_the_best_of_equal_settings_seldom_beats_any():
 
     def finds_a_loser():
         report = sweep_of({"one": {name: random.normal(110, 1, 15).tolist() for name in "ABCDEFGH"}})
-        return any(test.p < 0.05 for test in standings.tests_by_variant(report.sections[0]).values())
+        return any(each.is_detected for each in against_reference(report.sections[0], False))
 
     # Correcting for the seven tests alone would find one about 12 times in 100.
     assert sum(finds_a_loser() for _ in range(200)) <= 14

@@ -11,7 +11,7 @@ from matplotlib.image import imread
 from ceaco_cli.experiment.definition.claims import Claim, resolve_claim
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report import outline
-from ceaco_cli.report.tables.questions import questions_table
+from ceaco_cli.report.tables.verdicts import questions_table
 
 LOW = [101, 102, 103, 104, 105, 106]
 HIGH = [length + 10 for length in LOW]
@@ -83,11 +83,10 @@ def test_the_answer_in_words(claim, answer):
     assert row[2] == answer
 
 
-def test_a_caution_stays_beside_its_verdict():
-    same = {"one": {"A": LOW, "B": LOW}}
-    report = report_of(same, functions=True, claims=claims("c", 7))
-    assert first_table(report).key == "questions"
-    assert "The results of A and B are identical" in first_table(report).cautions[0]
+def test_the_reason_stays_beside_a_claim_that_is_not_judged():
+    table = first_table(report_of({"one": {"A": LOW, "B": HIGH[1:]}}, claims=claims("c", 7)))
+    assert table.key == "questions"
+    assert texts(table)[0][1] == "Not judged" and texts(table)[0][2].startswith("B has missing trials")
 
 
 def test_an_export_opens_on_one_small_picture_and_links_every_claim():

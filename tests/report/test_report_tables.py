@@ -19,17 +19,16 @@ from ceaco_cli.experiment.definition.claims import Claim
 from ceaco_cli.experiment.definition.figures import FigureRequest, resolve_figure
 from ceaco_cli.experiment.manifest import InstanceFacts, VariantFacts
 from ceaco_cli.report import outline
-from ceaco_cli.report.analysis import effort, standings
-from ceaco_cli.report.analysis.measures import MEASURES, final_errors
+from ceaco_cli.report.analysis import effort, rivals
+from ceaco_cli.report.analysis.measures import samples_of
 from ceaco_cli.report.analysis.targets import targets_of
 from ceaco_cli.report.document import Extent
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.public import Report
-from ceaco_cli.report.tables.overall import overall_table
+from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.paper import results_table
-from ceaco_cli.report.tables.spread import spread_table
+from ceaco_cli.report.tables.progress import targets_table
 from ceaco_cli.report.tables.table import Table
-from ceaco_cli.report.tables.targets import targets_table
 from ceaco_cli.report.tables.wide import wide_table
 
 LOW = [101, 102, 103, 104, 105, 106]
@@ -41,9 +40,9 @@ TIMED = {"time_limit": 1}
 def test_equal_means_tie_in_friedman_ranks():
     results = {"A": [426, 427, 434], "B": [426, 428, 433], "C": [440] * 3}
     section = section_of({"one": results, "two": results}, optimum=426)
-    noisy = [final_errors(section, variant)[0].mean() for variant in "AB"]
+    noisy = [samples_of(section, variant, "length", ["one"])[0].mean() for variant in "AB"]
     assert noisy[0] != noisy[1]
-    assert standings.ranking(section).mean_ranks == {"A": 1.5, "B": 1.5, "C": 3}
+    assert rivals.ranking(section).mean_ranks == {"A": 1.5, "B": 1.5, "C": 3}
     assert [row[2].bold for row in overall_table(section).rows] == [True, True, False]
 
 
@@ -70,7 +69,7 @@ def test_the_wide_table_marks_and_counts():
 
 def test_the_wide_table_says_when_its_tests_cannot_reject():
     table = wide_table(section_of({"one": {"A": LOW[:2], "B": HIGH[:2]}}))
-    assert "With 2 trials and 1 test, no difference can be detected" in table.remarks
+    assert "no difference can be detected for B" in table.remarks and not table.rows[0][-1].mark
 
 
 def test_the_wide_layout_as_csv():
@@ -138,11 +137,11 @@ def test_curves_go_by_the_limit_that_binds(budget, unit):
 
 
 def test_error_over_the_run():
-    (by_iterations,) = MEASURES["convergence"].samples(section_of({"one": {"A": CLIMBS}}), "A")
+    (by_iterations,) = samples_of(section_of({"one": {"A": CLIMBS}}), "A", "convergence", ["one"])
     assert by_iterations == approx([(10 + 4 + 0 + 0) / 4, (10 + 10 + 5 + 1) / 4, 20])
     # Until its first tour, a trial is charged the worst first tour of any.
     section = section_of({"one": {"A": [trial(110, 100)], "B": [trial(130, 130)]}}, budget=TIMED)
-    assert MEASURES["convergence"].samples(section, "A")[0] == approx([(30 + 10) / 2], abs=0.01)
+    assert samples_of(section, "A", "convergence", ["one"])[0] == approx([(30 + 10) / 2], abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -171,7 +170,7 @@ def test_an_overrun_is_marked_and_no_claim_that_involves_it_is_judged():
     (section,) = report.sections
     for table in (results_table(section), spread_table(section), overall_table(section)):
         assert column(table, "variant") == ["A †", "B", "C"]
-    assert report.render().count("Caution: † 6 trials overran") == 1
+    assert report.render().count("† 6 trials of A overran") == 1
     assert texts(wide_table(section))[0][2:] == ["103.5 ± 1.9 †", "113.5 ± 1.9", "103.5 ± 1.9 +"]
     assert [verdict == "Not judged" for verdict in report.verdicts.verdict] == [True, True, False]
     assert report.trials.groupby("variant").overran.sum().to_dict() == {"A": 6, "B": 0, "C": 0}
@@ -204,7 +203,7 @@ def test_a_bound_gives_a_gap_and_is_never_an_optimum():
     (run,) = json.loads(report.render("json"))["runs"]
     assert (run["bound"], run["gap_pct"], run["mean_gap_pct"]) == (80, 25, 37.5)
     assert run["optimum"] is run["error_pct"] is None
-    assert final_errors(report.sections[0], "A")[0].tolist() == [0, 20]
+    assert samples_of(report.sections[0], "A", "length", ["one"])[0].tolist() == [0, 20]
 
 
 def test_a_bound_is_rounded_down_and_stands_beside_an_optimum():

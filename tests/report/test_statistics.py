@@ -54,9 +54,9 @@ def test_holm():
 
 
 def test_friedman():
-    ranks, p = s.friedman(np.array([[1, 2, 3], [10, 20, 30], [0.1, 0.2, 0.3]] * 4))
-    assert (ranks, p) == ([1, 2, 3], approx(np.exp(-12)))  # χ² = 24 on 2 degrees of freedom
-    assert s.friedman(np.array([[1, 2], [2, 1]])) == ([1.5, 1.5], None)
+    found = s.friedman(np.array([[1, 2, 3], [10, 20, 30], [0.1, 0.2, 0.3]] * 4))
+    assert found == ([1, 2, 3], 24, approx(np.exp(-12)))  # on 2 degrees of freedom
+    assert s.friedman(np.array([[1, 2], [2, 1]])) == ([1.5, 1.5], 0, None)
 
 
 @pytest.mark.filterwarnings("error")
@@ -64,7 +64,7 @@ def test_all_tied():
     tied = sample(0.1, 0.1, 0.1)
     assert s.estimate([tied]).margin == 0
     assert rank_sum(tied, tied) == s.stratified_rank_sum([tied, tied], [tied, tied]) == (1, 0.5)
-    assert s.friedman(np.ones((12, 3))) == ([2, 2, 2], None)
+    assert s.friedman(np.ones((12, 3))) == ([2, 2, 2], None, None)
 
 
 @pytest.mark.filterwarnings("error")
@@ -114,13 +114,13 @@ def test_ranks_tell_apart_one_unit_in_a_billion():
 def test_friedman_with_ties():
     # Rank sums 3.5, 6 and 8.5 give χ² = 25/6. Two tied pairs divide that by 1 − 12/72, which makes 5.
     # Four copies of these instances give four times as much.
-    ranks, p = s.friedman(np.array([[1, 1, 2], [1, 2, 3], [1, 2, 2]] * 4))
-    assert (ranks, p) == (approx([3.5 / 3, 6 / 3, 8.5 / 3]), approx(np.exp(-10)))
+    found = s.friedman(np.array([[1, 1, 2], [1, 2, 3], [1, 2, 2]] * 4))
+    assert found == (approx([3.5 / 3, 6 / 3, 8.5 / 3]), approx(20), approx(np.exp(-10)))
 
 
 def test_friedman_gives_no_p_from_fewer_than_ten_instances_that_differ():
-    assert s.friedman(np.array([[1, 2, 3]] * 9 + [[1, 1, 1]] * 20))[1] is None
-    assert s.friedman(np.array([[1, 2, 3]] * 10))[1] == approx(np.exp(-10))
+    assert s.friedman(np.array([[1, 2, 3]] * 9 + [[1, 1, 1]] * 20))[2] is None
+    assert s.friedman(np.array([[1, 2, 3]] * 10))[2] == approx(np.exp(-10))
 
 
 def misses(count, trials):
@@ -175,9 +175,9 @@ def test_cliques():
     assert s.cliques([1, 2, 3], 0.5) == []
 
 
-def test_the_least_p():
-    assert s.least_p(3) == approx(2 / 20)  # 1 of C(6, 3) a side
-    assert s.least_p(1) == 1
+def test_the_fewest_trials_with_which_ranks_can_reject():
+    assert s.fewest_samples(1, 1) == 4  # 2 of C(6, 3) is 0.1, and 2 of C(8, 4) is 0.03
+    assert s.fewest_samples(1, 1, others=30) == 2  # 2 of C(32, 2)
 
 
 def test_a_few_trials_are_no_rarer_than_their_most_extreme_split():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 import tabulate
 from helpers import cli
-from made_up import report_of
+from made_up import report_of, trial
 from wcwidth import wcswidth
 
 from ceaco_cli.experiment.definition.claims import Claim
@@ -52,9 +52,11 @@ def test_wide_characters_wrap_within_the_width():
 
 
 def test_a_figure_without_a_mark_stays_in_line_with_marked_ones():
-    lines = brief({"one": {"A": LOW, "B": HIGH}, "two": {"A": [], "B": HIGH}}, layout="wide")
+    lavish = [replace(trial(length), tours_built=40) for length in LOW]
+    worse = [replace(trial(length + 20), tours_built=40) for length in LOW]
+    lines = brief({"one": {"A": worse, "B": HIGH}, "two": {"A": lavish, "B": HIGH}}, layout="wide")
     one, two = (line for line in lines if "113.5" in line)
-    assert one.endswith("113.5 ± 1.9 −") and two.endswith("113.5 ± 1.9")
+    assert one.endswith("113.5 ± 1.9 +") and two.endswith("113.5 ± 1.9")
     assert one.index("113.5") == two.index("113.5")
 
 

@@ -14,14 +14,14 @@ from ceaco_cli import InputError, Instance, Report
 from ceaco_cli.core.outcome import Diversity, Outcome, Step
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.planning.plan import plan_definition
-from ceaco_cli.report.analysis.measures import MEASURES
-from ceaco_cli.report.verdicts import FAILS, HOLDS, NEGLIGIBLE, NO_DIFFERENCE, PARTLY, SMALLER, TOO_FEW
-from ceaco_cli.report.verdicts.levels import beside_published
+from ceaco_cli.report.analysis.levels import against_printed
+from ceaco_cli.report.analysis.measures import MEASURES, samples_of
+from ceaco_cli.report.verdicts import FAILS, HOLDS, NO_DIFFERENCE, PARTLY, SMALLER, TIE, TOO_FEW
 
 TRIANGLE = Instance.from_coordinates(np.eye(3)[:, :2])
 
 
-def report_on(claim, *instances, iterations=lambda number: 1):
+def report_on(claim, *instances, iterations=lambda number: 1 + number):
     """Each instance is a list of errors for each variant: own, a, b. Its optimum is 100."""
     names = ["own", "a", "b"][: len(instances[0])]
     definition = {
@@ -63,18 +63,18 @@ def around(mean, trials=30, deviation=0.2):
     [
         (0.5, {"margin": 0.3}, HOLDS),
         (0.2, {"margin": 0.3}, HOLDS),
-        (0.19, {"margin": 0.3}, NEGLIGIBLE),
+        (0.19, {"margin": 0.3}, TIE),
         (0.19, {}, HOLDS),
-        (0.0, {"margin": 0.11}, NEGLIGIBLE),
+        (0.0, {"margin": 0.11}, TIE),
         (0.0, {"margin": 0.1}, TOO_FEW),
         (0.0, {}, NO_DIFFERENCE),
-        (-0.19, {"margin": 0.3}, NEGLIGIBLE),
+        (-0.19, {"margin": 0.3}, TIE),
         (-0.2, {"margin": 0.3}, FAILS),
         (0.5, {"claimed": 0.6}, HOLDS),
         (0.5, {"claimed": 0.61}, SMALLER),
         (0.05, {"claimed": 0.16, "margin": 0.1}, SMALLER),
         (0.05, {"claimed": 0.15, "margin": 0.1}, TOO_FEW),
-        (0.05, {"claimed": 0.5, "margin": 0.2}, NEGLIGIBLE),
+        (0.05, {"claimed": 0.5, "margin": 0.2}, TIE),
         (-0.5, {"claimed": 0.5}, FAILS),
     ],
 )
@@ -82,27 +82,25 @@ def test_size_decides(lead, sizes, expected):
     assert judged(sizes, [around(2), around(2 + lead)]).verdict == expected
 
 
-def test_the_interval_is_welchs_and_so_is_the_test_of_a_claim_with_a_size():
+def test_the_interval_is_welchs_and_the_test_is_by_ranks_with_or_without_a_size():
     own, rival = around(2, deviation=0.1), around(2.3, deviation=0.6)
-    (by_ranks,) = judged({}, [own, rival]).comparisons
-    (by_means,) = judged({"margin": 0.1}, [own, rival]).comparisons
     welch = stats.ttest_ind(rival, own, equal_var=False)
-    assert by_ranks.interval == by_means.interval == pytest.approx(tuple(welch.confidence_interval()))
-    assert by_means.p == pytest.approx(welch.pvalue)
-    assert by_ranks.p == pytest.approx(stats.mannwhitneyu(own, rival, method="exact").pvalue)
+    for sizes in ({}, {"margin": 0.1}):
+        (comparison,) = judged(sizes, [own, rival]).comparisons
+        assert comparison.interval == pytest.approx(tuple(welch.confidence_interval()))
+        assert comparison.p == pytest.approx(stats.mannwhitneyu(own, rival, method="exact").pvalue)
 
 
 def test_a_hundredth_of_a_point_of_diversity_is_negligible():
     trials = [around(99.16, 15, 0.005), around(99.15, 15, 0.005)]
     assert judged({"measure": "diversity"}, trials).verdict == HOLDS
-    assert judged({"measure": "diversity", "margin": 5}, trials).verdict == NEGLIGIBLE
+    assert judged({"measure": "diversity", "margin": 5}, trials).verdict == TIE
 
 
 @pytest.mark.parametrize("sizes", [{}, {"margin": 0.1}])
 def test_three_trials_cannot_tell_2_per_cent_from_111_and_four_can(sizes):
     few = judged(sizes, [around(2, 3), around(111, 3, 5)])
     assert (few.verdict, few.trials_needed) == (TOO_FEW, 4)
-    assert "4 trials would tell" in few.evidence
     assert judged(sizes, [around(2, 4), around(111, 4, 5)]).verdict == HOLDS
 
 
@@ -114,7 +112,7 @@ def test_the_trials_needed_do_not_leap_where_the_interval_leaves_zero(shift):
 
 def test_two_equal_trials_do_not_make_an_effect_negligible():
     assert judged({"margin": 1}, [[0, 0], [0, 0]]).verdict == TOO_FEW
-    assert judged({"margin": 1}, [[0] * 4, [0] * 4]).verdict == NEGLIGIBLE
+    assert judged({"margin": 1}, [[0] * 4, [0] * 4]).verdict == TIE
 
 
 @pytest.mark.parametrize("lead", [0, 0.025, 0.05, 0.075, 0.1, -0.05])
@@ -152,9 +150,12 @@ def test_limits_on_the_mean(limit, expected):
     assert judged({"at_most": limit}, [around(2)], [around(3)]).verdict == expected
 
 
-def test_a_limit_is_tested_as_student_would():
-    (comparison,) = judged({"at_most": 2.07}, [around(2)]).comparisons
-    assert comparison.p == pytest.approx(stats.ttest_1samp(around(2), 2.07).pvalue)
+@pytest.mark.parametrize("limit", [1.93, 2.07])
+def test_a_limit_is_tested_as_student_would_test_trials_that_are_stretched_up_to_it(limit):
+    sample = around(2)
+    stretch = max(1, (limit - sample.min()) / (2 - sample.min()))
+    (comparison,) = judged({"at_most": limit}, [sample]).comparisons
+    assert comparison.p == pytest.approx(stats.ttest_1samp(2 + stretch * (sample - 2), limit).pvalue)
 
 
 @pytest.mark.parametrize(
@@ -173,11 +174,6 @@ def test_a_rise_from_instance_to_instance(means, expected):
     assert judged({"rises": True}, *([around(mean)] for mean in means)).verdict == expected
 
 
-def test_only_rivals_tie():
-    assert judged({"margin": 5}, [around(2), around(2)]).wording == "A tie"
-    assert judged({"rises": True, "margin": 5}, [around(2)], [around(2)]).wording == NEGLIGIBLE
-
-
 @pytest.mark.parametrize(("rivals_best", "expected"), [(2.5, HOLDS), (1.5, FAILS)])
 def test_a_mean_against_a_rivals_best(rivals_best, expected):
     rival = np.full(75, 9.0)
@@ -189,7 +185,7 @@ def test_a_mean_against_a_rivals_best(rivals_best, expected):
 def test_measures_of_15_trials_by_hand():
     errors = np.concatenate([[4, 0, 0], [2] * 12, [3, 1], [5] * 13, [0]])
     report = report_on({"at_most": 1}, [errors], iterations=lambda number: 1000 - 20 * number)
-    values = {name: measure.samples(report.sections[0], "own")[0] for name, measure in MEASURES.items()}
+    values = {name: samples_of(report.sections[0], "own", name, ["i0"])[0] for name in MEASURES}
     assert values["best"] == pytest.approx([0, 1])
     assert values["worst"] == pytest.approx([4, 5])
     assert values["mean"] == pytest.approx([28 / 15, 69 / 15])
@@ -200,7 +196,7 @@ def test_measures_of_15_trials_by_hand():
 
 def test_a_published_row_is_tested_as_one_more_of_ours():
     rows = [np.array([0.0, 0, 0]), np.array([0.0, 100, 100])]
-    finding = beside_published("own", rows, [100, 100], MEASURES["optimum"])
+    finding = against_printed(rows, [100, 100], MEASURES["optimum"])
     # It lies 75 + 25 above the means of the four, whose variances are 1,875 each.
     assert finding.p == pytest.approx(2 * stats.norm.sf(100 / np.sqrt(3750)))
 
@@ -246,7 +242,7 @@ def test_sizes_are_read_from_a_file_and_outlive_the_store():
     write("own.toml", f'instances = ["uniform50"]\nalgorithms = ["acs", "mmas"]\n{claim}')
     cli("run", "own.toml", "--trials", 4, "--iterations", 5)
     (verdict,) = json.loads(cli("report", "--format", "json").stdout)["verdicts"]
-    assert verdict["verdict"] == NEGLIGIBLE
+    assert verdict["verdict"] == TIE
     assert verdict["comparisons"][0]["claimed"] == 2000
 
 

@@ -11,11 +11,11 @@ from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.experiment.planning import plan
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.report.analysis.design import random_stream
 from ceaco_cli.report.analysis.measures import MEASURES
+from ceaco_cli.report.analysis.rivals import random_stream
 from ceaco_cli.report.data import published
 from ceaco_cli.report.data.gathering import summarise
-from ceaco_cli.report.verdicts import FAILS, HOLDS, NO_DIFFERENCE, NOT_JUDGED, PARTLY, judge
+from ceaco_cli.report.verdicts import FAILS, HOLDS, NO_DIFFERENCE, NOT_JUDGED, PARTLY, TIE, judge
 
 CLAIMS = [
     pytest.param(name, index, id=f"{name}: {claim.text}")
@@ -86,10 +86,8 @@ def test_each_claim_follows_the_trials(name, index):
             continue  # among equals, the mean is worse than the best
         trial_of = handicapped(claim.measure, lambda variant, by=handicap: by * (variant == claim.variant))
         verdict = judge(made_up(name, trial_of, trials=trials), unsized)
-        assert verdict.verdict == expected
-        has_spread = claim.measure != "best_iteration" and not verdict.comparisons[0].paired_by
-        if has_spread:
-            assert ("points would show" in verdict.evidence) == (expected == NO_DIFFERENCE)
+        is_identical = verdict.comparisons[0].paired_by and not handicap
+        assert verdict.outcome == (TIE if is_identical else expected)
 
 
 @pytest.mark.parametrize("name", [name for name in bundled_names() if name.startswith("verdicts-")])
@@ -145,10 +143,10 @@ def test_published_levels(off, expected):
             * (1 + noise + 0.01 * (variant.name in off))
         }
 
-    section = made_up(BASELINES, trial_of, trials=15)
+    section = made_up(BASELINES, trial_of, trials=15, stop_at_optimum=False)
     verdict = judge(section, section.manifest.claims[0])
     assert verdict.verdict == expected
-    assert all(f"against {level} % published" in verdict.evidence for level in (1.77, 1.84, 0.91))
+    assert [round(each.rival_mean, 2) for each in verdict.comparisons] == [1.77, 1.84, 0.91]
 
 
 @pytest.mark.parametrize(("index", "level"), [(1, 0.15), (2, 66.67)])

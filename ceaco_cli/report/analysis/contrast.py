@@ -1,195 +1,131 @@
-"""Two variants side by side, with the interval and the test that suit the design of their trials."""
+"""Two samples side by side, with the interval and the test that suit the design of their trials."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple, Self, cast
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.report.analysis import design, statistics
-from ceaco_cli.report.analysis.measures import errors_of, side_by_side
+from ceaco_cli.report.analysis import statistics
 from ceaco_cli.report.analysis.statistics import Estimate, Moments, Sample
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
 
-# The tests, as notes name them.
-RANK_SUM = "rank-sum tests"
-WELCH = "Welch's tests of imported means"
-BY_SEED = "signed-rank tests of trials that share a seed"
-AGAINST_CONSTANT = "signed-rank tests of trials against a constant length"
-BY_INSTANCE = "signed-rank tests of the instances' means"
-
+RANK_SUM = "rank-sum"
+SIGNED_RANK = "signed-rank"
+WELCH = "Welch's"
 LOPSIDED = 2  # times as many trials on one side
 
-
-class Pairing(Enum):
-    NONE = auto()  # independent trials
-    SEED = auto()  # trials of one number share their random numbers
-    CONSTANT = auto()  # one side always gives the same value, against which each trial of the other stands
-    INSTANCE = auto()  # each instance gives one difference, of the two means
-
-
-class Side(NamedTuple):
-    variant: str
-    samples: Mapping[str, Sample]  # its values in per cent, by instance
+# Trials of one number may share their random numbers, or each instance may give one pair of means.
+Pairing = Literal["seed", "instance"] | None
 
 
 class Test(NamedTuple):
+    """What the trials say of one difference, before any correction for other comparisons."""
+
+    lead: Estimate  # positive if it favours the claim
+    interval: tuple[float, float]  # of the lead, at 95 %
     p: float
-    effect: float | None  # the chance that the first has the lower value, ties counting half
-    first_is_lower: bool  # in the test's own terms
-    method: str
+    size: int  # the values that the spread is seen in: the instances, or else those on each
+    fewest: int = 2  # the size below which the test cannot reject
+    agrees: bool = True  # whether the test favours the same side as the means
+    effect: float | None = None  # the chance that the first has the lower value, ties counting half
+    method: str = ""
+    paired_by: Pairing = None
+    is_identical: bool = False  # whether both sides had the same result in every trial
 
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
-    """Each side has a sample for each of the same instances."""
+    """Each side has a sample for each of the same instances. Lower values are better."""
 
     first: Sequence[Sample]
     second: Sequence[Sample]
-    pairing: Pairing = Pairing.NONE
-
-    @classmethod
-    def of(cls, section: Section, first: Side, second: Side, by_instance: bool = False) -> Self:
-        """Two variants on the first one's instances, paired `by_instance` or else as their trials are."""
-        instances = list(first.samples)
-        own = [first.samples[instance] for instance in instances]
-        theirs = [second.samples[instance] for instance in instances]
-        if section.imported_variants.keys() & {first.variant, second.variant}:  # so the samples are errors
-            pairs = [side_by_side(section, each, first.variant, second.variant) for each in instances]
-            own = [errors_of(result, section.yardstick(result.instance)) for result, _ in pairs]
-            theirs = [errors_of(result, section.yardstick(result.instance)) for _, result in pairs]
-        if by_instance:
-            return cls(own, theirs, Pairing.INSTANCE)
-        fewest_trials = min(map(len, own + theirs))
-        if fewest_trials == 0:  # a bare mean, for which there is no test
-            return cls(own, theirs)
-        is_set = section.is_set and len(instances) > MANY_INSTANCES
-        is_own_constant = _is_constant(section, first.variant, own)
-        is_theirs_constant = _is_constant(section, second.variant, theirs)
-        if is_set or fewest_trials == 1 or (is_own_constant and is_theirs_constant):
-            return cls(own, theirs, Pairing.INSTANCE)
-        if _has_moments(own + theirs):
-            return cls(own, theirs)
-        if is_own_constant:
-            return cls([sample[:1] for sample in _trials(own)], theirs, Pairing.CONSTANT)
-        if is_theirs_constant:
-            return cls(own, [sample[:1] for sample in _trials(theirs)], Pairing.CONSTANT)
-        if design.share_seeds(section, first.variant, second.variant, instances):
-            return cls(own, theirs, Pairing.SEED)
-        return cls(own, theirs)
+    pairing: Pairing = None
 
     @cached_property
-    def mean_differences(self) -> Reals:
-        """The first's mean less the second's on each instance."""
-        return statistics.gaps(statistics.means(self.first), statistics.means(self.second))
+    def means(self) -> tuple[Reals, Reals]:
+        return statistics.means(self.first), statistics.means(self.second)
 
     @cached_property
-    def differences(self) -> list[Reals]:
-        """The first less the second in each pair."""
-        if self.pairing is Pairing.INSTANCE:
-            return [self.mean_differences]
-        return list(map(statistics.gaps, _trials(self.first), _trials(self.second)))
+    def leads(self) -> Reals:
+        """By how much the first's mean is lower on each instance."""
+        return 0 - statistics.gaps(*self.means)
 
-    @property
+    @cached_property
     def size(self) -> int:
-        """How many values the spread is seen in: the instances, or else the trials on each."""
-        samples = [*self.first, *self.second] if self.pairing is Pairing.NONE else self.differences
-        return min(map(len, samples))
+        return len(self.first) if self.pairing == "instance" else min(map(len, [*self.first, *self.second]))
 
-    def least_size(self, comparisons: int) -> int:
-        """The `size` below which `test` cannot reject, among that many comparisons."""
-        if self._needs_welch:
-            return 2
-        if self.pairing in (Pairing.NONE, Pairing.SEED):
-            return statistics.fewest_samples(len(self.first), comparisons)
-        return statistics.fewest_pairs(len(self.differences), comparisons)
+    @cached_property
+    def is_identical(self) -> bool:
+        """Whether the trials are paired, and both sides have the same result in every one."""
+        if not self.pairing or self.leads.any() or self._has_moments:
+            return False
+        pairs = zip(*cast(tuple[list[Reals], list[Reals]], (self.first, self.second)), strict=True)
+        if self.pairing == "seed":
+            return not any(statistics.gaps(own, theirs).any() for own, theirs in pairs)
+        return not any(statistics.gaps(np.append(own, theirs), own[0]).any() for own, theirs in pairs)
 
-    @property
-    def difference(self) -> Estimate:
-        """The first's mean less the second's."""
-        if self.pairing is Pairing.NONE:
-            return self._independent_difference
-        paired = statistics.estimate(self.differences)
-        if not self.is_lopsided or paired.standard_error is None:
+    def test(self, comparisons: int = 1) -> Test:
+        """The test, by ranks if the trials are known. `comparisons` is how many it will be corrected for."""
+        if not self.pairing and self._has_moments:
+            lead = self._independent_lead
+            return Test(lead, lead.interval, lead.p, self.size, method=WELCH)
+        first, second = cast(tuple[list[Reals], list[Reals]], (self.first, self.second))
+        pairs = [self.leads] if self.pairing == "instance" else []
+        if self.pairing == "seed":
+            pairs = list(map(statistics.gaps, second, first))
+        lead = self._paired_lead(pairs) if pairs else self._independent_lead
+        fewest = statistics.fewest_pairs(len(pairs) or 1, comparisons)
+        # With too few shared seeds for pairs ever to reject, trials are ranked as if they were independent.
+        # That is cautious, and the choice goes by counts alone, never by the results.
+        if self.pairing == "instance" or (pairs and self.size >= fewest):
+            p, rank_sum = statistics.signed_rank(pairs)
+            effect = float(np.mean(1 + np.sign(np.concatenate(pairs)))) / 2
+            method = SIGNED_RANK
+        else:
+            p, effect = statistics.stratified_rank_sum(first, second)
+            rank_sum = effect - 0.5
+            method = RANK_SUM
+        if self.pairing != "instance":
+            most = max(min(map(len, side)) for side in (first, second))
+            fewest = statistics.fewest_samples(len(first), comparisons, most)
+        agrees = rank_sum * lead.mean > 0
+        return Test(
+            lead, lead.interval, p, self.size, fewest, agrees, effect, method, self.pairing, self.is_identical
+        )
+
+    def _paired_lead(self, pairs: list[Reals]) -> Estimate:
+        paired = statistics.estimate(pairs)
+        if not self._is_lopsided or paired.standard_error is None:
             return paired
-        of_trials = self._independent_difference.standard_error or 0  # which the instances' spread includes
+        of_trials = self._independent_lead.standard_error or 0  # which the instances' spread includes
         return paired._replace(standard_error=max(paired.standard_error, of_trials))
 
     @property
-    def _independent_difference(self) -> Estimate:
+    def _independent_lead(self) -> Estimate:
         first, second = self.first, self.second
-        if self.is_lopsided:
+        if self._is_lopsided:
             first, second = list(map(_widened, first, second)), list(map(_widened, second, first))
-        return statistics.difference(statistics.estimate(first), statistics.estimate(second))
+        return statistics.difference(statistics.estimate(second), statistics.estimate(first))
 
     @property
-    def is_lopsided(self) -> bool:
+    def _is_lopsided(self) -> bool:
         """Whether one side has far fewer trials. Errors are skewed, so those few tend to look too good."""
-        if self.pairing is Pairing.CONSTANT or _has_moments([*self.first, *self.second]):
-            return False
         counts = [sum(map(len, side)) for side in (self.first, self.second)]
-        return max(counts) > LOPSIDED * min(counts)
+        return max(counts) > LOPSIDED * min(counts) and not self._has_moments
 
     @property
-    def mostly_ties(self) -> bool:
-        """Whether most trials end alike, as at the optimum. Student's and Welch's tests are then too bold."""
-        if self._needs_welch:
-            return False
-        if self.pairing is not Pairing.NONE:
-            return statistics.mostly_tie(self.differences)
-        pairs = zip(_trials(self.first), _trials(self.second), strict=True)
-        return statistics.mostly_tie([np.concatenate(pair) for pair in pairs])
-
-    def test(self, comparisons: int) -> Test:
-        """The test, by ranks if the trials are known. Its p is not yet corrected for the comparisons."""
-        if self._needs_welch:
-            return Test(self.difference.p, None, self.difference.mean < 0, WELCH)
-        if not self._is_tested_in_pairs(comparisons):
-            p, effect = statistics.stratified_rank_sum(_trials(self.first), _trials(self.second))
-            return Test(p, effect, effect > 0.5, RANK_SUM)
-        p, signed_rank_sum = statistics.signed_rank(self.differences)
-        share_won = float(np.mean(1 - np.sign(np.concatenate(self.differences)))) / 2
-        methods = {Pairing.SEED: BY_SEED, Pairing.CONSTANT: AGAINST_CONSTANT, Pairing.INSTANCE: BY_INSTANCE}
-        return Test(p, share_won, signed_rank_sum < 0, methods[self.pairing])
-
-    @property
-    def _needs_welch(self) -> bool:
-        return self.pairing is Pairing.NONE and _has_moments([*self.first, *self.second])
-
-    def _is_tested_in_pairs(self, comparisons: int) -> bool:
-        """With too few shared seeds for pairs ever to reject, trials are ranked as if independent.
-
-        Shared seeds make that test cautious. The choice goes by counts alone, never by the results.
-        """
-        if self.pairing is Pairing.SEED:
-            return self.size >= statistics.fewest_pairs(len(self.first), comparisons)
-        return self.pairing is not Pairing.NONE
+    def _has_moments(self) -> bool:
+        return any(isinstance(sample, Moments) for sample in (*self.first, *self.second))
 
 
 def _widened(sample: Sample, other: Sample) -> Sample:
     """A sample that is the smaller of two is taken to have at least the other's spread."""
-    own, theirs = _trials([sample, other])
+    own, theirs = cast(tuple[Reals, Reals], (sample, other))
     if not 1 < len(own) < len(theirs) or own.std(ddof=1) >= theirs.std(ddof=1):
         return sample
     # The standard error of its own count, known as surely as the other's spread is.
-    deviation = theirs.std(ddof=1) * (len(theirs) / len(own)) ** 0.5
+    deviation = theirs.std(ddof=1) * math.sqrt(len(theirs) / len(own))
     return Moments(float(own.mean()), float(deviation), len(theirs))
-
-
-def _has_moments(samples: Sequence[Sample]) -> bool:
-    return any(isinstance(sample, Moments) for sample in samples)
-
-
-def _trials(samples: Sequence[Sample]) -> list[Reals]:
-    """The samples as arrays, once it is known that none is a mere summary."""
-    assert not _has_moments(samples)
-    return cast(list[Reals], list(samples))
-
-
-def _is_constant(section: Section, variant: str, samples: Sequence[Sample]) -> bool:
-    if variant not in section.variants:
-        return False
-    return not any(map(np.ptp, _trials(samples))) and design.repeats_itself(section, variant)

@@ -12,7 +12,7 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.report.data.summary import Run, Section
+from ceaco_cli.report.data.summary import Run, Section, once
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,7 @@ def curves_of(run: Run, unit: Unit) -> list[Curve]:
     return curves if len(curves) == len(run.outcomes) else []
 
 
+@once
 def budget_unit(section: Section, variant: str) -> Unit:
     """The unit of the variant's limit. Of several limits, the one that its trials came closest to."""
     outcomes = [outcome for run in section.of_variant(variant) for outcome in run.outcomes]
@@ -95,6 +96,7 @@ def budget_unit(section: Section, variant: str) -> Unit:
     return max(shares, key=shares.__getitem__)
 
 
+@once
 def lacking(section: Section, unit: Unit) -> list[str]:
     """The variants that have a history, but not in this unit."""
     runs = [

@@ -1,244 +1,219 @@
-"""Whether variants kept to their limits and had equal means, and the sentences that say where not."""
+"""What makes a comparison unfair, and the plain facts about the variants that a reader should have."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from enum import Enum
-from functools import cache, partial
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 
-from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE
-from ceaco_cli.problem.model.quoted import has_fraction
-from ceaco_cli.report.analysis import spending
-from ceaco_cli.report.analysis.spending import Account, core_seconds, ratio
-from ceaco_cli.report.data.summary import Section
-from ceaco_cli.report.text import counted, format_ratio, listed, sentences
+from ceaco_cli.algorithms import ALGORITHMS
+from ceaco_cli.report.analysis.cautions import Cause, Caution
+from ceaco_cli.report.analysis.spending import excess, spending
+from ceaco_cli.report.data.summary import Run, Section, is_shorter, once
+from ceaco_cli.report.text import counted, instances_in_words, listed
 
-NOTABLY_MORE = 1.25  # times the rival's tours or time, where both have the same limit on them
-SLIGHTLY_MORE = 1.05  # where they do not
-STARVED = 1.75  # times the rival's processor time, in equal wall time
-JITTER_SECONDS = 0.01  # in the mean time of trials that a time limit ends
-# At equal tours, the same ants in Python and in numba differ in time too, but by less than this.
-FAR_MORE = 10
-FAR_MORE_SECONDS = 0.25
-_LOCAL_SEARCHES = ["2opt", "oropt", "3opt", "lk"]  # the weakest first
-
-Contest = tuple[Sequence[tuple[str, str]], Sequence[str]]  # pairs of variants, and their instances
+MANY_SETTINGS = 5  # of one algorithm, which amount to a sweep even if they are listed one by one
+TELLING_STEPS = 5  # improvements that two trials do not share by chance
 
 
-class Advantage(Enum):
-    """A sentence on what one side had more of, and its remedy."""
-
-    TOURS = (
-        "{own} may build {ratio} times as many tours as {rivals}.",
-        "To compare them at equal effort, let all build as many tours (max_tours).",
-    )
-    TIME = (
-        "{own} had {ratio} times as much time as {rivals}, counting every core used.",
-        "To compare them at equal effort, let all use the same time (time_limit) and cores.",
-    )
-    PROCESSOR = (
-        "{own} got {ratio} times as much processor time as {rivals} within the time limit.",
-        "If the machine was busy, run again with --fresh.",
-    )
-    UNCOUNTED_WORK = (
-        "{own} took {ratio} times as long as {rivals}, which a count of tours does not show.",
-        "Compare them by time as well.",
-    )
-    LOCAL_SEARCH = (
-        "{own} {has} local search, unlike {rivals}, and a budget of tours or iterations does not charge "
-        "for it.",
-        "Give all the same local search, or compare them by time.",
-    )
-    STRONGER_LOCAL_SEARCH = (
-        "{own} {has} a stronger or more frequent local search than {rivals}, and a budget of tours or "
-        "iterations does not charge for it.",
-        "Give all the same local search, or compare them by time.",
-    )
-    OUTSIDE_TOURS = (
-        "{own} {has} shorter tours than any that the counted ants built, unlike {rivals}. A budget of tours "
-        "or iterations does not charge for whatever made them.",
-        "Compare them by time as well.",
-    )
-    BUILT_IN_SAMPLER = (
-        "{own} {has} the built-in sampler, which is faster than the plain one that runs the transition rule "
-        "of {rivals}. So part of the difference is ceaco's.",
-        "To compare the rules alone, give the others the transition ceaco_cli:paper_rule.",
-    )
+@once
+def obstacles(section: Section, name: str) -> list[Caution]:
+    """Why a variant cannot be tested against anything. Nobody can accept these."""
+    runs = section.of_variant(name)
+    found = [Caution(Cause.MISSING, name)] if section.missing_from(name) else []
+    if late := section.overruns(name):
+        found.append(Caution(Cause.OVERRUN, name, detail=counted(late, "trial")))
+    has_tour_limit = name in section.variants and section.variants[name].max_tours
+    if has_tour_limit and any(trial.tours_built is None for run in runs for trial in run.trials):
+        found.append(Caution(Cause.UNCOUNTED, name))
+    sources = {run.instance: run.imported for run in runs if run.imported}
+    if odd := [instance for instance, source in sources.items() if source.impossible_length]:
+        found.append(
+            Caution(Cause.FRACTION, name, detail=f"{sources[odd[0]].impossible_length:.10g} on {odd[0]}")
+        )
+    elif below := [instance for instance, source in sources.items() if source.is_below_optimum]:
+        found.append(Caution(Cause.TOO_SHORT, name, detail=instances_in_words(below)))
+    beaten = [run.instance for run in runs if section.yardstick(run.instance) < (run.optimum or 0)]
+    if beaten and section.manifest.stop_at_optimum is not False:
+        found.append(Caution(Cause.FALSE_OPTIMUM, detail=instances_in_words(beaten)))
+    return found
 
 
-def advantages(own: Account, theirs: Account) -> dict[Advantage, float]:
-    """What the first had notably more of than the second, and how many times as much.
+@once
+def advantages(
+    section: Section, winner: str, loser: str, instances: tuple[str, ...], counts_iterations: bool
+) -> list[Caution]:
+    """What the winner had more of, in effort and tuning. Of an imported variant neither is known."""
+    if winner not in section.variants:
+        return []
+    found = []
+    is_tuned = section.variants[winner].tuned
+    if loser in section.variants:
+        more = excess(
+            spending(section, winner, instances), spending(section, loser, instances), counts_iterations
+        )
+        found += [Caution(cause, winner, loser, ratio=times) for cause, times in more.items()]
+        if is_tuned and not section.variants[loser].tuned:
+            found.append(Caution(Cause.TUNED, winner, loser))
+    tuned_on = set(section.manifest.tuned_on)
+    seen = [instance for instance in instances if instance in tuned_on]
+    if seen and (is_tuned or not any(each.tuned for each in section.variants.values())):
+        where = "these instances" if len(seen) == len(instances) > 1 else instances_in_words(seen)
+        found.append(Caution(Cause.TUNED_HERE, winner, detail=where))
+    return found
 
-    Effort is measured in tours if both count them and no time limit ends either. Otherwise it is time.
+
+def picked(section: Section, variant: str, rivals: Collection[str]) -> list[Caution]:
+    """Whether an author may have named the variant because it did well among many settings.
+
+    A correction for the rivals does not allow for that. Functions of its module count as settings too, unless
+    they are rivals.
     """
-    if not own.runs or not theirs.runs:
-        return {}
-    search = None if own.is_timed else _local_search_advantage(own, theirs)
-    found: dict[Advantage, float] = {search: 1} if search else {}
-    more_tours = ratio(own.available(spending.tours), theirs.available(spending.tours))
-    if more_tours is None or own.is_timed or theirs.is_timed:
-        return found | _time_advantage(own, theirs)
-    if _has_more_tours(own, theirs, more_tours):
-        return found | {Advantage.TOURS: more_tours}
-    return found or _uncounted_work(own, theirs)
+    if variant not in section.variants:
+        return []
+    own = section.variants[variant]
+    module = own.algorithm.partition(":")[0]
+    settings = [
+        name
+        for name, each in section.variants.items()
+        if each.algorithm == own.algorithm
+        or (each.swept and own.swept)
+        or (name not in rivals and each.algorithm.startswith(f"{module}:"))
+    ]
+    place = sum(section.mean_error(name) < section.mean_error(variant) for name in settings)
+    faces_all = {*settings} <= {variant, *rivals}
+    is_picked = place == 0 if faces_all else 2 * place < len(settings)
+    is_many = len(settings) >= (3 if own.swept else MANY_SETTINGS)
+    detail = f"{len(settings)} settings"
+    return [Caution(Cause.PICKED_SETTING, variant, detail=detail)] if is_picked and is_many else []
 
 
-def _has_more_tours(own: Account, theirs: Account, times: float) -> bool:
-    has_same_limit = own.budget.max_tours and own.budget.max_tours == theirs.budget.max_tours
-    made_use_of_them = own.most(spending.tours) > (theirs.available(spending.tours) or 0)
-    return times > (NOTABLY_MORE if has_same_limit else SLIGHTLY_MORE) and made_use_of_them
+def accepting(cautions: Sequence[Caution], kinds: Collection[str]) -> list[Caution]:
+    return [each._replace(is_accepted=each.cause.kind in kinds) for each in cautions]
 
 
-def _time_advantage(own: Account, theirs: Account) -> dict[Advantage, float]:
-    own_time, their_time = _time_of(own), _time_of(theirs)
-    times = ratio(own_time, their_time) or 1
-    factor = NOTABLY_MORE if own.budget.time_limit == theirs.budget.time_limit else SLIGHTLY_MORE
-    noise = JITTER_SECONDS if own.is_timed else OVERRUN_SECONDS
-    if times > factor and (own_time - their_time > noise or own.budget != theirs.budget):
-        return {Advantage.TIME: times}
-    if own.is_timed and theirs.is_timed and (more_cpu := _processor_advantage(own, theirs)):
-        return {Advantage.PROCESSOR: more_cpu}
-    return {}
+def accepted_in_tables(section: Section, first: str, second: str) -> list[str]:
+    """Tables accept what the experiment does, and what a claim about these two variants does."""
+    pairs = (first, second), (second, first)
+    claims = [c for c in section.manifest.claims if any(c.variant == a and b in c.beats for a, b in pairs)]
+    return [*section.manifest.accept, *(kind for claim in claims for kind in claim.accept)]
 
 
-def _uncounted_work(own: Account, theirs: Account) -> dict[Advantage, float]:
-    own_time, their_time = _time_of(own), _time_of(theirs)
-    times = ratio(own_time, their_time) or 1
-    is_far_more = times > FAR_MORE and own_time - their_time > FAR_MORE_SECONDS
-    return {Advantage.UNCOUNTED_WORK: times} if is_far_more else {}
+def between(section: Section, winner: str, loser: str) -> list[Caution]:
+    """What a table would have to say of this win. Neither variant may lack trials."""
+    instances = tuple(section.with_means(section.distinct(section.instances), winner, loser))
+    found = advantages(section, winner, loser, instances, False) if instances else []
+    return accepting(found, accepted_in_tables(section, winner, loser))
 
 
-def _time_of(account: Account) -> float:
-    """A trial's time. Only a time limit tells how long one that reached the optimum could have gone on."""
-    return (account.available(core_seconds) if account.is_timed else account.spent(core_seconds)) or 0.0
+@once
+def of_lengths(section: Section) -> list[Caution]:
+    """The cautions under a table that shows lengths side by side. Finding them takes no test."""
+    found = [each for name in section.names for each in obstacles(section, name)]
+    if len(section.names) == 1:
+        return [each for each in found if each.cause is Cause.OVERRUN]
+    sound = [name for name in section.variants if not obstacles(section, name)]
+    for name in sound if section.reference in sound and section.compared_instances else ():
+        winner, loser = sorted((section.reference, name), key=section.mean_error)
+        if is_shorter(100 + section.mean_error(winner), 100 + section.mean_error(loser)):
+            found += between(section, winner, loser)
+    return found
 
 
-def _processor_advantage(own: Account, theirs: Account) -> float | None:
-    """Equal time limits are unequal if one side's trials had to share their core."""
-    own_cpu, their_cpu = (account.available(spending.cpu_seconds) for account in (own, theirs))
-    if own_cpu and their_cpu and own_cpu > STARVED * their_cpu + OVERRUN_SECONDS:
-        return own_cpu / their_cpu
-    return None
+@once
+def repeats_itself(section: Section, variant: str) -> bool:
+    """Whether the variant's trials on an instance are not independent, but one run over again."""
+    runs = section.of_variant(variant)
+    is_built_in = variant in section.variants and section.variants[variant].departures is not None
+    if not is_built_in and any(map(_has_twins, runs)):
+        return True
+    several = [run for run in runs if len(run.trials) > 1]
+    if not all(map(_has_identical_trials, several)):
+        return False
+    return not all(_is_solved_at_once(section, run, is_built_in) for run in several)
 
 
-def _local_search_advantage(own: Account, theirs: Account) -> Advantage | None:
-    searches = own.local_searches, theirs.local_searches
-    if not searches[0]:
-        is_even = searches[1] or theirs.has_outside_tours or not own.has_outside_tours
-        return None if is_even else Advantage.OUTSIDE_TOURS
-    if not searches[1]:
-        return Advantage.LOCAL_SEARCH
-    if not {*searches[0], *searches[1]} <= {*_LOCAL_SEARCHES}:
-        return None
-    own_strength, their_strength = (max(map(_LOCAL_SEARCHES.index, methods)) for methods in searches)
-    own_share, their_share = (sum(methods.values()) for methods in searches)
-    has_more = own_strength > their_strength or own_share > NOTABLY_MORE * their_share
-    return Advantage.STRONGER_LOCAL_SEARCH if has_more else None
+def _has_twins(run: Run) -> bool:
+    """Whether two trials went the same way for as long as both ran, which a time limit may decide."""
+    if len(run.outcomes) < 2:
+        return False
+    ways = sorted([(at or 0, length) for at, length in outcome.improvements] for outcome in run.outcomes)
+    return any(len(way) >= TELLING_STEPS and way == later[: len(way)] for way, later in pairwise(ways))
 
 
-def _has_faster_sampler(own: Account, theirs: Account) -> bool:
-    return own.is_timed and theirs.is_timed and theirs.has_transition_rule and own.has_built_in_sampler
+def _has_identical_trials(run: Run) -> bool:
+    return len(set(run.lengths)) == 1 and len({tuple(each.improvements) for each in run.outcomes}) <= 1
 
 
-def on_advantages(section: Section, contests: Iterable[Contest]) -> list[str]:
-    """Sentences on what the first variant of each pair had more of than the second, and then the remedies."""
-    ratios: dict[tuple[Advantage, str], dict[str, list[float]]] = defaultdict(dict)  # by kind, variant, rival
-    account = cache(partial(Account.of, section))
-    distinct = dict.fromkeys((pair, tuple(instances)) for pairs, instances in contests for pair in pairs)
-    for (own, rival), instances in distinct:
-        for advantage, times in advantages(account(own, instances), account(rival, instances)).items():
-            ratios[advantage, own].setdefault(rival, []).append(times)
-        # This one is of our making, so it is named whichever side has it.
-        for first, second in ((own, rival), (rival, own)):
-            if _has_faster_sampler(account(first, instances), account(second, instances)):
-                ratios[Advantage.BUILT_IN_SAMPLER, first][second] = [1]
-    groups: dict[tuple[Advantage, str], dict[str, list[float]]] = defaultdict(dict)  # by kind and rivals
-    for (advantage, own), by_rival in ratios.items():
-        groups[advantage, listed(list(by_rival))][own] = [
-            each for found in by_rival.values() for each in found
-        ]
-    findings = [_sentence(advantage, owners, rivals) for (advantage, rivals), owners in groups.items()]
-    remedies = dict.fromkeys(advantage.value[1] for advantage, _ in groups)
-    return [*findings, *remedies]
+def _is_solved_at_once(section: Section, run: Run, is_built_in: bool) -> bool:
+    """Whether the instance is so easy that trials agree whatever their random numbers."""
+    # A built-in algorithm is known to use its seed, so the shortest tour found will do for an optimum.
+    optimum = section.yardstick(run.instance) if is_built_in else run.optimum
+    is_optimal = optimum is not None and not is_shorter(optimum, run.worst)
+    return is_optimal and all(len(outcome.history) <= 1 for outcome in run.outcomes)
 
 
-def _sentence(advantage: Advantage, ratios: dict[str, list[float]], rivals: str) -> str:
-    every = [each for own in ratios.values() for each in own]
-    span = " to ".join(dict.fromkeys(map(format_ratio, (min(every), max(every)))))
-    has = "has" if len(ratios) == 1 else "have"
-    template: str = advantage.value[0]
-    return template.format(own=listed(list(ratios)), has=has, ratio=span, rivals=rivals)
+def facts(section: Section, names: Sequence[str] | None = None) -> list[str]:
+    """Sentences on these variants, or on all, that leave a verdict as it is but say what it is about."""
+    names = section.names if names is None else names
+    found = [*on_imported(section, names), *(fact for name in names for fact in _facts(section, name))]
+    if section.manifest.tuned_on and all(each.cause is not Cause.TUNED_HERE for each in of_lengths(section)):
+        where = instances_in_words(section.manifest.tuned_on)
+        found.append(f"The settings were tuned on {where}, so results there may flatter them.")
+    return found
 
 
-def why_incomparable(section: Section, names: Sequence[str]) -> str:
-    """Why no test of these variants would be fair: one broke its limits or measured otherwise. Else empty."""
-    if other_metric := _on_other_metric(section, names):
-        return other_metric
-    late = [f"{counted(count, 'trial')} of {name}" for name in names if (count := section.overruns(name))]
-    return f"{listed(late)} overran the time limit." if late else why_tours_are_incomparable(section, names)
+@once
+def _facts(section: Section, name: str) -> list[str]:
+    is_repeating = repeats_itself(section, name)
+    found = [f"The trials of {name} repeat each other, so they count as one on each instance."] * is_repeating
+    if name not in section.variants:
+        count, total = len(section.of_variant(name)), len(section.instances)
+        return found + [f"{name} has {count} of the {total} instances."] * (count < total)
+    noted = dict.fromkeys(outcome.caution for run in section.of_variant(name) for outcome in run.outcomes)
+    found += [f"{name}: {note.rstrip('.')}." for note in noted if note]
+    return [*found, *_on_weakness(section, name), *_on_fast_preset(section, name)]
 
 
-def _on_other_metric(section: Section, names: Sequence[str]) -> str:
-    imported = section.imported.values() if section.imported_variants.keys() & set(names) else ()
-    run = next((run for run in imported if run.has_other_metric and run.variant in names), None)
-    if run is None:
-        return ""
-    figures = [*run.quoted.lengths, run.quoted.best, run.quoted.worst, run.quoted.mean]
-    length = next(figure for figure in figures if figure is not None and has_fraction(figure))
-    return (
-        f"{length:.10g}, which {run.variant} reports, cannot be a length on {run.instance}, whose "
-        'distances are whole. If its source did not round them, set distance = "exact".'
-    )
+def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:
+    """Where the imported ones among these variants come from."""
+    by_source = defaultdict(list)
+    for variant in section.manifest.imported:
+        if variant.name in names:
+            by_source[variant.source].append(variant.name)
+    for source, group in by_source.items():
+        verb, whose = ("is", "its") if len(group) == 1 else ("are", "their")
+        yield f"{listed(group)} {verb} imported from {source}, not run here, and {whose} budget is not ours."
 
 
-def why_tours_are_incomparable(section: Section, names: Sequence[str]) -> str:
-    # ceaco stops a function that yields at the end of an iteration, but cannot stop one that only returns.
-    accounts = _under_a_budget_of_tours(section, names)
-    unstopped = {
-        name: account
-        for name, account in accounts.items()
-        if any(outcome.iterations_run is None for outcome in account.outcomes)
-    }
-    return sentences(*_on_uncounted(accounts), *_on_excess(unstopped))
-
-
-def on_tour_limits(section: Section, names: Sequence[str]) -> list[str]:
-    accounts = _under_a_budget_of_tours(section, names)
-    return [*_on_uncounted(accounts), *_on_excess(accounts)]
-
-
-def _under_a_budget_of_tours(section: Section, names: Sequence[str]) -> dict[str, Account]:
-    """The accounts of those of these variants that have a limit on tours."""
-    variants = [name for name in names if name in section.variants and section.variants[name].max_tours]
-    return {name: Account.of(section, name, section.instances) for name in variants}
-
-
-def _on_uncounted(accounts: dict[str, Account]) -> Iterator[str]:
-    uncounted = [name for name, each in accounts.items() if each.runs and each.spent(spending.tours) is None]
-    if uncounted:
+def _on_weakness(section: Section, name: str) -> Iterator[str]:
+    """A rival is weak if it loses to the nearest-neighbour tour on most instances."""
+    runs = section.of_variant(name)
+    lengths = {run: section.instance_facts[run.instance].nearest_neighbour_length for run in runs}
+    lost = [run.instance for run, length in lengths.items() if length and is_shorter(length, run.mean)]
+    own = section.variants[name]
+    others = [
+        each
+        for each in section.variants.values()
+        if (each.algorithm, each.guides) != (own.algorithm, own.guides)
+    ]
+    is_rival = own.algorithm in ALGORITHMS or any(name in claim.beats for claim in section.manifest.claims)
+    is_beaten = any(section.mean_error(each.name) < section.mean_error(name) for each in others)
+    if 2 * len(lost) > len(runs) and is_rival and is_beaten:
         yield (
-            f"The budget is in tours, but those of {listed(uncounted)} were not counted. Call "
-            "ceaco_cli.count_tours(n) for the tours that are made outside Colony.build, or give all a time "
-            "limit instead."
+            f"{name} ends worse than a nearest-neighbour tour on {instances_in_words(lost)}, and needs a "
+            "larger budget or ceaco tune to be a rival."
         )
 
 
-def _on_excess(accounts: dict[str, Account]) -> Iterator[str]:
-    for name, account in accounts.items():
-        limit = account.budget.max_tours
-        most = account.most(spending.tours)
-        if limit and most > (1 + OVERRUN_SHARE) * limit:
-            yield f"{name} built up to {most:,} tours, where the budget was {limit:,}."
-
-
-def cores_used(section: Section) -> dict[str, float]:
-    """How many cores each variant kept busy on average. Empty unless one took more than a trial was given."""
-    cores = {}
-    has_excess = False
-    for name in section.variants:
-        account = Account.of(section, name, section.instances)
-        cpu = account.spent(spending.cpu_seconds)
-        wall = account.spent(spending.wall_seconds)
-        if cpu is not None and wall:
-            cores[name] = cpu / wall
-            has_excess |= cpu > NOTABLY_MORE * section.manifest.cores * wall and cpu > OVERRUN_SECONDS
-    return cores if has_excess else {}
+def _on_fast_preset(section: Section, name: str) -> Iterator[str]:
+    params = section.variants[name].params
+    competes = params.get("interaction") or params.get("elimination")
+    if (
+        section.variants[name].algorithm == "ceaco"
+        and params.get("construction") == "focused"
+        and not competes
+    ):
+        workers = "local search and crossover do" if params["population"] else "local search does"
+        yield (
+            f"With the fast preset, {name} is not the paper's algorithm: competition between the colonies is "
+            f"off, and {workers} the work."
+        )

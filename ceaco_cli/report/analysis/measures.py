@@ -1,134 +1,116 @@
 """One number for a trial, or for 15 of them, on a scale that all instances share."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
-from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.effort import ITERATIONS, TOURS, Unit, budget_unit, curves_of, lacking
 from ceaco_cli.report.analysis.statistics import Moments, Sample
-from ceaco_cli.report.data.imported import ImportedRun, as_compared
-from ceaco_cli.report.data.summary import Result, Run, Section, error_pct, is_shorter, trial_count
+from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, is_shorter, trial_count
 
 MAX_POINTS = 10_000
 
 
-@dataclass(frozen=True)
-class Measure:
+class CannotJudge(Exception):
+    """Says why a claim cannot be measured, and how many trials that would take if they are what it lacks."""
+
+    def __init__(self, reason: str, trials_needed: int | None = None) -> None:
+        super().__init__(reason)
+        self.trials_needed = trials_needed
+
+
+class Measure(NamedTuple):
     label: str
-    lower_is_better: bool
-    # A variant's trials in per cent, for each instance that all variants ran on. NaN where unrecorded.
-    samples: Callable[[Section, str], list[Reals]]
+    of: Callable[[Section, Run], Reals]  # a run's values in per cent; NaN where unrecorded
+    lower_is_better: bool = True
     trials_each: int = 1  # that make one value
     is_error: bool = False  # else it is a share of something, and its differences are far larger
+    counts_iterations: bool = False
 
 
-def _trial_errors(lengths: list[float], yardstick: float) -> Reals:
-    return error_pct(np.array(lengths, float), yardstick)
+def samples_of(section: Section, variant: str, measure: str, instances: Iterable[str]) -> list[Reals]:
+    """A measured variant's values on each of these instances."""
+    chosen = MEASURES[measure]
+    needed = 2 * chosen.trials_each
+    if chosen.trials_each > 1 and section.manifest.trials < needed:
+        raise CannotJudge(f"It takes {needed} trials to see the spread of this measure.", needed)
+    samples = [chosen.of(section, section.runs[instance, variant]) for instance in instances]
+    if np.isnan(np.concatenate(samples)).any():
+        raise CannotJudge(f"Not every variant records its {chosen.label}.")
+    return samples
 
 
 def errors_on(section: Section, name: str, instances: Iterable[str]) -> dict[str, Sample]:
-    """A measured or imported variant's errors, on those of the instances that it has."""
-    samples: dict[str, Sample] = {}
-    for instance in instances:
-        if (instance, name) in section.results:
-            samples[instance] = errors_of(section.results[instance, name], section.yardstick(instance))
-    return samples
+    """A measured or imported variant's errors, on those of the instances on which it has a mean."""
+    return {
+        instance: errors_of(section.results[instance, name], section.yardstick(instance))
+        for instance in section.with_means(instances, name)
+    }
 
 
-def errors_of(result: Result, yardstick: float) -> Sample:
-    """The errors of a result's trials, or as much as is known of them."""
-    if result.lengths:
-        return _trial_errors(result.lengths, yardstick)
-    mean = error_pct(result.mean, yardstick)
-    count = trial_count(result)
-    if result.standard_deviation is None or count is None:
+def errors_of(run: Run, yardstick: float) -> Sample:
+    """The errors of a run's trials, or as much as is known of them."""
+    if run.trials:
+        return np.array([error_pct(trial.length, yardstick) for trial in run.trials])
+    mean = error_pct(run.mean, yardstick)
+    if is_bare_mean(run):
         return Moments(mean)
-    return Moments(mean, 100 * result.standard_deviation / (yardstick or 1), count)
+    return Moments(mean, 100 * (run.standard_deviation or 0) / (yardstick or 1), trial_count(run) or 0)
 
 
-def side_by_side(section: Section, instance: str, first: str, second: str) -> tuple[Result, Result]:
-    """Two results on an instance. An imported length that agrees with one of the other's is a tie with it."""
-    own = _beside(section, section.results[instance, first], section.results[instance, second])
-    return own, _beside(section, section.results[instance, second], own)
+def _errors(section: Section, run: Run) -> Reals:
+    return np.asarray(errors_of(run, section.yardstick(run.instance)))
 
 
-def _beside(section: Section, run: Result, other: Result) -> Result:
-    if not isinstance(run, ImportedRun):
-        return run
-    result = section.imported_variants[run.variant].results[run.instance]
-    return replace(
-        run, **as_compared(result, run.cities, run.is_whole, other.lengths, [other.mean])._asdict()
-    )
-
-
-def final_errors(section: Section, variant: str) -> list[Reals]:
-    return [
-        _trial_errors(run.lengths, section.yardstick(run.instance))
-        for run in _compared_runs(section, variant)
-    ]
-
-
-def _errors_over_the_run(section: Section, variant: str) -> list[Reals]:
-    unit = budget_unit(section, variant)
+def _errors_over_the_run(section: Section, run: Run) -> Reals:
+    if not all(outcome.history for outcome in run.outcomes):
+        return np.full(len(run.trials), np.nan)
+    unit = budget_unit(section, run.variant)
     # An iteration counts as done from its start, which would favour the variant with fewer and longer ones.
-    has_equal_iterations = len({each.iterations for each in section.variants.values()}) == 1
-    if unit is ITERATIONS and not has_equal_iterations:
+    if unit is ITERATIONS and len({each.iterations for each in section.variants.values()}) > 1:
         unit = TOURS
-    if variant in lacking(section, unit):
+    if run.variant in lacking(section, unit):
         unit = ITERATIONS
-    samples = []
-    for run in _compared_runs(section, variant):
-        if not all(outcome.history for outcome in run.outcomes):
-            samples.append(np.full(len(run.trials), np.nan))
-            continue
-        curves = curves_of(run, unit)
-        horizon = _horizon(section.variants[variant], run, unit)
-        if unit is ITERATIONS:
-            efforts = np.linspace(1, horizon, min(int(horizon), MAX_POINTS))
-        else:
-            efforts = np.linspace(0, horizon, MAX_POINTS + 1)[1:]
-        waiting = _worst_start(section, run.instance)
-        means = np.array([curve.at(efforts, before=waiting).mean() for curve in curves])
-        samples.append(error_pct(means, section.yardstick(run.instance)))
-    return samples
+    horizon = _horizon(section, run, unit)
+    if unit is ITERATIONS:
+        efforts = np.linspace(1, horizon, min(int(horizon), MAX_POINTS))
+    else:
+        efforts = np.linspace(0, horizon, MAX_POINTS + 1)[1:]
+    # A trial is charged this until its first tour, so that a late start is no advantage.
+    waiting = worst_start(section, run.instance)
+    means = np.array([curve.at(efforts, before=waiting).mean() for curve in curves_of(run, unit)])
+    return error_pct(means, section.yardstick(run.instance))
 
 
-def _horizon(variant: VariantFacts, run: Run, unit: Unit) -> float:
+def _horizon(section: Section, run: Run, unit: Unit) -> float:
     """The effort at which a run's budget ends. Without a limit in that unit, the trials tell it."""
+    variant = section.variants[run.variant]
     spent = [unit.spent(outcome) or 0 for outcome in run.outcomes]
     if unit is TOURS and variant.iterations:
         iterations = sum(outcome.iterations_run or 0 for outcome in run.outcomes)
-        spent.append((variant.iterations or 0) * sum(spent) / (iterations or 1))
+        spent.append(variant.iterations * sum(spent) / (iterations or 1))
     return unit.limit(variant) or max(1, *spent)
 
 
-def _worst_start(section: Section, instance: str) -> float:
-    """What a trial is charged until its first tour, so that a late start is no advantage."""
+def worst_start(section: Section, instance: str) -> float:
+    """The longest first tour of any trial on the instance."""
     outcomes = [outcome for run in section.of_instance(instance) for outcome in run.outcomes]
-    return max(outcome.history[0].length for outcome in outcomes if outcome.history)
+    return max(outcome.history[0].length if outcome.history else outcome.length for outcome in outcomes)
 
 
-def _mean_diversities(kind: str, section: Section, variant: str) -> list[Reals]:
-    samples = []
-    for run in _compared_runs(section, variant):
-        traces = [[getattr(sample, kind) for sample in outcome.diversity] for outcome in run.outcomes]
-        samples.append(np.array([100 * np.mean(trace) if trace else np.nan for trace in traces]))
-    return samples
+def _diversities(kind: str, _section: Section, run: Run) -> Reals:
+    traces = [[getattr(sample, kind) for sample in outcome.diversity] for outcome in run.outcomes]
+    return np.array([100 * np.mean(trace) if trace else np.nan for trace in traces])
 
 
-def _iterations_to_optimum(section: Section, variant: str) -> list[Reals]:
+def _iterations_to_optimum(section: Section, run: Run) -> Reals:
     """A trial that never gets there counts as the whole budget."""
-    samples = []
-    for run in _compared_runs(section, variant):
-        shares = _iteration_shares(section, run)
-        reached = _reached_optimum(run)
-        samples.append(reached * shares + (1 - reached) * 100)
-    return samples
+    reached = _reached_optimum(section, run)
+    return reached * _iteration_shares(section, run) / 100 + (100 - reached)
 
 
 def _iteration_shares(section: Section, run: Run) -> Reals:
@@ -139,11 +121,11 @@ def _iteration_shares(section: Section, run: Run) -> Reals:
     return 100 * np.array([trial.iteration for trial in run.trials], float) / longest
 
 
-def _reached_optimum(run: Run) -> Reals:
-    """1 or 0 for each trial; NaN without an optimum."""
+def _reached_optimum(_section: Section, run: Run) -> Reals:
+    """100 or 0 for each trial; NaN without an optimum."""
     if run.optimum is None:
         return np.full(len(run.trials), np.nan)
-    return np.where(is_shorter(run.optimum, np.array(run.lengths, float)), 0.0, 1.0)
+    return np.where(is_shorter(run.optimum, np.array(run.lengths, float)), 0.0, 100.0)
 
 
 def _in_rows(values: Reals) -> Reals:
@@ -151,40 +133,39 @@ def _in_rows(values: Reals) -> Reals:
     return values[: len(values) - len(values) % PAPER_TRIALS].reshape(-1, PAPER_TRIALS)
 
 
-def _row_errors(pick: Callable[..., Reals], section: Section, variant: str) -> list[Reals]:
-    return [pick(_in_rows(sample), axis=1) for sample in final_errors(section, variant)]
+def _of_rows(
+    label: str, pick: Callable[..., Reals], of: Callable[[Section, Run], Reals] = _errors
+) -> Measure:
+    is_error = of is _errors
+    return Measure(
+        label, lambda section, run: pick(_in_rows(of(section, run)), axis=1), is_error, PAPER_TRIALS, is_error
+    )
 
 
-def _rows_with_optimum(section: Section, variant: str) -> list[Reals]:
-    return [100 * _in_rows(_reached_optimum(run)).max(axis=1) for run in _compared_runs(section, variant)]
-
-
-def _best_trials_iterations(section: Section, variant: str) -> list[Reals]:
+def _best_trials_iterations(section: Section, run: Run) -> Reals:
     """The paper's column: when a row's best length was first reached."""
-    samples = []
-    for run in _compared_runs(section, variant):
-        lengths = _in_rows(np.array(run.lengths, float))
-        is_beaten = is_shorter(lengths.min(axis=1, keepdims=True), lengths)
-        samples.append(np.where(is_beaten, np.inf, _in_rows(_iteration_shares(section, run))).min(axis=1))
-    return samples
-
-
-def _compared_runs(section: Section, variant: str) -> list[Run]:
-    return [section.runs[instance, variant] for instance in section.compared_instances]
+    lengths = _in_rows(np.array(run.lengths, float))
+    is_beaten = is_shorter(lengths.min(axis=1, keepdims=True), lengths)
+    return np.where(is_beaten, np.inf, _in_rows(_iteration_shares(section, run))).min(axis=1)
 
 
 MEASURES = {
-    "length": Measure("mean error", True, final_errors, is_error=True),
-    "convergence": Measure("error averaged over the run", True, _errors_over_the_run, is_error=True),
-    "iterations": Measure("share of the iterations to the optimum", True, _iterations_to_optimum),
-    "diversity": Measure("diversity by positions", False, partial(_mean_diversities, "positions")),
-    "edge_diversity": Measure("diversity by edges", False, partial(_mean_diversities, "edges")),
-    "aligned_diversity": Measure("diversity of aligned tours", False, partial(_mean_diversities, "aligned")),
-    "best": Measure("best error of 15 trials", True, partial(_row_errors, np.min), PAPER_TRIALS, True),
-    "mean": Measure("mean error of 15 trials", True, partial(_row_errors, np.mean), PAPER_TRIALS, True),
-    "worst": Measure("worst error of 15 trials", True, partial(_row_errors, np.max), PAPER_TRIALS, True),
-    "optimum": Measure("share of optima found in 15 trials", False, _rows_with_optimum, PAPER_TRIALS),
+    "length": Measure("mean error", _errors, is_error=True),
+    "convergence": Measure("error averaged over the run", _errors_over_the_run, is_error=True),
+    "iterations": Measure(
+        "share of the iterations to the optimum", _iterations_to_optimum, counts_iterations=True
+    ),
+    "diversity": Measure("diversity by positions", partial(_diversities, "positions"), False),
+    "edge_diversity": Measure("diversity by edges", partial(_diversities, "edges"), False),
+    "aligned_diversity": Measure("diversity of aligned tours", partial(_diversities, "aligned"), False),
+    "best": _of_rows("best error of 15 trials", np.min),
+    "mean": _of_rows("mean error of 15 trials", np.mean),
+    "worst": _of_rows("worst error of 15 trials", np.max),
+    "optimum": _of_rows("share of optima found in 15 trials", np.max, _reached_optimum),
     "best_iteration": Measure(
-        "share of the iterations to the best of 15 trials", True, _best_trials_iterations, PAPER_TRIALS
+        "share of the iterations to the best of 15 trials",
+        _best_trials_iterations,
+        trials_each=PAPER_TRIALS,
+        counts_iterations=True,
     ),
 }

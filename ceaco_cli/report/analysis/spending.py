@@ -1,118 +1,186 @@
-"""One account of a variant's effort: what its trials spent, and what they were free to spend."""
+"""What a variant's trials spent, and whether that was more than a rival's."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import fmean, geometric_mean
-from typing import Self
+from statistics import fmean, geometric_mean, median
 
-from ceaco_cli.core.budget import Budget
+from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE, Budget
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.experiment.manifest import VariantFacts
+from ceaco_cli.report.analysis.cautions import Cause
 from ceaco_cli.report.analysis.effort import SECONDS, budget_unit
-from ceaco_cli.report.data.summary import Run, Section, is_shorter
+from ceaco_cli.report.data.summary import Run, Section, is_shorter, once
 
-Amount = Callable[[Outcome], float | None]
+# Tours are counted exactly, but times vary from run to run, so they must differ by these factors.
+NOTABLY_MORE = 1.25  # under the same budget
+SLIGHTLY_MORE = 1.05  # under budgets in different units
+STARVED = 1.75  # in processor time, for equal wall time
+JITTER_SECONDS = 0.01
+# At equal tours, the same ants in Python and in numba differ in time too, but by less than this.
+FAR_MORE = 10
+FAR_MORE_SECONDS = 0.25
+_LOCAL_SEARCHES = ["2opt", "oropt", "3opt", "lk"]  # the weakest first
 
-
-def tours(outcome: Outcome) -> float | None:
-    return outcome.tours_built
-
-
-def wall_seconds(outcome: Outcome) -> float:
-    return outcome.seconds
-
-
-def cpu_seconds(outcome: Outcome) -> float | None:
-    return outcome.cpu_seconds
-
-
-def core_seconds(outcome: Outcome) -> float:
-    """The processor time, or the wall time if that is longer: a trial that waits still holds its core."""
-    return max(outcome.seconds, outcome.cpu_seconds or 0)
+Excess = dict[Cause, float]  # what one side had more of, and how many times as much
 
 
 @dataclass(frozen=True)
-class Account:
-    """A variant's trials on some instances. An imported variant has none, so its amounts are unknown."""
+class Spending:
+    """A measured variant's trials on some instances."""
 
-    facts: VariantFacts | None
+    facts: VariantFacts
+    budget: Budget
     runs: list[Run]
     is_timed: bool  # whether a time limit is what ends its trials
-
-    @classmethod
-    def of(cls, section: Section, variant: str, instances: Sequence[str]) -> Self:
-        runs = [section.runs[each, variant] for each in instances if (each, variant) in section.runs]
-        is_timed = bool(runs) and budget_unit(section, variant) is SECONDS
-        return cls(section.variants.get(variant), runs, is_timed)
-
-    @cached_property
-    def budget(self) -> Budget:
-        assert self.facts, "an imported variant has no budget"
-        return self.facts.budget
 
     @cached_property
     def outcomes(self) -> list[Outcome]:
         return [outcome for run in self.runs for outcome in run.outcomes]
 
-    @property
+    def mean(self, field: str) -> float | None:
+        """A trial's mean of one of its fields. None if some trial has not recorded it."""
+        amounts = [getattr(outcome, field) for outcome in self.outcomes]
+        return fmean(amounts) if amounts and None not in amounts else None
+
+    @cached_property
+    def tours(self) -> list[float]:
+        """On each instance, the tours that a trial was free to build. Empty if they were not counted."""
+        if self.mean("tours_built") is None:
+            return []
+        return [
+            sum(each.tours_built or 0 for each in run.outcomes) / sum(self._shares(run)) for run in self.runs
+        ]
+
+    @cached_property
+    def seconds(self) -> float:
+        """A typical trial's processor time, or its wall time if that is longer: waiting holds a core too."""
+        times = []
+        for run in self.runs:
+            spent = [max(each.seconds, each.cpu_seconds or 0, 1e-6) for each in run.outcomes]
+            # Only a time limit tells how long a trial that reached the optimum could have gone on.
+            shares = self._shares(run) if self.is_timed else [1] * len(spent)
+            times.append(median(seconds / share for seconds, share in zip(spent, shares, strict=True)))
+        return geometric_mean(times)
+
+    def _shares(self, run: Run) -> list[float]:
+        """How much of its budget each trial had used when the optimum ended it; 1 for any other trial."""
+        return [
+            1.0
+            if run.optimum is None or is_shorter(run.optimum, each.length)
+            else self.budget.spent(each.iterations_run or 0, each.tours_built or 0, each.seconds) or 1.0
+            for each in run.outcomes
+        ]
+
+    @cached_property
+    def cores(self) -> float | None:
+        """How many cores a trial kept busy."""
+        return ratio(self.mean("cpu_seconds"), self.mean("seconds"))
+
+    @cached_property
     def local_searches(self) -> dict[str, float]:
         """The share of its tours that each method was applied to. Trials before format 4 give only a hint."""
         searched = Counter[str]()
         for outcome in self.outcomes:
-            searched.update(outcome.local_searches)
+            if outcome.local_searches:
+                searched.update(outcome.local_searches)
         if searched:
             built = sum(outcome.tours_built or 0 for outcome in self.outcomes) or searched.total()
             return {method: count / built for method, count in searched.items()}
-        method = self.facts.params.get("local_search") if self.facts else None
+        method = self.facts.params.get("local_search")
         if method not in (None, "none", False):
             return {str(method): 1}
-        return {"unknown": 1} if any(outcome.has_local_search for outcome in self.outcomes) else {}
+        return {"unknown": 1} if self.mean("has_local_search") else {}
 
-    @property
-    def has_outside_tours(self) -> bool:
-        """Whether most of its trials owe their result to a tour that none of their counted ants built."""
-        return 2 * sum(outcome.has_outside_tour for outcome in self.outcomes) > len(self.outcomes)
 
-    @property
-    def has_transition_rule(self) -> bool:
-        return any(outcome.has_transition_rule for outcome in self.outcomes)
+@once
+def spending(section: Section, variant: str, instances: tuple[str, ...]) -> Spending:
+    facts = section.variants[variant]
+    runs = [section.runs[each, variant] for each in instances if (each, variant) in section.runs]
+    return Spending(facts, facts.budget, runs, budget_unit(section, variant) is SECONDS)
 
-    @property
-    def has_built_in_sampler(self) -> bool:
-        """Whether its ants build whole tours by Eq. 1 and 2. A function that counts tours is taken to."""
-        is_focused = self.facts is not None and self.facts.params.get("construction") == "focused"
-        return self.spent(tours) is not None and not is_focused and not self.has_transition_rule
 
-    def spent(self, amount: Amount) -> float | None:
-        """The mean of a trial. None if some trial has not recorded it."""
-        amounts = list(map(amount, self.outcomes))
-        return fmean(each or 0 for each in amounts) if amounts and None not in amounts else None
+def excess(own: Spending, theirs: Spending, counts_iterations: bool = False) -> Excess:
+    """Effort is measured in tours if both count them and no time limit ends either. Otherwise it is time."""
+    found = {} if own.is_timed else _more_local_search(own, theirs)
+    if counts_iterations:
+        found |= _larger_iterations(own, theirs)
+    if own.is_timed or theirs.is_timed or not own.tours or not theirs.tours:
+        return found | (_more_iterations(own, theirs) or _more_time(own, theirs))
+    if not counts_iterations or not found:
+        found |= _more_tours(own, theirs)
+    is_far_slower = own.seconds > max(FAR_MORE * theirs.seconds, theirs.seconds + FAR_MORE_SECONDS)
+    return found or ({Cause.UNCOUNTED_WORK: own.seconds / theirs.seconds} if is_far_slower else {})
 
-    def most(self, amount: Amount) -> float:
-        return max((amount(outcome) or 0 for outcome in self.outcomes), default=0)
 
-    def available(self, amount: Amount) -> float | None:
-        """What a trial would have spent, had the optimum ended none early. None if that is unknown.
+def _more_tours(own: Spending, theirs: Spending) -> Excess:
+    """Tours that it did build count on any instance, unless they only complete its last iteration."""
+    has_rounding = bool(own.budget.max_tours) or own.budget.iterations != theirs.budget.iterations
+    ratios = []
+    for run, tours, their_tours in zip(own.runs, own.tours, theirs.tours, strict=True):
+        built, iterations = max((each.tours_built or 0, each.iterations_run or 1) for each in run.outcomes)
+        rounding = min(built / iterations - 1, OVERRUN_SHARE * their_tours) if has_rounding else 0
+        if is_shorter(their_tours + rounding, min(tours, built)):
+            ratios.append(tours / (their_tours or 1))
+    limit = own.budget.max_tours
+    is_past_limit = limit and limit == theirs.budget.max_tours and min(theirs.tours) >= limit
+    return {Cause.LAST_ITERATION if is_past_limit else Cause.TOURS: geometric_mean(ratios)} if ratios else {}
 
-        The mean over instances is geometric, so that each counts alike in a ratio, as it does in an error.
-        """
-        if self.spent(amount) is None:
-            return None
-        by_instance = [
-            sum(amount(outcome) or 0 for outcome in run.outcomes)
-            / sum(self._share_of_budget(run, outcome) for outcome in run.outcomes)
-            for run in self.runs
-        ]
-        return geometric_mean(filter(None, by_instance)) if any(by_instance) else 0.0
 
-    def _share_of_budget(self, run: Run, outcome: Outcome) -> float:
-        """How much of its budget a trial had used when the optimum ended it; 1 for any other trial."""
-        if run.optimum is None or is_shorter(run.optimum, outcome.length):
-            return 1.0
-        iterations = outcome.iterations_run or 0
-        return self.budget.spent(iterations, outcome.tours_built or iterations, outcome.seconds) or 1.0
+def _larger_iterations(own: Spending, theirs: Spending) -> Excess:
+    times = ratio(*(ratio(each.mean("tours_built"), each.mean("iterations_run")) for each in (own, theirs)))
+    return {Cause.LARGER_ITERATIONS: times} if times and times > SLIGHTLY_MORE else {}
+
+
+def _more_iterations(own: Spending, theirs: Spending) -> Excess:
+    """Where no tours are counted, the iterations of one algorithm are still alike."""
+    times = ratio(own.budget.iterations, theirs.budget.iterations) or 1
+    is_alike = own.facts.algorithm == theirs.facts.algorithm and not own.is_timed and not theirs.is_timed
+    return {Cause.ITERATIONS: times} if is_alike and times > 1 else {}
+
+
+def _more_time(own: Spending, theirs: Spending) -> Excess:
+    limits = ratio(own.budget.time_limit, theirs.budget.time_limit) or 1
+    if own.budget == theirs.budget or (
+        own.budget.time_limit and own.budget.time_limit == theirs.budget.time_limit
+    ):
+        allowed = max(NOTABLY_MORE * theirs.seconds, theirs.seconds + JITTER_SECONDS)
+    else:
+        allowed = theirs.seconds * (1 if limits > 1 else SLIGHTLY_MORE)
+    if own.seconds > allowed:
+        return {Cause.TIME: own.seconds / theirs.seconds}
+    if not own.is_timed or not theirs.is_timed:
+        return {}
+    cores = ratio(own.cores, theirs.cores) or 1
+    if cores > STARVED and own.seconds > OVERRUN_SECONDS:
+        return {Cause.PROCESSOR: cores}
+    # A function that counts its tours is taken to build them by Eq. 1 and 2.
+    has_sampler = own.tours and own.facts.params.get("construction") != "focused"
+    is_faster = has_sampler and theirs.mean("has_transition_rule") and not own.mean("has_transition_rule")
+    return {Cause.SAMPLER: 1} if is_faster else {}
+
+
+def _more_local_search(own: Spending, theirs: Spending) -> Excess:
+    searches = own.local_searches, theirs.local_searches
+    if not searches[0]:
+        owes, they_owe = ((each.mean("has_outside_tour") or 0) > 0.5 for each in (own, theirs))
+        return {Cause.OUTSIDE_TOURS: 1} if owes and not they_owe and not searches[1] else {}
+    if not searches[1]:
+        return {Cause.LOCAL_SEARCH: 1}
+    if not {*searches[0], *searches[1]} <= {*_LOCAL_SEARCHES}:
+        return {}
+    strength, their_strength = (max(map(_LOCAL_SEARCHES.index, methods)) for methods in searches)
+    share, their_share = (sum(methods.values()) for methods in searches)
+    has_more = strength > their_strength or share > SLIGHTLY_MORE * their_share
+    return {Cause.MORE_LOCAL_SEARCH: 1} if has_more else {}
+
+
+def cores_used(section: Section) -> dict[str, float]:
+    """How many cores each variant kept busy on average. Empty unless one took more than a trial was given."""
+    spent = {name: spending(section, name, tuple(section.instances)) for name in section.variants}
+    cores = {name: each.cores for name, each in spent.items() if each.cores is not None}
+    busy = [name for name in cores if cores[name] > NOTABLY_MORE * section.manifest.cores]
+    return cores if any((spent[name].mean("cpu_seconds") or 0) > OVERRUN_SECONDS for name in busy) else {}
 
 
 def ratio(own: float | None, theirs: float | None) -> float | None:

@@ -77,7 +77,9 @@ class SignedRank(NamedTuple):
 
 
 def means(samples: Sequence[Sample]) -> Reals:
-    return np.array([sample.mean() for sample in samples])
+    return np.array(
+        [each.average if isinstance(each, Moments) else each.sum() / len(each) for each in samples]
+    )
 
 
 def gaps(first: Reals, second: Reals) -> Reals:
@@ -155,11 +157,6 @@ def stratified_rank_sum(firsts: Sequence[Reals], seconds: Sequence[Reals]) -> Ra
     return RankSum(rank_sum_p(strata), round(0.5 - excess / scale, 12))
 
 
-def least_p(trials: int, instances: int = 1) -> float:
-    """The lowest p that the rank-sum test can give with that many trials a side on each instance."""
-    return 2 * (1 / math.comb(2 * trials, trials)) ** instances
-
-
 def signed_rank(differences: Sequence[Reals]) -> SignedRank:
     """Wilcoxon's two-sided test of pairs. Differences of zero drop out, and each instance's are ranked apart.
 
@@ -207,9 +204,10 @@ def settling_width(difference: Estimate, comparisons: int) -> float:
     )
 
 
-def fewest_samples(instances: int, comparisons: int) -> int:
-    """The fewest trials a side with which the rank test can reject, if one side is always better."""
-    return next(size for size in count(2) if least_p(size, instances) * comparisons < SIGNIFICANCE)
+def fewest_samples(instances: int, comparisons: int, others: int = 0) -> int:
+    """The fewest trials with which the rank-sum test can reject, against as many or at least `others`."""
+    least = (2 * (1 / math.comb(size + max(size, others), size)) ** instances for size in count(2))
+    return next(size for size, p in enumerate(least, 2) if p * comparisons < SIGNIFICANCE)
 
 
 def fewest_pairs(instances: int, comparisons: int) -> int:
@@ -230,13 +228,17 @@ def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def friedman(means: Reals) -> tuple[list[float], float | None]:
-    """Each variant's (column's) mean rank over the instances (rows), and p if the test applies."""
+def friedman(means: Reals) -> tuple[list[float], float | None, float | None]:
+    """Each variant's (column's) mean rank over the instances (rows), and χ² and p where they apply."""
     by_instance = ranks(means)
     mean_ranks = by_instance.mean(axis=0).tolist()
-    if np.count_nonzero(np.ptp(by_instance, axis=1)) < FEWEST_FRIEDMAN_INSTANCES or means.shape[1] < 3:
-        return mean_ranks, None
-    return mean_ranks, float(scipy.stats.friedmanchisquare(*by_instance.T).pvalue)
+    variants = means.shape[1]
+    centred = by_instance - (variants + 1) / 2
+    if not centred.any():
+        return mean_ranks, None, None
+    chi_squared = float((variants - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum())  # with ties
+    is_reliable = centred.any(axis=1).sum() >= FEWEST_FRIEDMAN_INSTANCES and variants > 2
+    return mean_ranks, chi_squared, float(special.chdtrc(variants - 1, chi_squared)) if is_reliable else None
 
 
 def critical_difference(variants: int, instances: int) -> float:

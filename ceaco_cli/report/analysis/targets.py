@@ -1,4 +1,4 @@
-"""The effort that trials take to get within some per cent of the optimum."""
+"""The effort that trials take to get near the optimum, and how near they are after a given effort."""
 
 import math
 from typing import NamedTuple
@@ -7,8 +7,8 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.figures import FigureRequest
-from ceaco_cli.report.analysis.effort import Curve, Unit, axis_unit, curves_of
-from ceaco_cli.report.data.summary import Run, Section, is_shorter
+from ceaco_cli.report.analysis.effort import Curve, Unit, axis_unit, curve_of, curves_of, wanted_unit
+from ceaco_cli.report.data.summary import Run, Section, error_pct, is_shorter, known
 
 DEFAULT_ERRORS = (5.0, 2.0, 1.0, 0.5, 0.1, 0.0)
 
@@ -70,3 +70,41 @@ def targets_of(section: Section, request: FigureRequest) -> Targets:
             if curves := curves_of(run, unit):
                 found[run] = attempts(curves, lengths)
     return Targets(unit, errors, found)
+
+
+class Checkpoint(NamedTuple):
+    variant: str
+    at: float
+    mean: float | None  # None past the variant's budget, or if some trial had no tour on record by then
+    mean_error_pct: float | None
+    unit: str
+
+
+def checkpoints_of(section: Section) -> list[Checkpoint]:
+    """The means of each variant at each point, over the instances on which all variants ran."""
+    points = section.manifest.checkpoints
+    instances = section.compared_instances
+    if not points or not instances:
+        return []
+    unit = wanted_unit(section, FigureRequest("convergence"))
+    efforts = np.array(points, float)
+    found = []
+    for name, variant in section.variants.items():
+        limit = unit.limit(variant) or math.inf
+        lengths = [_mean_lengths(section.runs[each, name], unit, efforts, limit) for each in instances]
+        errors = list(map(error_pct, lengths, map(section.yardstick, instances)))
+        for at, mean, error in zip(points, np.mean(lengths, axis=0), np.mean(errors, axis=0), strict=True):
+            found.append(Checkpoint(name, at, known(float(mean)), known(float(error)), unit.name))
+    return found
+
+
+def _mean_lengths(run: Run, unit: Unit, efforts: Reals, limit: float) -> Reals:
+    """At the limit it is the run's result, since the iteration that reaches a limit may end just past it."""
+    total = np.zeros(len(efforts))
+    for outcome in run.outcomes:
+        curve = curve_of(outcome, unit)
+        total += curve.at(efforts) if curve else np.nan
+    means = total / len(run.outcomes)
+    means[efforts == limit] = run.mean
+    means[efforts > limit] = np.nan
+    return means

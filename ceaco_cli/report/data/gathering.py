@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from statistics import fmean, median_low
 from typing import Any
 
 from ceaco_cli.core.budget import Budget
@@ -9,9 +10,10 @@ from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
 from ceaco_cli.experiment.store import Outcomes
+from ceaco_cli.problem.model.quoted import QuotedLength, has_fraction
+from ceaco_cli.problem.reading.text.numbers import last_place
 from ceaco_cli.report.data import published
-from ceaco_cli.report.data.imported import ImportedRun, as_compared, as_quoted, has_other_metric
-from ceaco_cli.report.data.summary import Run, Section, TrialSummary, error_pct, is_shorter
+from ceaco_cli.report.data.summary import Import, Run, Section, TrialSummary, error_pct, is_shorter
 
 # The share by which a length that was printed with few digits may be below the optimum.
 PRINTED_LENGTH = 1e-5
@@ -20,22 +22,30 @@ PRINTED_LENGTH = 1e-5
 def summarise(manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes) -> Section:
     if manifest.published_rivals:
         manifest = replace(manifest, imported=[*manifest.imported, *published.rivals(manifest)])
-    runs = {}
-    imported = {}
+    runs: list[Run] = []
+    yardsticks = {}
     budgets = [variant.budget for variant in manifest.variants]
     for instance, keys in zip(manifest.instances, manifest.keys, strict=True):
+        measured = []
         for variant, budget, key in zip(manifest.variants, budgets, keys, strict=True):
-            found = {n: outcomes[key, n] for n in range(manifest.trials) if (key, n) in outcomes}
-            if found:
-                layout = layouts[instance.layout]
-                runs[instance.name, variant.name] = _run(instance, variant, budget, layout, found)
-        measured = [
-            runs[instance.name, each.name] for each in manifest.variants if (instance.name, each.name) in runs
-        ]
-        for outside in manifest.imported:
-            if measured and instance.name in outside.results:
-                imported[instance.name, outside.name] = _imported_run(instance, outside, measured)
-    return Section(manifest, layouts, runs, imported)
+            if found := {n: outcomes[key, n] for n in range(manifest.trials) if (key, n) in outcomes}:
+                measured.append(_run(instance, variant, budget, layouts[instance.layout], found))
+        if measured:
+            outside = [each for each in manifest.imported if instance.name in each.results]
+            runs += [*measured, *(_imported_run(instance, each, measured) for each in outside)]
+            yardsticks[instance.name] = _yardstick(instance, min(run.best for run in measured))
+    return Section(manifest, layouts, {(run.instance, run.variant): run for run in runs}, yardsticks)
+
+
+def _yardstick(instance: InstanceFacts, shortest: float) -> float:
+    """The optimum or, failing that, the shortest of the reference and the tours found. Never a bound."""
+    if instance.optimum is not None:  # a shorter tour shows that it was only the best known
+        return shortest if is_shorter(shortest, instance.optimum) else instance.optimum
+    reference = instance.reference_length
+    # A reference that is shorter only by its rounding is the very length that was found.
+    if reference is None or shortest <= reference + instance.reference_tolerance:
+        return shortest
+    return reference
 
 
 def _run(
@@ -47,13 +57,15 @@ def _run(
     winners = [outcome for outcome in found.values() if not is_shorter(best, outcome.length)]
     winner = min(winners, key=lambda outcome: outcome.iteration or 0)
     return Run(
-        **_standing_on(instance, best, mean),
+        instance=instance.name,
+        cities=instance.cities,
         algorithm=variant.algorithm,
         variant=variant.name,
         params=variant.params,
         best=winner.length,
         worst=max(lengths),
         mean=mean,
+        **_gaps(instance, best, mean),
         iteration=winner.iteration,
         published=published.counterpart(instance, variant, len(found)),
         tour=layout.ids[winner.tour].tolist(),
@@ -62,17 +74,17 @@ def _run(
         winner=winner,
         open=instance.open,
         initial_length=instance.initial_length,
+        is_whole=isinstance(best, int),
     )
 
 
-def _standing_on(instance: InstanceFacts, best: float | None, mean: float) -> dict[str, Any]:
-    """The fields that measured and imported runs share: the instance's levels, and the gaps to them."""
+def _gaps(instance: InstanceFacts, best: float, mean: float) -> dict[str, Any]:
+    """The lengths that are known of the instance, and how far a run is above each."""
+    optimum = instance.optimum
     return {
-        "instance": instance.name,
-        "cities": instance.cities,
-        "optimum": instance.optimum,
-        "error_pct": _error(best, instance.optimum),
-        "mean_error_pct": _error(mean, instance.optimum),
+        "optimum": optimum,
+        "error_pct": None if optimum is None else error_pct(best, optimum),
+        "mean_error_pct": None if optimum is None else error_pct(mean, optimum),
         "bound": instance.bound,
         "gap_pct": _gap(best, instance.bound),
         "mean_gap_pct": _gap(mean, instance.bound),
@@ -82,51 +94,77 @@ def _standing_on(instance: InstanceFacts, best: float | None, mean: float) -> di
     }
 
 
-def _error(length: float | None, optimum: float | None) -> float | None:
-    return None if length is None or optimum is None else error_pct(length, optimum)
-
-
-def _gap(length: float | None, base: float | None) -> float | None:
+def _gap(length: float, base: float | None) -> float | None:
     """A length's per cent above a base. None without one, or where a longer tour is no multiple of it."""
-    return None if length is None or base is None or base <= 0 < length else error_pct(length, base)
+    return None if base is None or base <= 0 < length else error_pct(length, base)
 
 
-def _trial(number: int, outcome: Outcome, overran: bool) -> TrialSummary:
-    return TrialSummary(
-        trial=number,
-        length=outcome.length,
-        iteration=outcome.iteration,
-        seconds=outcome.seconds,
-        tours_built=outcome.tours_built,
-        overran=overran,
-        history=outcome.history,
-        cpu_seconds=outcome.cpu_seconds,
-    )
+def _trial(number: int, each: Outcome, overran: bool) -> TrialSummary:
+    effort = each.iteration, each.seconds, each.tours_built
+    return TrialSummary(number, each.length, *effort, overran, each.history, each.cpu_seconds)
 
 
-def _imported_run(instance: InstanceFacts, variant: ImportedVariant, measured: list[Run]) -> ImportedRun:
+def _imported_run(instance: InstanceFacts, variant: ImportedVariant, measured: list[Run]) -> Run:
+    """A run with the lengths as their source has them, and the errors of those that they stand for."""
     result = variant.results[instance.name]
-    is_whole = isinstance(measured[0].best, int)
-    known = [length for length in (instance.optimum, instance.reference_length) if length is not None]
-    ours = [length for run in measured for length in run.lengths]
-    best, worst, mean, lengths = as_compared(
-        result, instance.cities, is_whole, ours + known, [run.mean for run in measured]
-    )
-    shortest = mean if best is None else best
-    floor = instance.bound if instance.optimum is None else instance.optimum
-    return ImportedRun(
-        **_standing_on(instance, best, mean),
+    ours = measured[0]
+
+    def typed(length: float | None) -> float:
+        if length is None:
+            return math.nan
+        return round(length) if ours.is_whole and not has_fraction(length) else length
+
+    of_tours = [*result.lengths, result.best, result.worst, result.mean if result.std == 0 else None]
+    impossible = (each for each in of_tours if ours.is_whole and each is not None and has_fraction(each))
+    source = Import(result, False, next(impossible, None))
+    run = replace(
+        ours,
+        algorithm="imported",
         variant=variant.name,
-        source=variant.source,
-        best=best,
-        worst=worst,
-        mean=mean,
-        standard_deviation=result.std,
-        trial_count=result.trials,
-        lengths=lengths,
-        seconds=result.seconds,
-        below_optimum=floor is not None and shortest < floor * (1 if is_whole else 1 - PRINTED_LENGTH),
-        is_whole=is_whole,
-        quoted=as_quoted(result, is_whole),
-        has_other_metric=has_other_metric(result, is_whole),
+        best=typed(result.best),
+        worst=typed(result.worst),
+        mean=math.nan if result.mean is None else result.mean,
+        iteration=None,
+        published=None,
+        trials=[
+            TrialSummary(number, typed(length), None, math.nan if seconds is None else seconds, None)
+            for number, (length, seconds) in enumerate(zip(result.lengths, result.seconds, strict=True))
+        ],
+        outcomes=[],
+        initial_length=None,
+        imported=source,
     )
+    meant = with_ties(
+        run, measured, [each for each in (run.optimum, run.reference_length) if each is not None]
+    )
+    shortest = meant.mean if result.best is None else meant.best
+    floor = instance.bound if instance.optimum is None else instance.optimum
+    is_below = floor is not None and shortest < floor * (1 if ours.is_whole else 1 - PRINTED_LENGTH)
+    source = source._replace(is_below_optimum=is_below)
+    return replace(run, imported=source, **_gaps(instance, meant.best, meant.mean))
+
+
+def with_ties(run: Run, others: list[Run], known: list[float] | None = None) -> Run:
+    """The run as it is compared: an imported length ties with one that agrees as far as it was written."""
+    if not run.imported:
+        return run
+    precision = run.imported.result.precision
+    lengths = [length for other in others for length in other.lengths] + (known or [])
+
+    def meant(value: float, column: str, *candidates: list[float]) -> float:
+        if math.isnan(value):
+            return value
+        place = precision.get(column) or last_place(repr(value).removesuffix(".0"), value)
+        figure = QuotedLength.of(value, place, run.cities, run.is_whole)
+        agreeing = (list(filter(figure.agrees_with, each)) for each in candidates)
+        return median_low(next(filter(None, agreeing), [value]))
+
+    if not run.trials:
+        mean = float(meant(run.mean, "mean", [other.mean for other in others], lengths))
+        return replace(
+            run, best=meant(run.best, "best", lengths), worst=meant(run.worst, "worst", lengths), mean=mean
+        )
+    tied = {length: meant(length, "length", lengths) for length in set(run.lengths)}
+    trials = [replace(trial, length=tied[trial.length]) for trial in run.trials]
+    mean = fmean(trial.length for trial in trials)
+    return replace(run, best=min(tied.values()), worst=max(tied.values()), mean=mean, trials=trials)

@@ -1,30 +1,49 @@
-"""An experiment's trials, gathered by instance and variant."""
+"""An experiment's trials, gathered into runs: a run is one variant on one instance."""
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 
 import numpy as np
 
 from ceaco_cli.core.outcome import Outcome, Step
-from ceaco_cli.experiment.imported.results import ImportedVariant
+from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
-from ceaco_cli.report.data.imported import ImportedRun
 
 SAME_LENGTH = 1e-12  # the share by which sums of the same fractions may differ
 MANY_INSTANCES = 24  # more than a reader takes in one by one
 
-# The attributes that JSON has, in its order. New ones go at the end.
-TRIAL_FIELDS = ("trial", "length", "iteration", "seconds", "tours_built", "overran")
+# The attributes that JSON has.
+TRIAL_FIELDS = ("trial", "length", "iteration", "seconds", "tours_built", "overran", "cpu_seconds")
+GAP_FIELDS = (
+    "bound",
+    "gap_pct",
+    "mean_gap_pct",
+    "reference_length",
+    "reference_gap_pct",
+    "mean_reference_gap_pct",
+)
 _RUN_FIELDS = (
     *("instance", "cities", "optimum", "algorithm", "variant", "params"),
     *("best", "worst", "mean", "error_pct", "mean_error_pct", "iteration", "published"),
-    *("bound", "gap_pct", "mean_gap_pct", "reference_length", "reference_gap_pct", "mean_reference_gap_pct"),
-    *("overruns", "tour"),
+    *GAP_FIELDS,
+    *("overruns", "tour", "open", "initial_length"),
 )
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+class Import(NamedTuple):
+    """What only a run that was measured elsewhere has. Such a run has NaN for the figures that it lacks."""
+
+    result: ImportedResult
+    is_below_optimum: bool  # or below the bound: no tour has such a length by our distances
+    impossible_length: float | None  # one with a fraction, although all distances are whole
 
 
 @dataclass(frozen=True)
@@ -108,6 +127,8 @@ class Run:
     winner: Outcome = field(repr=False)
     open: bool = False
     initial_length: float | None = None
+    is_whole: bool = field(default=True, repr=False)  # whether the instance's lengths are whole numbers
+    imported: Import | None = field(default=None, repr=False)
 
     @property
     def order(self) -> list[int]:
@@ -122,6 +143,8 @@ class Run:
     @property
     def standard_deviation(self) -> float | None:
         """The sample standard deviation of `lengths`. None for a single trial."""
+        if self.imported:
+            return self.imported.result.std
         if len(self.trials) < 2:
             return None
         if not is_shorter(self.best, self.worst):  # or rounding would pass for spread
@@ -133,17 +156,6 @@ class Run:
         """How many trials passed their time limit by more than 10 % and 0.05 s."""
         return sum(trial.overran for trial in self.trials)
 
-    def published_figure(self, name: str) -> float | None:
-        """One of the paper's figures for this run.
-
-        Args:
-            name: `best`, `worst`, `mean`, `error_pct` or `iterations`.
-
-        Returns:
-            The figure, or None if the paper has none for these settings.
-        """
-        return (self.published or {}).get(name)
-
     def as_dict(self, history: bool = False) -> dict[str, Any]:
         """The run as `--format json` prints it.
 
@@ -153,19 +165,24 @@ class Run:
         Returns:
             Plain values, lists and dicts.
         """
-        fields = {name: getattr(self, name) for name in _RUN_FIELDS}
-        fields["trials"] = [_trial_as_dict(trial, history) for trial in self.trials]
-        return fields | {"open": self.open, "initial_length": self.initial_length}
+        trials = [fields_of(trial, TRIAL_FIELDS) for trial in self.trials]
+        if history:
+            for fields, trial in zip(trials, self.trials, strict=True):
+                fields["history"] = [step._asdict() for step in trial.history]
+        return fields_of(self, _RUN_FIELDS) | {"trials": trials}
 
 
-def _trial_as_dict(trial: TrialSummary, history: bool) -> dict[str, Any]:
-    fields = {name: getattr(trial, name) for name in TRIAL_FIELDS}
-    if history:
-        fields["history"] = [step._asdict() for step in trial.history]
-    return fields | {"cpu_seconds": trial.cpu_seconds}
+def once(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Keeps the function's results in its first argument, a section, so that they are freed with it."""
 
+    @wraps(function)
+    def remembering(section: "Section", *arguments: Any) -> Any:
+        key = function.__module__, function.__name__, arguments
+        if key not in section.memo:
+            section.memo[key] = cast(Any, function)(section, *arguments)
+        return section.memo[key]
 
-Result = Run | ImportedRun
+    return cast(Callable[Arguments, Value], remembering)
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,20 +191,37 @@ class Section:
 
     manifest: Manifest
     layouts: dict[str, Layout]
-    runs: dict[tuple[str, str], Run]  # by instance and variant; a run has at least one trial
-    imported: dict[tuple[str, str], ImportedRun] = field(default_factory=dict)  # likewise
+    results: dict[tuple[str, str], Run]  # all runs, by instance and variant, in the order of a table
+    yardsticks: dict[str, float]  # by instance, the length from which errors count
+    memo: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"memo": {}}
+
+    @cached_property
+    def runs(self) -> dict[tuple[str, str], Run]:
+        return {pair: run for pair, run in self.results.items() if not run.imported}
+
+    @cached_property
+    def imported(self) -> dict[tuple[str, str], Run]:
+        return {pair: run for pair, run in self.results.items() if run.imported}
 
     @property
     def wanted(self) -> int:
-        return self.manifest.trials * len(self.manifest.instances) * len(self.manifest.variants)
+        return self.manifest.trials * len(self.manifest.instances) * len(self.variants)
 
-    @property
+    @cached_property
     def missing(self) -> int:
-        return self.wanted - sum(len(run.trials) for run in self.runs.values())
+        return sum(map(self.missing_from, self.variants))
 
-    @property
-    def shortfall(self) -> str:
-        return f"{self.missing} of {self.wanted} trials are missing."
+    @once
+    def missing_from(self, variant: str) -> int:
+        wanted = self.manifest.trials * len(self.manifest.instances)
+        return (
+            wanted - sum(len(run.trials) for run in self.of_variant(variant))
+            if variant in self.variants
+            else 0
+        )
 
     @cached_property
     def variants(self) -> dict[str, VariantFacts]:
@@ -202,25 +236,45 @@ class Section:
         """The names of the measured variants, and then of the imported ones."""
         return [*self.variants, *self.imported_variants]
 
-    @cached_property
-    def results(self) -> dict[tuple[str, str], Result]:
-        """Measured and imported runs together, in the order of a table."""
-        found: dict[tuple[str, str], Result] = {**self.runs, **self.imported}
-        pairs = ((instance, name) for instance in self.instances for name in self.names)
-        return {pair: found[pair] for pair in pairs if pair in found}
-
     def label(self, name: str) -> str:
         """What tables and figures call a variant."""
         return self.imported_variants[name].label if name in self.imported_variants else name
 
-    def shared_instances(self, *names: str) -> list[str]:
-        """The `compared_instances` that these variants have, of which imported ones may lack some."""
-        instances = self.compared_instances
-        return [each for each in instances if all((each, name) in self.results for name in names)]
-
     @cached_property
     def instance_facts(self) -> dict[str, InstanceFacts]:
         return {instance.name: instance for instance in self.manifest.instances}
+
+    @cached_property
+    def instances(self) -> list[str]:
+        """The instances on which some variant has a trial."""
+        return list(dict.fromkeys(instance for instance, _ in self.runs))
+
+    @cached_property
+    def compared_instances(self) -> list[str]:
+        """The distinct instances on which every variant has a trial."""
+        counts = Counter(instance for instance, _ in self.runs)
+        return self.distinct(instance for instance, count in counts.items() if count == len(self.variants))
+
+    def distinct(self, instances: Iterable[str]) -> list[str]:
+        """Without those that repeat an earlier one under another name, and so share its very trials."""
+        firsts: dict[str, str] = {}
+        for instance in instances:
+            firsts.setdefault(self.keys[instance][0], instance)
+        return list(firsts.values())
+
+    def with_means(self, instances: Iterable[str], *names: str) -> list[str]:
+        """Those of the instances on which all these variants have a mean. An imported one may lack some."""
+        common = set.intersection(*map(self._with_mean, names))
+        return [instance for instance in instances if instance in common]
+
+    @once
+    def _with_mean(self, name: str) -> set[str]:
+        return {run.instance for run in self.of_variant(name) if not math.isnan(run.mean)}
+
+    @cached_property
+    def keys(self) -> dict[str, list[str]]:
+        """By instance, what each variant's trials are stored under."""
+        return dict(zip(self.instance_facts, self.manifest.keys, strict=True))
 
     @cached_property
     def is_set(self) -> bool:
@@ -232,68 +286,53 @@ class Section:
     def reference(self) -> str:
         """The variant that the others are tested against. By default, a sweep's is its best setting."""
         settings = [name for name, variant in self.variants.items() if variant.swept]
-        return self.manifest.reference or min(settings, key=self.mean_error)
+        complete = [name for name in settings if not self.missing_from(name)]
+        return self.manifest.reference or min(complete or settings, key=self.mean_error)
 
+    @once
     def mean_error(self, variant: str) -> float:
         """The mean error in per cent over `compared_instances`; infinite if there are none."""
         instances = self.compared_instances
-        errors = [error_pct(self.runs[each, variant].mean, self.yardstick(each)) for each in instances]
+        errors = [error_pct(self.runs[each, variant].mean, self.yardsticks[each]) for each in instances]
         return fmean(errors) if errors else math.inf
-
-    @cached_property
-    def instances(self) -> list[str]:
-        """The instances on which some variant has a trial."""
-        return list(dict.fromkeys(instance for instance, _ in self.runs))
-
-    @cached_property
-    def compared_instances(self) -> list[str]:
-        """The instances on which every variant has a trial."""
-        counts = Counter(instance for instance, _ in self.runs)
-        return [instance for instance, count in counts.items() if count == len(self.variants)]
 
     @cached_property
     def knows_optima(self) -> bool:
         return all(run.optimum is not None for run in self.runs.values())
 
-    @cached_property
-    def _keys(self) -> dict[tuple[str, str], str]:
-        return {
-            (instance.name, variant): key
-            for instance, keys in zip(self.manifest.instances, self.manifest.keys, strict=True)
-            for variant, key in zip(self.variants, keys, strict=True)
-        }
-
-    def key_of(self, run: Run) -> str:
-        """What its trials are stored under."""
-        return self._keys[run.instance, run.variant]
-
     def of_instance(self, name: str) -> list[Run]:
         return [self.runs[name, variant] for variant in self.variants if (name, variant) in self.runs]
 
+    @once
     def of_variant(self, name: str) -> list[Run]:
-        return [self.runs[instance, name] for instance in self.instances if (instance, name) in self.runs]
+        return [self.results[each, name] for each in self.instances if (each, name) in self.results]
 
     def overruns(self, variant: str) -> int:
         return sum(run.overruns for run in self.of_variant(variant))
 
     def yardstick(self, instance: str) -> float:
-        """The optimum or, failing that, the shortest of the reference and the tours found. Never a bound."""
-        return self._yardsticks[instance]
+        return self.yardsticks[instance]
 
-    @cached_property
-    def _yardsticks(self) -> dict[str, float]:
-        return {instance: self._find_yardstick(instance) for instance in self.instances}
 
-    def _find_yardstick(self, instance: str) -> float:
-        facts = self.instance_facts[instance]
-        shortest = min(run.best for run in self.of_instance(instance))
-        if facts.optimum is not None:  # a shorter tour shows that it was only the best known
-            return shortest if is_shorter(shortest, facts.optimum) else facts.optimum
-        reference = facts.reference_length
-        # A reference that is shorter only by its rounding is the very length that was found.
-        if reference is None or shortest <= reference + facts.reference_tolerance:
-            return shortest
-        return reference
+def selected(section: Section, request: FigureRequest) -> Section:
+    """The section with only the variants and instances that a figure names. Errors stay what they were."""
+    if not request.variants and not request.instances:
+        return section
+    whole = section.manifest
+    names = set(request.variants or section.names)
+    instances = [each for each in whole.instances if each.name in (request.instances or [each.name])]
+    columns = [place for place, each in enumerate(whole.variants) if each.name in names]
+    manifest = replace(
+        whole,
+        instances=instances,
+        variants=[whole.variants[column] for column in columns],
+        keys=[[section.keys[each.name][column] for column in columns] for each in instances],
+        reference=section.reference,
+        imported=[each for each in whole.imported if each.name in names],
+    )
+    pairs = ((each.name, name) for each in instances for name in section.names if name in names)
+    results = {pair: section.results[pair] for pair in pairs if pair in section.results}
+    return replace(section, manifest=manifest, results=results)
 
 
 def error_pct(length: Any, optimum: float) -> Any:
@@ -306,6 +345,20 @@ def is_shorter(length: Any, other: Any) -> Any:
     return length < other - SAME_LENGTH * abs(other)
 
 
-def trial_count(result: Result) -> int | None:
-    """The number of trials, or None if an imported result does not say."""
-    return result.trial_count if isinstance(result, ImportedRun) else len(result.trials)
+def trial_count(run: Run) -> int | None:
+    """The number of trials, or None if an imported run does not say."""
+    return run.imported.result.trials if run.imported else len(run.trials)
+
+
+def is_bare_mean(run: Run) -> bool:
+    """Whether the run lacks what a test of trials needs: the trials, or their deviation and number."""
+    return not run.trials and (run.standard_deviation is None or trial_count(run) is None)
+
+
+def known(value: Any) -> Any:
+    """None in place of NaN."""
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def fields_of(record: Any, names: Sequence[str]) -> dict[str, Any]:
+    return {name: known(getattr(record, name)) for name in names}

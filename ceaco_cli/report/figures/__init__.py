@@ -25,8 +25,7 @@ if "matplotlib" not in sys.modules:
 
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report import outline
-from ceaco_cli.report.data.selection import selected
-from ceaco_cli.report.data.summary import Section
+from ceaco_cli.report.data.summary import Section, selected
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.figures import convergence, errors, ranks, series, sweep, tours, verdicts
 from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw

@@ -10,10 +10,10 @@ from matplotlib.colors import to_rgba
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.figures import FigureRequest
-from ceaco_cli.report.analysis.cautions import on_imported
+from ceaco_cli.report.analysis.fairness import on_imported
 from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.analysis.statistics import estimate, means
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
+from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, is_bare_mean
 from ceaco_cli.report.figures.axes import (
     HEADROOM,
     Direction,
@@ -60,7 +60,11 @@ def draw_errors(section: Section, request: FigureRequest, canvas: Canvas) -> Dra
     require_comparison(section, room=np.inf)
     if len(section.compared_instances) > MANY_INSTANCES:
         return _draw_profile(section, request, canvas)
-    series = [_series(section, name, canvas) for name in section.names if section.shared_instances(name)]
+    series = [
+        _series(section, name, canvas)
+        for name in section.names
+        if section.with_means(section.compared_instances, name)
+    ]
     instances = [shortened(name) for name in section.compared_instances]
     bars = len(series) * len(instances)
     if bars == 1:
@@ -85,7 +89,7 @@ def draw_errors(section: Section, request: FigureRequest, canvas: Canvas) -> Dra
     panel.grid(axis="x" if is_horizontal else "y")
     add_legend(figure, handles)
     text = "Mean error by instance, with 95 % confidence intervals."
-    has_bare_means = any(run.is_bare_mean for run in section.imported.values())
+    has_bare_means = any(map(is_bare_mean, section.imported.values()))
     bare = "An imported mean has no interval where its spread is unknown." if has_bare_means else ""
     imported = on_imported(section, section.names)
     has_gaps = any(np.isnan(each.means).any() for each in series)

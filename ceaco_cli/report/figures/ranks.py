@@ -1,14 +1,15 @@
 """The critical-difference diagram (Demšar 2006)."""
 
 import math
+import textwrap
 
 from matplotlib.axes import Axes
 
 from ceaco_cli.experiment.definition.figures import FigureRequest
 from ceaco_cli.report.analysis import statistics
-from ceaco_cli.report.analysis.cautions import on_imported
-from ceaco_cli.report.analysis.fairness import why_incomparable
-from ceaco_cli.report.analysis.standings import ranking
+from ceaco_cli.report.analysis.cautions import explained, owners_conditions, unaccepted
+from ceaco_cli.report.analysis.fairness import of_lengths, on_imported
+from ceaco_cli.report.analysis.rivals import ranking
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.figures.canvas import (
     CHARACTER_WIDTH,
@@ -22,27 +23,35 @@ from ceaco_cli.report.figures.canvas import (
     require_comparison,
 )
 from ceaco_cli.report.figures.style import INK
-from ceaco_cli.report.text import format_p
+from ceaco_cli.report.tables.overall import friedman_note
+from ceaco_cli.report.text import sentences
 
 CLIQUE_SPACING = 0.45  # in lines
 NARROWEST_AXIS = 1.3  # in inches
+LINE_LENGTH = 50  # in characters
 
 
 def draw_ranks(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
     require_comparison(section)
     instances = len(section.compared_instances)
-    mean_ranks, p = ranking(section)
+    mean_ranks, _, p, cautions = ranked = ranking(section)
     count = len(mean_ranks)
-    if instances < 2 or count < 2:
-        raise NothingToDraw("it needs two variants and two instances")
-    if unfair := why_incomparable(section, list(mean_ranks)):
-        raise NothingToDraw(unfair.rstrip("."))
+    if not count:
+        reasons = explained(unaccepted(of_lengths(section))) if instances > 1 else []
+        raise NothingToDraw(sentences(*reasons).rstrip(".") or "it needs two variants and two instances")
     order = sorted(mean_ranks, key=mean_ranks.__getitem__)
     ascending = [mean_ranks[variant] for variant in order]
     critical = statistics.critical_difference(count, instances)
     # Pairs are told apart only once Friedman's test has found that there is some difference.
     is_inconclusive = p is not None and p >= statistics.SIGNIFICANCE
     cliques = [(0, count - 1)] if is_inconclusive else statistics.cliques(ascending, critical)
+    text = "A bar joins algorithms that Nemenyi's test cannot tell apart at the level 0.05."
+    remarks = [f"mean rank (critical difference {critical:.2f})", *owners_conditions(cautions)]
+    if withheld := unaccepted(cautions):
+        cliques = []
+        text = "The ranks are not tested, because a variant had an advantage."
+        remarks = ["mean rank (not judged)", *owners_conditions(withheld)]
+    heading = [line for remark in remarks for line in textwrap.wrap(remark, LINE_LENGTH)]
 
     names = [f"{label(section, variant)} ({mean_ranks[variant]:.2f})" for variant in order]
     on_the_left = math.ceil(count / 2)
@@ -52,7 +61,7 @@ def draw_ranks(section: Section, request: FigureRequest, canvas: Canvas) -> Draw
         on_the_left = count
     first_line = CLIQUE_SPACING * len(cliques) + 1
     depth = first_line + on_the_left
-    figure = canvas.chart(0.55 + LINE_HEIGHT * depth, is_wide)
+    figure = canvas.chart(0.55 + LINE_HEIGHT * (depth + len(heading) - 1), is_wide)
     panel = figure.add_subplot()
     _set_rank_axis(panel, count, depth)
     for index, (variant, name) in enumerate(zip(order, names, strict=True)):
@@ -62,13 +71,9 @@ def draw_ranks(section: Section, request: FigureRequest, canvas: Canvas) -> Draw
     for number, (first, last) in enumerate(cliques, 1):
         ends = [ascending[first] - 0.03, ascending[last] + 0.03]
         panel.plot(ends, [CLIQUE_SPACING * number] * 2, color=INK, linewidth=2.2, clip_on=False)
-    panel.set_xlabel(f"mean rank (critical difference {critical:.2f})")
-    text = (
-        f"Mean rank over {instances} instances; 1 is best. A bar joins algorithms that Nemenyi's test "
-        "cannot tell apart at the level 0.05."
-    )
-    friedman = "" if p is None else f"Friedman test: {format_p(p, 'p')}."
-    return Drawing("ranks", caption(section, text, friedman, *on_imported(section, order)), figure)
+    panel.set_xlabel("\n".join(heading))
+    texts = f"Mean rank over {instances} instances; 1 is best.", text, friedman_note(ranked)
+    return Drawing("ranks", caption(section, *texts, *on_imported(section, order)), figure)
 
 
 def _set_rank_axis(panel: Axes, count: int, depth: float) -> None:

@@ -7,14 +7,13 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.transforms import blended_transform_factory
 
+from ceaco_cli.report.analysis.comparison import Comparison
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.figures.canvas import CHARACTER_WIDTH, Canvas, Drawing, NothingToDraw, shortened
 from ceaco_cli.report.figures.style import INK
-from ceaco_cli.report.tables.questions import chosen, least_favourable
-from ceaco_cli.report.tables.verdicts import opponent
+from ceaco_cli.report.tables.verdicts import chosen, opponent
 from ceaco_cli.report.text import sentences
-from ceaco_cli.report.verdicts import Verdict
-from ceaco_cli.report.verdicts.comparison import Comparison
+from ceaco_cli.report.verdicts import NOT_JUDGED, Verdict
 
 ROW_HEIGHT = 0.15  # in inches
 AXIS_HEIGHT = 0.5
@@ -40,12 +39,13 @@ def draw(verdicts: list[Verdict], canvas: Canvas) -> Drawing:
 def draw_in_brief(verdicts: list[Verdict], canvas: Canvas) -> Drawing:
     """One row for each claim that a report of many opens on, so that the figure fits a screen."""
     judged = _judged(chosen(verdicts))
-    brief = [replace(verdict, comparisons=[least_favourable(verdict)]) for verdict in judged]
+    brief = [replace(verdict, comparisons=[verdict.least_favourable]) for verdict in judged]
     return _draw(brief, canvas, _OF_THE_WEAKEST, is_wide=True)
 
 
 def _judged(verdicts: list[Verdict]) -> list[Verdict]:
-    judged = [verdict for verdict in verdicts if verdict.comparisons]
+    tested = [replace(each, comparisons=[one for one in each.comparisons if one.test]) for each in verdicts]
+    judged = [verdict for verdict in tested if verdict.comparisons and verdict.outcome != NOT_JUDGED]
     if not judged:
         raise NothingToDraw("no claim was judged")
     return judged
@@ -84,7 +84,7 @@ def _fill(panel: Axes, verdicts: list[Verdict], characters: int, canvas: Canvas)
     names = {}
     place = 0.0
     for verdict in verdicts:
-        for line in textwrap.wrap(f"{verdict.claim.text}: {verdict.wording.lower()}", characters):
+        for line in textwrap.wrap(f"{verdict.claim.text}: {verdict.verdict}", characters):
             backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
             options: dict[str, Any] = {"va": "center", "fontsize": 7.5, "fontweight": "bold", "bbox": backing}
             panel.text(0.01, place, line, transform=at_the_edge, in_layout=False, **options)

@@ -6,7 +6,6 @@ from typing import Any
 from ceaco_cli.problem.writing import not_a_formula
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.tables import records
-from ceaco_cli.report.tables.checkpoints import checkpoint_records
 from ceaco_cli.report.tables.settings import settings_as_json
 
 FORMAT_VERSION = 1
@@ -18,35 +17,42 @@ def render_csv(report: Document) -> str:
     if report.layout == "wide":
         from ceaco_cli.report.tables.wide import wide_records
 
-        return _to_csv([record for section in report.sections for record in wide_records(section)])
-    return _to_csv(records.run_records(report.sections))
+        return _to_csv(
+            report, [record for section in report.sections for record in wide_records(section, report.cells)]
+        )
+    return _to_csv(report, records.run_records(report.sections))
 
 
 def render_trials(report: Document) -> str:
-    return _trials_to_csv(records.trial_records(report.sections))
+    return _trials_to_csv(report, records.trial_records(report.sections))
 
 
 def render_distinct_trials(report: Document) -> str:
-    return _trials_to_csv(records.distinct_trial_records(report.sections))
+    return _trials_to_csv(report, records.distinct_trial_records(report.sections))
 
 
 def render_history(report: Document) -> str:
-    return _to_csv(records.step_records(report.sections), columns=records.STEP_KEYS)
+    return _to_csv(report, records.step_records(report.sections), columns=records.STEP_KEYS)
 
 
 def render_series(report: Document) -> str:
-    return _to_csv(records.series_records(report.sections), columns=records.SERIES_KEYS)
+    return _to_csv(report, records.series_records(report.sections), columns=records.SERIES_KEYS)
 
 
-def _trials_to_csv(trials: list[records.Record]) -> str:
+def _trials_to_csv(report: Document, trials: list[records.Record]) -> str:
     times = ("seconds", "cpu_seconds")
-    return _to_csv([trial | {key: trial[key] and round(trial[key], 4) for key in times} for trial in trials])
+    return _to_csv(
+        report, [trial | {key: trial[key] and round(trial[key], 4) for key in times} for trial in trials]
+    )
 
 
-def _to_csv(rows: list[records.Record], **options: Any) -> str:
+def _to_csv(report: Document, rows: list[records.Record], **options: Any) -> str:
     safe = [{not_a_formula(name): not_a_formula(value) for name, value in row.items()} for row in rows]
     # As objects, so that a column with gaps keeps its whole numbers whole.
-    return records.frame(safe, dtype=object, **options).to_csv(index=False, lineterminator="\n")
+    frame = records.frame(safe, dtype=object, **options)
+    if report.changed_files:
+        frame["changed_files"] = not_a_formula("; ".join(report.changed_files))
+    return frame.to_csv(index=False, lineterminator="\n")
 
 
 def render_json(report: Document) -> str:
@@ -58,7 +64,7 @@ def render_json(report: Document) -> str:
         for run in section.runs.values()
     ]
     imported = [
-        {"experiment": section.manifest.name} | run.as_dict()
+        records.imported_as_json(section, run)
         for section in report.sections
         for run in section.imported.values()
     ]
@@ -66,11 +72,12 @@ def render_json(report: Document) -> str:
         "format_version": FORMAT_VERSION,
         "experiment": report.manifest.name,
         "complete": not report.gaps,
+        "changed_files": report.changed_files,
         "verdicts": _verdicts(report),
         "runs": runs,
         "imported": imported,
         "settings": [settings_as_json(section) for section in report.sections],
-        "checkpoints": checkpoint_records(report.sections),
+        "checkpoints": records.checkpoint_records(report.sections),
     }
     return json.dumps(document, allow_nan=False) + "\n"
 

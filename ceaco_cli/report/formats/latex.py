@@ -165,10 +165,11 @@ def _pages(table: Table) -> list[list[list[Cell]]]:
         for start in range(0, len(block), FLOAT_LINES)
     ]
     pages: list[list[list[Cell]]] = [[]]
-    used = 0
+    caption = sentences(table.remarks, *table.cautions)  # of the first, and in larger type
+    used = 2 * len(caption) // (COLUMN_WIDTH if _width(table) <= COLUMN_WIDTH else PAGE_WIDTH)
     for block in blocks:
         lines = sum(_lines(table, row) for row in block)
-        if used and used + lines > FLOAT_LINES:
+        if pages[-1] and used + lines > FLOAT_LINES:
             pages.append([])
             used = 0
         pages[-1] += block

@@ -1,136 +1,253 @@
-"""Each variant over all instances."""
+"""The tables that the paper lacks, with tests against the reference: over all instances, and on each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import fmean
+from typing import Any
 
-from ceaco_cli.report.analysis import standings, statistics
+import numpy as np
+
+from ceaco_cli.report.analysis import fairness, statistics
+from ceaco_cli.report.analysis.cautions import explained, owners_conditions
+from ceaco_cli.report.analysis.comparison import AHEAD, BEHIND, Comparison, Score
 from ceaco_cli.report.analysis.measures import errors_on
-from ceaco_cli.report.data.summary import Result, Section
+from ceaco_cli.report.analysis.rivals import Ranking, against_reference, ranking
+from ceaco_cli.report.analysis.spending import ratio
+from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, known, trial_count
 from ceaco_cli.report.tables import columns as c
-from ceaco_cli.report.tables import marks
-from ceaco_cli.report.tables.spread import EFFECT, P, effort_column, notes_on_tests, reference_caveat
-from ceaco_cli.report.tables.table import Column, Table
-from ceaco_cli.report.text import BELOW_OPTIMUM, format_number, format_p
+from ceaco_cli.report.tables import marks, standing
+from ceaco_cli.report.tables.records import Record
+from ceaco_cli.report.tables.table import LENGTH, Cell, Column, Table
+from ceaco_cli.report.text import format_number, format_p, format_ratios, sentences
 
-Runs = dict[str, list[Result]]  # by variant
+EFFORT_HEADER = "ratio of\ntours /\nCPU time"
+COMPARISON_KEYS = [
+    *("experiment", "instance", "variant", "reference", "variant_mean", "reference_mean", "difference"),
+    *("interval_low", "interval_high", "p", "p_raw", "test", "paired_by", "effect", "standing", "mark"),
+    *("wins", "ties", "losses", "rank", "reference_rank", "friedman_chi2", "friedman_p", "caution"),
+]
 
 
 def overall_table(section: Section, stands_alone: bool = False) -> Table:
-    """A row a variant. Needs an instance on which all variants ran.
-
-    Where it `stands_alone`, no table of the single instances comes before it.
-    """
+    """A row a variant. Where it `stands_alone`, no table of the single instances comes before it."""
     count = len(section.compared_instances)
     runs = {
         name: [section.results[instance, name] for instance in instances]
         for name in section.names
-        if (instances := section.shared_instances(name))
+        if (instances := section.with_means(section.compared_instances, name))
     }
-    ranks, friedman_p = standings.ranking(section)
-    tests = standings.tests_by_variant(section)
-    is_scored = count > 1 and bool(standings.comparable_variants(section))
-    rank = Column("rank", "Friedman\nrank", ranks.get, format_number)
+    ranked = ranking(section)
+    comparisons = against_reference(section, False)
+    of_variant = {each.rival: each for each in comparisons}.get
+    rank = Column("rank", "Friedman\nrank", ranked.mean_ranks.get, format_number)
+    averaged = [c.MEAN_GAP, c.MEAN_REFERENCE_GAP, *([c.MEAN_SECONDS] if section.is_set else [])]
     columns = [
-        marks.marked_variant(section, runs.__getitem__),
+        marks.variant_column(section, runs.__getitem__),
         *marks.trials_covered(section, runs.__getitem__),
         replace(c.MEAN, value=lambda name: _mean_over_a_set(runs[name]), optional=True),
         *_error_columns(section, runs),
-        _averaged(c.MEAN_GAP).through(runs.get),
-        _averaged(c.MEAN_REFERENCE_GAP).through(runs.get),
         replace(c.AT_OPTIMUM, value=lambda name: c.percent_at_optimum(runs[name])),
-        *([_averaged(c.MEAN_SECONDS).through(runs.get)] if section.is_set else []),
-        *([marks.least_in_bold(rank, lambda _: list(ranks))] if len(ranks) > 1 else []),
-        *([_score_column(section)] if is_scored else []),
-        effort_column(section, section.compared_instances),
-        P.through(tests.get),
-        EFFECT.through(tests.get),
+        *(_averaged(column).through(runs.get) for column in averaged),
+        *([marks.in_bold(rank, marks.least(ranked.mean_ranks))] if ranked.mean_ranks else []),
+        Column("score", "wins / ties\n/ losses", score_of, optional=True).through(of_variant),
+        *_test_columns(of_variant, with_effort=True),
     ]
-    notes = [
-        marks.trials_note(section),
-        "The interval allows for the choice of instances." if section.is_set else "",
-        marks.score_note(section) if is_scored else "",
-        *notes_on_tests(section, tests.values(), is_stratified=count > 1),
-        "" if friedman_p is None else f"Friedman test: {format_p(friedman_p, 'p')}.",
-    ]
-    caveats = [
-        reference_caveat(section),
-        _fewer_instances(section) if any(len(own) < count for own in runs.values()) else "",
-        marks.yardstick_note(section),
-        *marks.conditions(section),
-        "The wide layout and the CSV format list the single instances." if stands_alone else "",
-    ]
-    title = f"Over {count} instances" if count > 1 else "Overall"
-    return Table.of("overall", title, columns, list(runs), notes=notes, caveats=caveats)
-
-
-def _fewer_instances(section: Section) -> str:
-    return (
+    is_partial = any(len(own) < count for own in runs.values())
+    partial = (
         "A mean over fewer instances cannot be compared with the other rows, so the table also gives the "
         f"mean error of {section.reference} on just those instances."
     )
+    notes = [
+        marks.trials_note(section),
+        "The interval allows for the choice of instances." if section.is_set else "",
+        score_note(section) if any(map(score_of, comparisons)) else "",
+        *_test_notes(section, comparisons),
+        friedman_note(ranked),
+    ]
+    caveats = [
+        *_legend(section, comparisons),
+        partial if is_partial else "",
+        marks.yardstick_note(section),
+        *marks.conditions(section),
+        *fairness.facts(section),
+        "The wide layout and the CSV format list the single instances." if stands_alone else "",
+    ]
+    title = f"Over {count} instances" if count > 1 else "Overall"
+    reasons = [*standing.reasons(section, comparisons), *ranked.cautions]
+    return Table.of("overall", title, columns, list(runs), notes=notes, caveats=caveats, reasons=reasons)
 
 
-def _error_columns(section: Section, runs: Runs) -> list[Column]:
-    """The mean error and its interval. A row that lacks instances also gets the reference's on the rest."""
-    count = len(section.compared_instances)
-    errors = {name: _mean_error(section, name, section.shared_instances(name)) for name in runs}
-    complete = [name for name in runs if len(runs[name]) == count]
-    contenders = [name for name in complete if marks.mark_of(runs[name]) != BELOW_OPTIMUM]
-    mean_error = replace(c.MEAN_ERROR, value=lambda name: errors[name].mean)
+def spread_table(section: Section) -> Table:
+    """The spread of each run. With one instance it has the ratios of effort too, as no other table does."""
+    comparisons = against_reference(section, True)
+    by_run = {(each.instance, each.rival): each for each in comparisons}
+    is_single = len(section.instances) == 1
+    leading = [*([] if is_single else [c.INSTANCE]), marks.variant_column(section)]
     columns = [
-        marks.least_in_bold(mean_error, lambda _: contenders),
+        *leading,
+        *marks.trials_covered(section),
+        marks.unless_replaced(c.MEAN_ERROR, section),
+        c.MEAN_GAP,
+        c.MEAN_REFERENCE_GAP,
+        c.DEVIATION,
+        Column("margin", "95 % CI\nof mean ±", _margin, unit=LENGTH),
+        c.AT_OPTIMUM,
+        c.MEAN_SECONDS,
+        *_test_columns(lambda run: by_run.get((run.instance, run.variant)), with_effort=is_single),
+    ]
+    return Table.of(
+        "spread",
+        "Spread" if is_single else "Spread by instance",
+        columns,
+        [run for run in section.results.values() if not is_bare_mean(run)],
+        notes=_test_notes(section, comparisons),
+        caveats=[*_legend(section, comparisons), *marks.conditions(section)],
+        reasons=standing.reasons(section, comparisons),
+        lead=len(leading),
+    )
+
+
+def _test_columns(of_row: Callable[[Any], Comparison | None], with_effort: bool) -> list[Column]:
+    def effort(each: Comparison) -> str | None:
+        return format_ratios(ratio(1, each.tours_ratio), ratio(1, each.cpu_ratio)) if with_effort else None
+
+    def marked_p(each: Comparison) -> Cell | None:
+        return Cell(format_p(each.p), mark=standing.SIGNS.get(each.standing, "")) if each.test else None
+
+    columns = [
+        Column("effort", EFFORT_HEADER, effort),
+        marks.of_cells(Column("p", "p\n(Holm)", marked_p), marked_p),
+        Column("effect", "effect\nA", lambda each: each.test and each.test.effect, format_number),
+    ]
+    return [replace(column.through(of_row), optional=True) for column in columns]
+
+
+def _test_notes(section: Section, comparisons: Sequence[Comparison]) -> list[str]:
+    effect = (
+        f"The effect A is the chance that {section.label(section.reference)} ends shorter than the row's "
+        "algorithm, or in a test of pairs the share that it wins, so 0.5 means no effect."
+    )
+    has_effects = any(each.test and each.test.effect is not None for each in comparisons)
+    return [standing.method(section, comparisons), effect if has_effects else ""]
+
+
+def _legend(section: Section, comparisons: Sequence[Comparison]) -> list[str]:
+    has_marks = any(each.standing in standing.SIGNS for each in comparisons)
+    plain = (
+        []
+        if has_marks or not comparisons
+        else [f"Each row is compared with {section.label(section.reference)}."]
+    )
+    return plain + standing.legend(section, comparisons)
+
+
+def score_of(comparison: Comparison) -> str | None:
+    """The variant's wins, ties and losses against the reference, on several instances."""
+    return str(Score(*comparison.score[::-1])) if comparison.score and sum(comparison.score) > 1 else None
+
+
+def score_note(section: Section) -> str:
+    return (
+        "Wins, ties and losses count the instances on which an algorithm's mean is lower than that of "
+        f"{section.reference}, the same, and higher."
+    )
+
+
+def friedman_note(ranked: Ranking) -> str:
+    if ranked.chi_squared is None:
+        return ""
+    p = "" if ranked.p is None else f", {format_p(ranked.p, 'p')}"
+    given = "".join(f", where {each}" for each in owners_conditions(ranked.cautions))
+    return f"Friedman test: χ²({len(ranked.mean_ranks) - 1}) = {ranked.chi_squared:.2f}{p}{given}."
+
+
+def _error_columns(section: Section, runs: dict[str, list[Run]]) -> list[Column]:
+    """The mean error and its interval. A row that lacks instances also gets the reference's on the rest."""
+    instances = {name: [run.instance for run in own] for name, own in runs.items()}
+    errors = {name: _mean_error(section, name, instances[name]) for name in runs}
+    complete = [name for name in runs if instances[name] == section.compared_instances]
+    best = marks.least(
+        {name: 100 + errors[name].mean for name in complete if marks.competes(section, *runs[name])}
+    )
+    columns = [
+        marks.in_bold(replace(c.MEAN_ERROR, value=lambda name: errors[name].mean), best),
         Column(
             "margin", "95 % CI ±", lambda name: errors[name].margin, format_number, "points", optional=True
         ),
     ]
+    on_those = {
+        name: _mean_error(section, section.reference, own).mean
+        for name, own in instances.items()
+        if name not in (*complete, section.reference) and own == section.with_means(own, section.reference)
+    }
     if len(complete) == len(runs):
         return columns
-
-    def references_error(name: str) -> float | None:
-        instances = section.shared_instances(name)
-        if (
-            name in complete
-            or name == section.reference
-            or instances != section.shared_instances(name, section.reference)
-        ):
-            return None
-        return _mean_error(section, section.reference, instances).mean
-
-    header = f"{section.reference}\non those"
     return [
         Column("instances", "instances", lambda name: len(runs[name])),
         *columns,
-        Column("reference_error_pct", header, references_error, format_number, "%"),
+        Column("reference_error_pct", f"{section.reference}\non those", on_those.get, format_number, "%"),
     ]
 
 
 def _mean_error(section: Section, variant: str, instances: list[str]) -> statistics.Estimate:
     """A variant's mean error. A set's instances are a sample too, and so widen the interval."""
-    samples = list(errors_on(section, variant, instances).values())
-    return statistics.estimate([statistics.means(samples)] if section.is_set else samples)
+    if not section.is_set:
+        return statistics.estimate(list(errors_on(section, variant, instances).values()))
+    means = [error_pct(section.results[each, variant].mean, section.yardstick(each)) for each in instances]
+    return statistics.estimate([np.array(means)])
 
 
-def _score_column(section: Section) -> Column:
-    scores = {
-        variant: standings.score(section, variant, section.reference, section.compared_instances)
-        for variant in standings.comparable_variants(section)
-    }
-    return Column("score", "wins / ties\n/ losses", scores.get)
+def _margin(run: Run) -> str | None:
+    lengths = statistics.Moments(run.mean, run.standard_deviation or 0, trial_count(run) or 0)
+    return c.as_mean(run, statistics.estimate([lengths]).margin)
 
 
-def _mean_over_a_set(runs: Sequence[Result]) -> float | None:
+def _mean_over_a_set(runs: Sequence[Run]) -> str | None:
     """Lengths are averaged only over several instances of one size, as in a generated set."""
-    if len(runs) == 1 or len({run.cities for run in runs}) > 1:
-        return None
-    return c.like_mean(runs[0], fmean(run.mean for run in runs))
+    is_alike = len(runs) > 1 and len({run.cities for run in runs}) == 1
+    return c.as_mean(runs[0], fmean(run.mean for run in runs)) if is_alike else None
 
 
 def _averaged(column: Column) -> Column:
     """The column's mean over a list of runs, if all have a value."""
 
-    def mean(runs: Sequence[Result]) -> float | None:
+    def mean(runs: Sequence[Run]) -> float | None:
         values = [column.value(run) for run in runs]
         return None if None in values else fmean(values)
 
     return replace(column, value=mean)
+
+
+def comparison_records(section: Section) -> list[Record]:
+    """Each variant against the reference, over all instances and then on each, from the variant's side."""
+    ranked = ranking(section)
+    on_each = against_reference(section, True) if section.manifest.trials > 1 else []
+    records = []
+    for each in [*against_reference(section, False), *(each for each in on_each if each.instance)]:
+        low, high = each.interval
+        test = each.test
+        ranks = (
+            ranked.mean_ranks.get(each.rival),
+            ranked.mean_ranks.get(each.variant),
+            ranked.chi_squared,
+            ranked.p,
+        )
+        values = [
+            *(
+                section.manifest.name,
+                each.instance,
+                each.rival,
+                each.variant,
+                each.rival_mean,
+                each.variant_mean,
+            ),
+            *(0 - each.difference, -high, -low, each.p),
+            *((test.p, test.method, test.paired_by, test.effect) if test else [None] * 4),
+            {AHEAD: BEHIND, BEHIND: AHEAD}.get(each.standing, each.standing),
+            standing.in_words(each),
+            *(each.score[::-1] if each.score else [None] * 3),
+            *([None] * 4 if each.instance else ranks),
+            sentences(*explained(each.cautions)) or None,
+        ]
+        records.append(dict(zip(COMPARISON_KEYS, map(known, values), strict=True)))
+    return records

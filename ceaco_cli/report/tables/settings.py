@@ -1,99 +1,82 @@
 """What was run: the budget, the trials, each variant's parameters, and the software that ran them."""
 
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import Any
 
 from ceaco_cli.experiment.definition.figures import CURVES
 from ceaco_cli.experiment.definition.values import assignments
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.effort import SECONDS, wanted_unit
-from ceaco_cli.report.analysis.fairness import cores_used
-from ceaco_cli.report.data.summary import Run, Section
+from ceaco_cli.report.analysis.spending import cores_used
+from ceaco_cli.report.data.summary import Run, Section, fields_of, once
 from ceaco_cli.report.tables.table import Column, Table
 from ceaco_cli.report.text import counted, listed
 
 _SOFTWARE = {"ceaco": "ceaco", "python": "Python", "numpy": "NumPy", "numba": "numba"}
 _NOT_RECORDED = "not recorded"
 _DERIVED = "Where a parameter is none, the algorithm works it out: ants=none gives one ant for each city."
-
-
-class _Setting(NamedTuple):
-    name: str
-    value: str
-
-
 _COLUMNS = [
-    Column("setting", "setting", lambda setting: setting.name, numeric=False, prose=True, width=30),
-    Column("value", "value", lambda setting: setting.value, numeric=False, prose=True, width=80),
+    Column("setting", "setting", itemgetter(0), numeric=False, prose=True, width=30),
+    Column("value", "value", itemgetter(1), numeric=False, prose=True, width=80),
 ]
+Rows = list[tuple[str, str]]
 
 
 def settings_table(section: Section) -> Table:
     manifest = section.manifest
     runs = list(section.runs.values())
     rows = [
-        _Setting("trials", f"{manifest.trials:,} of each algorithm on each instance"),
-        _Setting("seed", str(manifest.seed)),
+        ("trials", f"{manifest.trials:,} of each algorithm on each instance"),
+        ("seed", str(manifest.seed)),
         *_budgets(section),
         *_rules(section),
         *_parameters(manifest.variants),
         *_imported(section),
-        _Setting("versions", _versions(runs)),
+        ("versions", _versions(runs)),
     ]
     if _time_counts(section):
         used = [f"{cores:.1f} cores per trial of {name}" for name, cores in cores_used(section).items()]
         cores = ", ".join(used) or f"{counted(manifest.cores, 'core')} per trial"
-        rows.append(_Setting("processor", f"{_processors(runs)}; {cores}"))
+        rows.append(("processor", f"{_processors(runs)}; {cores}"))
     built_in = [variant for variant in manifest.variants if ":" not in variant.algorithm]
     has_derived = any(value is None for variant in built_in for value in variant.params.values())
     return Table.of("settings", "Settings", _COLUMNS, rows, notes=[_DERIVED] if has_derived else [])
 
 
+@once
+def _of_variant(section: Section, name: str) -> dict[str, Any]:
+    variant = section.variants[name]
+    parameters = ", ".join(assignments(_values(variant)))
+    return {"seed": section.manifest.seed, "budget": _budget(variant), "parameters": parameters}
+
+
 def settings_record(section: Section, run: Run) -> dict[str, Any]:
-    """The settings of one run, as the last columns of its row in CSV."""
-    variant = section.variants[run.variant]
-    return {
-        "seed": section.manifest.seed,
-        "budget": _budget(variant),
-        "parameters": ", ".join(assignments(_values(variant))),
-        "versions": _versions([run]),
-        "processor": _processors([run]),
-    }
+    """The settings of one measured run, for its row in CSV."""
+    return _of_variant(section, run.variant) | {"versions": _versions([run]), "processor": _processors([run])}
 
 
 def settings_as_json(section: Section) -> dict[str, Any]:
     manifest = section.manifest
-    variants = [
-        {
-            "variant": variant.name,
-            "algorithm": variant.algorithm,
-            "params": variant.params,
-            "iterations": variant.iterations,
-            "time_limit": variant.time_limit,
-            "max_tours": variant.max_tours,
-        }
-        for variant in manifest.variants
-    ]
+    about = "algorithm", "params", "iterations", "time_limit", "max_tours"
+    variants = [{"variant": each.name} | fields_of(each, about) for each in manifest.variants]
     runs = list(section.runs.values())
     return {
         "experiment": manifest.name,
-        "trials": manifest.trials,
-        "seed": manifest.seed,
-        "stop_at_optimum": manifest.stop_at_optimum,
-        "distance": manifest.distance,
+        **fields_of(manifest, ("trials", "seed", "stop_at_optimum", "distance")),
         "variants": variants,
         "versions": {key: _recorded(runs, key) for key in _SOFTWARE},
         "processors": _recorded(runs, "processor"),
     }
 
 
-def _budgets(section: Section) -> list[_Setting]:
+def _budgets(section: Section) -> Rows:
     """One row if all variants have the same budget, and otherwise a row for each budget."""
     names: dict[str, list[str]] = {}
     for variant in section.manifest.variants:
         names.setdefault(_budget(variant), []).append(variant.name)
     if len(names) == 1:
-        return [_Setting("budget", budget) for budget in names]
-    return [_Setting(f"budget of {', '.join(own)}", budget) for budget, own in names.items()]
+        return [("budget", budget) for budget in names]
+    return [(f"budget of {', '.join(own)}", budget) for budget, own in names.items()]
 
 
 def _budget(variant: VariantFacts) -> str:
@@ -107,21 +90,19 @@ def _budget(variant: VariantFacts) -> str:
     return " or ".join(limits) + (", whichever comes first" if len(limits) > 1 else "")
 
 
-def _rules(section: Section) -> list[_Setting]:
+def _rules(section: Section) -> Rows:
     """What else decides a trial's result, where it applies and the store has it."""
     manifest = section.manifest
     rows = []
     has_optimum = any(instance.optimum is not None for instance in manifest.instances)
     if has_optimum and manifest.stop_at_optimum is not None:
-        rows.append(
-            _Setting("at the optimum", "a trial ends" if manifest.stop_at_optimum else "a trial goes on")
-        )
+        rows.append(("at the optimum", "a trial ends" if manifest.stop_at_optimum else "a trial goes on"))
     if manifest.distance == "exact":
-        rows.append(_Setting("distances", "exact, without TSPLIB's rounding"))
+        rows.append(("distances", "exact, without TSPLIB's rounding"))
     return rows
 
 
-def _parameters(variants: list[VariantFacts]) -> list[_Setting]:
+def _parameters(variants: list[VariantFacts]) -> Rows:
     """A row a variant. Of several with the same algorithm and parameter names, the first is given in full."""
     firsts: dict[tuple[str, ...], VariantFacts] = {}
     rows = []
@@ -135,7 +116,7 @@ def _parameters(variants: list[VariantFacts]) -> list[_Setting]:
             text = f"like {first.name}, but with {', '.join(assignments(changes))}"
         else:
             text = f"like {first.name}"
-        rows.append(_Setting(f"algorithm {variant.name}", text))
+        rows.append((f"algorithm {variant.name}", text))
     return rows
 
 
@@ -143,10 +124,10 @@ def _values(variant: VariantFacts) -> dict[str, Any]:
     return variant.params | variant.defaults
 
 
-def _imported(section: Section) -> list[_Setting]:
+def _imported(section: Section) -> Rows:
     unknown = "not run here, so its budget and parameters are unknown"
     variants = section.imported_variants.values()
-    return [_Setting(f"algorithm {each.label}", f"from {each.source}; {unknown}") for each in variants]
+    return [(f"algorithm {each.label}", f"from {each.source}; {unknown}") for each in variants]
 
 
 def _time_counts(section: Section) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Self
 
+from ceaco_cli.report.analysis.cautions import Caution
+from ceaco_cli.report.data.summary import known
 from ceaco_cli.report.text import ABSENT, sentences
 
 LENGTH = "length"  # the unit of an instance's own distances
@@ -21,9 +23,9 @@ class Cell:
 
 @dataclass(frozen=True)
 class Column:
-    """One quantity, in every format: `key` names it in JSON, CSV and data frames, and `header` in tables."""
+    """One quantity of a table."""
 
-    key: str
+    key: str  # names it in the code and in the page's styles
     header: str  # a line break marks where it may wrap
     value: Callable[[Any], Any]  # from a row
     write: Callable[[Any], str | Cell] = str  # from a value that is not None
@@ -51,7 +53,7 @@ class Column:
         return " ".join(f"{self.group} {self.name} {self.bracketed_unit}".split())
 
     def cell(self, row: Any) -> Cell:
-        value = self.value(row)
+        value = known(self.value(row))
         written = ABSENT if value is None else self.write(value)
         return written if isinstance(written, Cell) else Cell(written)
 
@@ -71,7 +73,8 @@ class Table:
     footer: list[Cell] | None = None
     lead: int = 1  # how many columns say what a row is about
     bold_note: str = ""  # what bold type means, for the formats that have it
-    cautions: Sequence[str] = ()  # why its figures may mislead; every format sets each of them apart
+    reasons: Sequence[Caution] = ()  # why tests or marks are withheld; the outline puts them into `cautions`
+    cautions: Sequence[str] = ()  # every format sets each of them apart
     block_title: str = ""  # a template that puts a block's first cells on a line above it, to save width
 
     @classmethod
@@ -79,7 +82,7 @@ class Table:
         shown = [
             column
             for column in columns
-            if not column.optional or any(column.value(row) is not None for row in rows)
+            if not column.optional or any(known(column.value(row)) is not None for row in rows)
         ]
         return cls(key, title, shown, [[column.cell(row) for column in shown] for row in rows], **more)
 

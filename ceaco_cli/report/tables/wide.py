@@ -1,131 +1,139 @@
 """The table that most papers print: instances down, algorithms across."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import replace
 
-from ceaco_cli.report.analysis import standings, statistics
-from ceaco_cli.report.analysis.contrast import Test
-from ceaco_cli.report.data.summary import Result, Section, trial_count
+from ceaco_cli.report.analysis import fairness
+from ceaco_cli.report.analysis.comparison import Comparison
+from ceaco_cli.report.analysis.rivals import against_reference
+from ceaco_cli.report.data.summary import Run, Section, fields_of, known, trial_count
 from ceaco_cli.report.tables import columns as c
-from ceaco_cli.report.tables import marks
-from ceaco_cli.report.tables.records import Record, record, recorded_names
+from ceaco_cli.report.tables import marks, standing
+from ceaco_cli.report.tables.overall import score_note, score_of
+from ceaco_cli.report.tables.records import Record
 from ceaco_cli.report.tables.table import Cell, Column, Table
-from ceaco_cli.report.text import ABSENT, counted
+from ceaco_cli.report.text import ABSENT, listed
 
-SIGNS = {"better": "+", "same": "≈", "worse": "−"}
-
-
-def _tests(section: Section) -> dict[Result, Test]:
-    """The tests of the runs that get a mark. A set is judged as a whole, and unequal budgets not at all."""
-    return {} if section.is_set else standings.tests_by_run(section)
+_CELLS = {"best": c.BEST, "mean": c.MEAN, "error": c.ERROR, "seconds": c.MEAN_SECONDS}
+_TITLES = {"best": "best length", "mean": "mean length", "error": "error", "seconds": "time per trial"}
+Tests = dict[tuple[str | None, str], Comparison]  # by instance and variant
 
 
-def _outcome(test: Test) -> str:
-    """Whether the run is better than the reference, the same or worse."""
-    if test.p >= statistics.SIGNIFICANCE:
-        return "same"
-    return "worse" if test.first_is_lower else "better"
+def _tests(section: Section, cells: Sequence[str]) -> Tests:
+    """The marks are about means. A set is judged as a whole."""
+    has_marks = "mean" in (cells or ["mean"]) and not section.is_set
+    return (
+        {(each.instance, each.rival): each for each in against_reference(section, True)} if has_marks else {}
+    )
 
 
-def wide_table(section: Section) -> Table:
-    tests = _tests(section)
-    outcomes = {run: _outcome(test) for run, test in tests.items()}
-    is_scored = not tests and len(section.names) > 1 and len(section.instances) > 1
+def wide_table(section: Section, cells: Sequence[str] = ()) -> Table:
+    tests = _tests(section, cells)
+    comparisons = list(tests.values())
     facts = [c.INSTANCE, replace(c.OPTIMUM, optional=True), c.BOUND, c.REFERENCE]
     columns = [column.through(lambda instance: section.of_instance(instance)[0]) for column in facts]
-    columns += [_variant_column(section, variant, outcomes) for variant in section.names]
-    other_counts = f"Brackets give the number of trials where it is not {section.manifest.trials}."
+    own = [_column(section, name, cell, tests) for name in section.names for cell in cells or [""]]
+    label, totals = _totals(section, comparisons) if "mean" in (cells or ["mean"]) else ("", {})
+    has_other_counts = any(_other_count(section, run) for run in section.results.values())
+    has_bests = not cells and any(map(_quoted_best, section.imported.values()))
     caveats = [
-        marks.score_note(section) if is_scored else _legend(section, tests.values()),
-        other_counts if any(_has_other_count(section, run) for run in section.results.values()) else "",
-        "Square brackets give the best length of an imported row."
-        if any(map(_quoted_best, section.imported.values()))
+        *standing.legend(section, comparisons),
+        score_note(section) if label.startswith("wins") else "",
+        f"Brackets give the number of trials where it is not {section.manifest.trials}."
+        if has_other_counts
         else "",
+        "Square brackets give the best length of an imported row." if has_bests else "",
+        "The error is that of the best trial." if "error" in cells else "",
         *marks.conditions(section),
+        *fairness.facts(section),
     ]
     title = "Mean length ± standard deviation" if section.manifest.trials > 1 else "Length"
-    notes = [marks.trials_note(section)]
-    table = Table.of("wide", title, columns, section.instances, notes=notes, caveats=caveats)
-    table = replace(table, bold_note="The lowest mean is in bold.")
-    lead = len(table.columns) - len(section.names)
-    if tests:
-        label = " / ".join(SIGNS.values())
-        counts = [_counts(variant, outcomes) for variant in section.names]
-    elif is_scored:
-        label = "wins / ties / losses"
-        counts = _scores(section)
-    else:
-        return replace(table, lead=lead)
-    return replace(table, lead=lead, footer=[Cell(label), *[Cell("")] * (lead - 1), *counts])
+    table = Table.of(
+        "wide",
+        listed([_TITLES[cell] for cell in cells]).capitalize() if cells else title,
+        columns + own,
+        section.instances,
+        notes=[marks.trials_note(section), standing.method(section, comparisons)],
+        caveats=caveats,
+        reasons=standing.reasons(section, comparisons),
+        bold_note="The shortest length is in bold." if cells else "The lowest mean is in bold.",
+    )
+    lead = len(table.columns) - len(own)
+    sums = [
+        totals.get(name, ABSENT) if cell == "mean" else ""
+        for name in section.names
+        for cell in cells or ["mean"]
+    ]
+    return replace(
+        table, lead=lead, footer=list(map(Cell, [label, *[""] * (lead - 1), *sums])) if totals else None
+    )
 
 
-def wide_records(section: Section) -> list[Record]:
-    """The wide table for a spreadsheet, with each figure in a column of its own."""
-    outcomes = {run: _outcome(test) for run, test in _tests(section).items()}
-    names = recorded_names(section)
-    records = []
-    for instance in section.instances:
-        runs = section.of_instance(instance)
-        entry = {"experiment": section.manifest.name} | record([c.INSTANCE, c.OPTIMUM, c.BOUND], runs[0])
-        bests = {}  # last, so that the other columns keep their places
-        for run in filter(None, (section.results.get((instance, name)) for name in names)):
-            figures = record([c.MEAN, c.DEVIATION], run) | {"mark": outcomes.get(run)}
-            if run.variant in section.imported_variants:
-                bests[f"{section.label(run.variant)} best"] = c.BEST.value(run)
-            entry |= {f"{section.label(run.variant)} {key}": value for key, value in figures.items()}
-        records.append(entry | bests)
-    return records
+def _totals(section: Section, comparisons: list[Comparison]) -> tuple[str, dict[str, str]]:
+    """The last row: each variant's count of marks or, where there are none, its score."""
+    counts = Counter(
+        (each.rival, standing.SIGNS[each.standing]) for each in comparisons if each.standing in standing.SIGNS
+    )
+    if counts:
+        return "+ / ≈ / −", {
+            name: " / ".join(str(counts[name, sign]) for sign in "+≈−") for name, _ in counts
+        }
+    scores = {each.rival: score_of(each) for each in against_reference(section, False)}
+    scored = {name: score for name, score in scores.items() if score}
+    return "wins / ties / losses" if scored else "", scored
 
 
-def _variant_column(section: Section, variant: str, outcomes: dict[Result, str]) -> Column:
-    mean = marks.shortest_in_bold(c.MEAN, section)
+def _column(section: Section, variant: str, name: str, tests: Tests) -> Column:
+    """One of the cells for a variant. Without a name, it is the mean with its deviation."""
+    column = _CELLS[name or "mean"]
+    bold = marks.shortest(section, column.key) if column in (c.BEST, c.MEAN) else set()
 
     def cell(instance: str) -> Cell | None:
         run = section.results.get((instance, variant))
         if run is None:
             return None
-        plain = mean.cell(run)
-        deviation = f" ± {c.DEVIATION.cell(run).text}" if run.standard_deviation is not None else ""
-        mark = SIGNS.get(outcomes.get(run, ""), "") + marks.mark_of([run])
-        count = f" ({trial_count(run)})" if _has_other_count(section, run) else ""
-        return Cell(plain.text + deviation + count + _quoted_best(run), plain.bold, mark)
+        text = column.cell(run).text
+        if not name:
+            text += f" ± {deviation}" if (deviation := c.DEVIATION.value(run)) else ""
+        text += _other_count(section, run) + ("" if name else _quoted_best(run))
+        test = tests.get((instance, variant)) if column is c.MEAN else None
+        return Cell(
+            text, run in bold, standing.SIGNS.get(test.standing if test else "", "") + marks.mark_of(run)
+        )
 
-    return marks.of_cells(replace(c.MEAN, key=variant, header=section.label(variant)), cell)
+    if name:
+        return marks.of_cells(replace(column, key=f"{variant} {name}", group=section.label(variant)), cell)
+    return marks.of_cells(replace(column, key=variant, header=section.label(variant)), cell)
 
 
-def _quoted_best(run: Result) -> str:
+def _quoted_best(run: Run) -> str:
     """Beside a mean, it is all that many papers say of their trials."""
-    return "" if run.lengths or run.best is None else f" [{c.BEST.cell(run).text}]"
+    return "" if run.trials or known(run.best) is None else f" [{c.BEST.cell(run).text}]"
 
 
-def _has_other_count(section: Section, run: Result) -> bool:
-    return trial_count(run) not in (None, section.manifest.trials)
+def _other_count(section: Section, run: Run) -> str:
+    return "" if trial_count(run) in (None, section.manifest.trials) else f" ({trial_count(run)})"
 
 
-def _counts(variant: str, outcomes: dict[Result, str]) -> Cell:
-    counts = Counter(outcome for run, outcome in outcomes.items() if run.variant == variant)
-    return Cell(" / ".join(str(counts[outcome]) for outcome in SIGNS) if counts else ABSENT)
-
-
-def _scores(section: Section) -> list[Cell]:
-    """A cell for each variant. A score is no test, but at unequal budgets it would be as unfair as one."""
-    scores = {
-        variant: str(standings.score(section, variant, section.reference, section.instances))
-        for variant in standings.comparable_variants(section)
-    }
-    return [Cell(scores.get(variant, ABSENT)) for variant in section.names]
-
-
-def _legend(section: Section, tests: Collection[Test]) -> str:
-    if not tests:
-        return ""
-    legend = (
-        f"Against {section.label(section.reference)}: + better, ≈ no detectable difference, − worse "
-        f"(at 0.05, by {standings.method_of(section, tests)})."
-    )
-    comparisons = standings.comparisons_made(section, len(tests))
-    if statistics.least_p(section.manifest.trials) * comparisons < statistics.SIGNIFICANCE:
-        return legend
-    trials = counted(section.manifest.trials, "trial")
-    return f"{legend} With {trials} and {counted(comparisons, 'test')}, no difference can be detected."
+def wide_records(section: Section, cells: Sequence[str] = ()) -> list[Record]:
+    """The wide table for a spreadsheet, with each figure in a column of its own."""
+    tests = _tests(section, cells)
+    records: dict[str, Record] = {}
+    for (instance, variant), run in section.results.items():
+        figures = {"best": run.best, "mean": run.mean, "error": run.error_pct, "seconds": c.mean_seconds(run)}
+        shown: Record = {cell: figures[cell] for cell in cells} or {
+            "mean": run.mean,
+            "standard_deviation": run.standard_deviation,
+        }
+        if "mean" in shown:
+            shown["mark"] = (
+                standing.in_words(tests[instance, variant]) if (instance, variant) in tests else None
+            )
+        if run.imported and not cells:
+            shown["best"] = run.best
+        about = {"experiment": section.manifest.name} | fields_of(run, ("instance", "optimum", "bound"))
+        records.setdefault(instance, about).update(
+            {f"{section.label(variant)} {key}": known(value) for key, value in shown.items()}
+        )
+    return list(records.values())
