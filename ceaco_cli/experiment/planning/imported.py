@@ -101,7 +101,7 @@ def _unmatched_names(row_counts: Counter[str], matches: dict[str, str], missing:
         yield f"it has no result on {lacking}{stray}"
     elif strange:
         rarest = min(strange, key=row_counts.__getitem__)
-        if row_counts[rarest] < min(row_counts[each] for each in matches):  # another instance has as many
+        if row_counts[rarest] < max(row_counts[each] for each in matches):  # or it is another instance
             yield f"the row for {rarest!r} fits no instance, and is left out. Check that name"
 
 

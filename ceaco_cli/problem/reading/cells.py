@@ -46,6 +46,8 @@ def typed(cell: Any) -> tuple[int, float]:
     text = str(cell).strip()
     if text.lower() in _NO_VALUE:
         return NO_VALUE, _NO_VALUE[text.lower()]
+    if text[:1].isalpha() and not text.startswith(("POINT", "EOF")):  # quick for a million names
+        return TEXT, math.nan
     if _NOTHING.fullmatch(text):
         return EMPTY, math.nan
     for mark, spelling in SPELLINGS.items():

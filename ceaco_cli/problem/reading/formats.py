@@ -14,7 +14,7 @@ from ceaco_cli.problem.reading.options import Reading
 from ceaco_cli.problem.reading.points import TooWide
 
 # NetworkX writes an edge as 1 2 {'weight': 3}.
-_EDGE = re.compile(r"\w\S* \w\S* \{('|\}$)", re.MULTILINE)
+_EDGE = re.compile(r"(#.*\n)*\w\S* \w\S* \{('|\}$)", re.MULTILINE)
 _WEIGHT = re.compile(r"\{[^{\n]*?'weight': (?:np\.\w+\()?([^,)}\n]+).*")
 
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any, Self
@@ -163,9 +164,10 @@ class Grid:
             values[is_text] = self[is_text]._with_one_mark()
         return values
 
-    def _with_one_mark(self) -> list[float]:
+    def _with_one_mark(self) -> Reals:
         texts = [text.strip() for text in self.cells]
         marks = list(cell.SPELLINGS)
+        is_plain = (self.types == NUMBER).all()
         doubtful = None
         for place, text in enumerate(texts):
             if "," in text or "." in text:
@@ -173,12 +175,14 @@ class Grid:
                 marks = [mark for mark in marks if cell.SPELLINGS[mark].fullmatch(text)]
                 if not marks:
                     raise self[place:].error(f"{text!r} has another decimal mark than the numbers before")
+                if is_plain and marks == ["."]:
+                    return self.values
         if len(marks) == 2 and doubtful is not None:
             raise self[doubtful:].error(
                 f"the mark in {texts[doubtful]!r} could set off decimals or thousands; save the file without "
                 "thousands separators, with a decimal point and commas or spaces between the columns"
             )
-        return [cell.value_with(marks[0], text) for text in texts]
+        return np.array([cell.value_with(marks[0], text) for text in texts])
 
     def ids(self) -> list[int]:
         """The cells of one row or column as ids: whole, and each there once."""
@@ -202,8 +206,11 @@ def cells_of(lines: Sequence[Line]) -> Grid:
 
 def numbers_on(line: int, fields: list[str], may_lack: bool = False) -> Reals:
     """The numbers of one line. Thousands of short lines would spend most of their time on making grids."""
-    values = np.fromiter(map(cell.plain_value, fields), np.float64, len(fields))
-    return values if np.isfinite(values).all() else cells_of([(line, fields)]).numbers(may_lack)
+    with suppress(ValueError):
+        values = np.fromiter(map(float, fields), np.float64, len(fields))
+        if np.isfinite(values).all() and "_" not in "".join(fields):
+            return values
+    return cells_of([(line, fields)]).numbers(may_lack)
 
 
 def grid_of_text(text: str) -> Grid:

@@ -111,6 +111,8 @@ class _Parser:
         while (token := self.take()) != closing:
             if token is None:
                 raise self.error(f"a closing {closing} is missing; is the file cut off?")
+            if token == "," and previous in (None, ","):
+                raise self.error("a value is missing before a comma")
             if token == "dtype":
                 self.take()  # the sign, and then the type
                 self.take()

@@ -66,14 +66,18 @@ def count_of(grid: Grid) -> int:
 
 
 def _find(grid: Grid, reading: Reading) -> _Matrix | None:
-    last_rows = grid[len(grid) // 2 :, :4]
+    last_rows = grid[len(grid) // 2 :]
     has_words = 2 * (last_rows.types == TEXT).sum(axis=0) > len(last_rows)
     if has_words.any():
-        return _after_labels(grid, int(np.flatnonzero(has_words)[-1]) + 1)
+        # Numbers before the names may be codes. Failing that, names and remarks stand among the distances.
+        matrix = _after_labels(grid, int(np.flatnonzero(has_words)[-1]) + 1)
+        return matrix or _after_labels(grid[:, np.argsort(~has_words, kind="stable")], int(has_words.sum()))
     plain = _after_labels(grid, 0)
     numbered = _after_labels(grid, 1) if last_rows[:, 0].whole.all() else None
-    if numbered and ids_or_names(numbered.labels)[0] and (not plain or _are_labels(numbered, reading)):
-        return numbered
+    if numbered and (ids := ids_or_names(numbered.labels)[0]):
+        are_plainly_labels = numbered.header or ids == list(range(ids[0], ids[0] + len(ids)))
+        if _are_labels(numbered, reading) if plain else are_plainly_labels or numbered.shape == "square":
+            return numbered
     if plain and plain.shape == "square" and plain.cities > 3 and not plain.header:
         _check_corner(plain)
     return plain
@@ -145,6 +149,8 @@ def _is_filler(diagonal: Grid, cells: Grid, is_distance: Mask) -> bool:
 
 def _is_heading(row: Grid, matrix: _Matrix) -> bool:
     """Whether a row above is a title, a count or a header, and so no distances to pass over."""
+    if row.delimiter != " " and row.ends > max(matrix.first + matrix.cities, 2):  # a header of more cities
+        return False
     values = (row.types > TEXT).sum()
     if values <= (row.types == TEXT).sum() or (
         values <= 2 and (row.values[row.filled] == matrix.cities).all()
@@ -162,7 +168,7 @@ def _are_labels(matrix: _Matrix, reading: Reading) -> bool:
     corner = matrix.above[-1, :1] if len(matrix.above) else matrix.rows[0, :1]
     (text,) = corner.texts()
     is_in_order = bool((np.diff(ids) > 0).all())
-    is_numbered = np.ptp(ids) < len(ids)
+    is_numbered = is_counting(matrix.labels) or np.ptp(ids) < len(ids) > 2
     if not matrix.header or corner.numeric[0] or _SPREADSHEET_ERROR.fullmatch(text):
         is_doubtful = is_counting(matrix.labels) and len(ids) > 3
     elif corner.types[0] == NO_VALUE or text in matrix.diagonal[:1].texts():
@@ -170,8 +176,15 @@ def _are_labels(matrix: _Matrix, reading: Reading) -> bool:
             return True
         is_doubtful = is_in_order and len(ids) > 4 and not text
     else:  # unlike the diagonal, the corner is empty or has a title
-        could_be_distances = matrix.cells.whole.all() and ids.max() <= 2 * matrix.cells.values.max()
-        if is_in_order or is_numbered or roles_of([text])[0] or not could_be_distances:
+        others = matrix.cells.values
+        could_be_distances = matrix.cells.whole.all() and ids.max() <= 2 * others.max()
+        is_metric = (np.abs(ids - ids[:, None]) <= others + 1) & (others <= ids + ids[:, None] + 1)
+        if (
+            is_numbered
+            or roles_of([text])[0]
+            or not could_be_distances
+            or (is_in_order and not is_metric.all())
+        ):
             return True
         raise corner.error(
             "the first row and column may hold labels or distances. Write id in the corner if they are "
@@ -212,8 +225,8 @@ def _is_no_other_table(matrix: _Matrix) -> bool:
     is_symmetric = np.array_equal(cells.values, cells.values.T, equal_nan=True)
     if matrix.cities > 3:
         return is_filler or is_symmetric
-    only_diagonal_is_zero = ((cells.values == 0) != matrix.is_distance).all()
-    return is_filler and (is_symmetric or (only_diagonal_is_zero and not is_counting(cells[:, 0].texts())))
+    stands_out = ((cells.values == cells.values[0, 0]) != matrix.is_distance).all()
+    return is_filler and (is_symmetric or (stands_out and not is_counting(cells[:, 0].texts())))
 
 
 def _instance(matrix: _Matrix, reading: Reading) -> Problem:

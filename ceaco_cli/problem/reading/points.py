@@ -1,5 +1,6 @@
 """Tables with one city a row: which columns hold the coordinates, the ids and the names."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -27,6 +28,7 @@ from ceaco_cli.problem.reading.titles import (
 )
 
 _ID_WORDS = {"id", "no", "nr", "number", "code", "key", "zip"}
+_IN_BRACKETS = re.compile(r"[\[({]+-?[\d.]+|-?[\d.]+[\]})]+[,;]?")
 
 
 class TooWide(InputError):
@@ -54,6 +56,8 @@ def read(table: Table, reading: Reading) -> Problem | None:
     if len(numbers) < 2:
         return None
     check_no_totals(body[-1])
+    if any(map(_IN_BRACKETS.fullmatch, body[0].texts())):
+        raise body.error(f"{body[0].quoted()} is part of an array; mend it, or remove the text before it")
     if len(numbers) > 4:
         raise _too_wide(table, numbers)
     stray = body.numeric & (2 * (body.types == TEXT).sum(axis=0) < len(body))

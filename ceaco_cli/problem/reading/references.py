@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress, count
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.finding import locate_all, matching_name
 from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
 from ceaco_cli.problem.model.quoted import QuotedLength, has_fraction
-from ceaco_cli.problem.reading.cells import TEXT, is_counting, last_place
+from ceaco_cli.problem.reading.cells import NO_VALUE, TEXT, is_counting, last_place
 from ceaco_cli.problem.reading.containers import unpack
 from ceaco_cli.problem.reading.decoding import read_bytes
 from ceaco_cli.problem.reading.entries import is_sequence, named_by_user
@@ -104,8 +105,11 @@ def _from_value(members: list[AnyProblem], value: Any) -> list[AnyProblem]:
 
 def _from_grid(members: list[AnyProblem], grid: Grid) -> list[AnyProblem]:
     grid = grid.without(grid.comments()).trimmed()
-    has_number = grid.numeric.any(axis=1)
-    start = int(has_number.argmax()) if has_number.any() else 0
+    names = {matching_name(member.name) for member in members}
+    is_data = (
+        (row.types >= NO_VALUE).any() or not names.isdisjoint(map(matching_name, row.texts())) for row in grid
+    )
+    start = next(compress(count(), is_data), 0)
     if len(grid) > 1 and not grid.filled[start, 0]:  # pandas' header may have numbers for titles
         start += 1
     header = grid[start - 1, : grid[start - 1].ends].texts() if start else []
@@ -189,9 +193,9 @@ def _rows_of(members: list[AnyProblem], body: Grid, column: int) -> Grid:
     return body[chosen]
 
 
-def _check_count(members: Sequence[Any], count: int, what: str) -> None:
-    if count != len(members):
-        raise InputError(f"it holds {count} {what}, but there are {len(members)} instances")
+def _check_count(members: Sequence[Any], found: int, what: str) -> None:
+    if found != len(members):
+        raise InputError(f"it holds {found} {what}, but there are {len(members)} instances")
 
 
 def _with_tours(members: list[AnyProblem], tours: Any) -> list[AnyProblem]:

@@ -1,5 +1,6 @@
 """Where a grid's header stands, and which rows are its data. Instances, references and imports share this."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -144,16 +145,20 @@ def _check_passed_over(row: Grid, body: Grid, needed: Sequence[int]) -> None:
         counts = row.values[row.filled]
         rows = len(body), (body.types[:, needed] > TEXT).all(axis=1).sum()  # a stray line is refused later
         counts_rows = counts[-1] in rows or (counts[0] in rows and counts[-1] in (2, 3))
-        if not counts_rows and not (
-            body.width > 2 and counts[-1] == len(set(body[:, :2].texts()))
-        ):  # of pairs
+        counts_cities = body.width > 2 and counts[-1] == len(set(body[:, :2].texts())) <= len(
+            body
+        )  # of pairs
+        if not (counts_rows or counts_cities):
             raise row.error(f"expected {len(needed)} numbers, or the count of the {len(body)} rows below")
         return
     numbers = row[row.numeric].texts()
     has_words = (row.types[needed] == TEXT).any()
     is_title = has_words and len(numbers) < len(needed) and row.ends != body[0].ends
     numbers_columns = len(numbers) > 1 and is_counting(numbers) and not row.numeric[0]
-    if (row.numeric[needed].any() and not (is_title or numbers_columns)) or row.types[0] == POINT:
+    is_point = (body.types[0, needed] == POINT).any() and re.search(
+        r"\d,|, ?-?\d", "".join(row[needed].texts())
+    )
+    if is_point or (row.numeric[needed].any() and not (is_title or numbers_columns)):
         raise row.error(f"expected {len(needed)} numbers as in the rows below, found {row.quoted()}")
 
 
