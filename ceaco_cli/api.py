@@ -40,6 +40,7 @@ def solve(
     scheduler: str | None = None,
     results: str | os.PathLike[str] | None = None,
     fresh: bool = False,
+    resume: bool = False,
     initial_tour: Any = None,
     heuristic: str | Callable[..., Any] | None = None,
     transition: str | Callable[..., Any] | None = None,
@@ -66,7 +67,7 @@ def solve(
         optimum, distance, read_as: How to read the instance, as for `load`.
         bound: Whether to compute a lower bound, for the result's `bound` and `gap_pct`.
         warm_up: Whether to call a function once, untimed, in each process, so that it can compile.
-        jobs, scheduler, results, fresh: Where to run and to store the trials, as for `run`.
+        jobs, scheduler, results, fresh, resume: Where to run and to store the trials, as for `run`.
         initial_tour: A tour's file, or a list of ids or names. No trial ends worse than that tour.
         heuristic: A function of `(instance)` that returns η as an n × n matrix, or its `"module:name"`.
         transition: A function of `(ant, cities, weights)` that chooses an ant's next city, or its name.
@@ -106,7 +107,7 @@ def solve(
             f"this is a set of {len(plan.instances)} instances, and solve takes one; "
             "use run({'instances': ...})"
         )
-    report, failures = _carry_out(plan, results, jobs, scheduler, fresh)
+    report, failures = _carry_out(plan, results, jobs, scheduler, fresh, resume)
     if failures:
         raise RuntimeError("\n".join(failures))
     (result,) = report.sections[0].runs.values()
@@ -120,6 +121,7 @@ def run(
     scheduler: str | None = None,
     results: str | os.PathLike[str] | None = None,
     fresh: bool = False,
+    resume: bool = False,
     options: Mapping[str, Any] = {},
     **overrides: Any,
 ) -> Report:
@@ -130,10 +132,12 @@ def run(
             file. In a dict, an instance may be whatever `load` takes or a set of instances, and an entry
             of `algorithms` or a variant's `algorithm` may be a function or a subclass of `Competition`.
             A variant's `heuristic` and `transition` may be functions too.
-        jobs: The cores to use. By default all.
+        jobs: The cores to use. By default all, or under a time limit the physical ones.
         scheduler: The address of a Dask scheduler, to run the trials on its cluster.
         results: A folder in which to store trials, and from which to reuse them. By default none is stored.
         fresh: Whether to recompute the trials that are stored.
+        resume: Whether to reuse stored trials of your code, of programs and of time limits too. Otherwise
+            those run again.
         options: Those options of your code that have the name of a key, or of one of these arguments.
         **overrides: Keys of an experiment file, such as `trials=3`, `time_limit=1` or `bound=True`, which
             beat the experiment's and its variants' own. Any other keyword is a parameter, as with `--set`.
@@ -155,7 +159,7 @@ def run(
         plan = plan_file(os.fspath(experiment), keys, cores)
     else:
         plan = plan_definition(any_table("experiment", experiment), keys, cores)
-    report, failures = _carry_out(plan, results, jobs, scheduler, fresh)
+    report, failures = _carry_out(plan, results, jobs, scheduler, fresh, resume)
     if not any(section.runs for section in report.sections):
         raise RuntimeError("\n".join(failures))
     for message in failures + [breach for section in report.sections for breach in breaches(section)]:
@@ -164,13 +168,20 @@ def run(
 
 
 def _carry_out(
-    plan: Plan, results: str | os.PathLike[str] | None, jobs: int | None, scheduler: str | None, fresh: bool
+    plan: Plan,
+    results: str | os.PathLike[str] | None,
+    jobs: int | None,
+    scheduler: str | None,
+    fresh: bool,
+    resume: bool,
 ) -> tuple[Report, list[str]]:
     meter = enclosing_meter()  # a user's algorithm may call on another
     meter.allow_tours()
     # At the level of a warning, since Python shows nothing less until logging has been configured.
     with closing(Progress(notebook_bar(), level=logging.WARNING)) as progress:
-        runner = Runner(plan, None if results is None else Path(results), jobs, scheduler, fresh, progress)
+        runner = Runner(
+            plan, None if results is None else Path(results), jobs, scheduler, fresh, resume, progress
+        )
         runner.run()
     _charge(meter, runner)
     return Report.of(runner.manifest, plan.layouts, runner.outcomes), runner.listed_failures()

@@ -1,11 +1,9 @@
 """Where bundled data and caches are, and how processes share a cache."""
 
+import hashlib
 import os
 import re
 import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -15,7 +13,7 @@ _DATA = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent
 CONFIGS = _DATA / "configs"
 CATALOGUE = _DATA / "instances" / "catalogue.csv"
 SAMPLES = _DATA / "instances" / "samples"
-TURN_SECONDS = 120  # how long to wait for a process that makes the same file
+
 _FOLDERS = re.compile(
     r"""(?<![^\s=,'"])  # an absolute path begins a word, or follows a sign as in --config=
     (?:/|[A-Za-z]:[/\\])
@@ -61,35 +59,5 @@ def _private_temporary_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="ceaco-"))
 
 
-def write_whole(file: Path, content: bytes) -> None:
-    """Write a file that others see whole or not at all, with the permissions that the umask allows."""
-    file.parent.mkdir(parents=True, exist_ok=True)
-    draft = file.with_name(f"{file.name}.{os.urandom(8).hex()}.part")
-    try:
-        with draft.open("wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(file)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def take_turn(file: Path) -> Iterator[None]:
-    """Wait while another process makes this file. That only saves work, so go ahead where locks fail."""
-    with ExitStack() as stack:
-        # Not filelock: depending on its version it takes "no locks here" for "locked", or leaves stale locks.
-        with suppress(OSError, ImportError):
-            import fcntl
-
-            file.parent.mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context(file.with_name(f"{file.name}.lock").open("ab"))
-            deadline = time.monotonic() + TURN_SECONDS
-            while time.monotonic() < deadline:
-                try:
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    break
-                except BlockingIOError:
-                    time.sleep(0.05)
-        yield
+def digest_of_file(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:32]

@@ -1,6 +1,7 @@
 """Ending a process with all that it has started, and removing its temporary folders."""
 
 import shutil
+import sys
 import tempfile
 import time
 from collections.abc import Iterable
@@ -57,6 +58,20 @@ def kill_with_descendants(pid: int) -> None:
             process.kill()
         for folder in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def watch() -> None:
+    """Be a watchdog: take process ids from stdin, and kill them when the command's end closes it.
+
+    A thread of theirs could not do that, since a user's compiled loop may never release the GIL.
+    """
+    watched = []
+    for line in sys.stdin:
+        with suppress(psutil.Error):
+            watched.append(psutil.Process(int(line)))
+    for process in watched:
+        if process.is_running():  # and not another with the same id
+            kill_with_descendants(process.pid)
 
 
 def temporary_folder() -> tempfile.TemporaryDirectory[str]:

@@ -11,6 +11,10 @@ from ceaco_cli.experiment.trial import Trial
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.report.text import format_length
 
+REPEATED = (
+    "Running %d stored trial(s) again, since those of your code, of programs and of time limits may not "
+    "repeat. --resume would reuse them."
+)
 NOTEBOOK_DELAY_SECONDS = 1.0  # a run that is shorter shows nothing
 PERIOD_SECONDS = 0.1
 
@@ -79,11 +83,13 @@ class Progress(Observer):
             self.bounded = (instance, share)
             self.bar.draw(f"Lower bound of {instance.name}", share)
 
-    def start(self, stored: int, total: int) -> None:
+    def start(self, stored: int, total: int, repeated: int) -> None:
         self.close()
+        if repeated:
+            log.log(self.level, REPEATED, repeated)
         if stored:
             log.log(self.level, "Reusing %d of %d trials from the store.", stored, total)
-        elif self.hint:
+        elif self.hint and not repeated:
             log.log(self.level, "%s", self.hint)
         self.total = total - stored
         self._update()

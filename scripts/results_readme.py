@@ -11,7 +11,6 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from ceaco_cli.experiment.freshness import up_to_date
 from ceaco_cli.experiment.planning.plan import plan_file
 from ceaco_cli.experiment.store import Store
 from ceaco_cli.report import figures
@@ -202,8 +201,8 @@ def _without_claims(reports: dict[str, Document]) -> str:
 
 def _stored_sections(store: Store, experiment: str) -> list[Section]:
     """The experiment as it is configured now, with those of its trials that today's code would give."""
-    plan = plan_file(experiment, {})
-    return Document.of(plan.manifest, plan.layouts, up_to_date(store.outcomes(plan.manifest))).sections
+    plan = plan_file(experiment, {}).resumed(store.latest_runs())
+    return Document.of(plan.manifest, plan.layouts, store.outcomes(plan.manifest)).sections
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Self
 
 from ceaco_cli.core.budget import Budget
@@ -52,8 +53,12 @@ class Solver(ABC):
         raise NotImplementedError("only the solvers that take parameters have ants of ours")
 
     def source_files(self) -> dict[str, str]:
-        """Digests of the user's modules that it runs, by path, so that a later report can tell of an edit."""
+        """Digests of the user's modules that it runs, by name, so that a later report can tell of an edit."""
         return {}
+
+    def source_paths(self) -> list[Path]:
+        """Where those modules are."""
+        return []
 
     def guides(self) -> dict[str, str]:
         """The user's `heuristic` and `transition`, as far as it has them, each as module:function."""
@@ -86,11 +91,6 @@ class Solver(ABC):
     def caution(self) -> str | None:
         """A warning, if its settings are valid but unlikely to be what the user meant."""
         return None
-
-    @property
-    def overrun_advice(self) -> str:
-        """What to do when its trials take longer than their time limit."""
-        return "Allow more time or, if the machine was busy, run again with --fresh"
 
     def tours_per_iteration(self, cities: int) -> int:
         return 1

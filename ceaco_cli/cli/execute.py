@@ -11,7 +11,7 @@ from ceaco_cli.cli.output import Files, deliver, protect_files
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.planning.cores import cores_to_share
 from ceaco_cli.experiment.planning.plan import Plan
-from ceaco_cli.experiment.running.best_tours import BestTours
+from ceaco_cli.experiment.running.observer import BestTours
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.store import FILE_NAME
 from ceaco_cli.progress import Progress, terminal_bar
@@ -30,15 +30,17 @@ def protect_inputs(plan: Plan, options: dict[str, Any]) -> None:
 
 
 @contextmanager
-def resumable(options: dict[str, Any], describe: Callable[[], str]) -> Iterator[None]:
+def resumable(options: dict[str, Any], plan: Plan, describe: Callable[[], str]) -> Iterator[None]:
     """After Ctrl-C, the KeyboardInterrupt describes how far the command got, and says how to resume."""
     try:
         yield
     except KeyboardInterrupt as interrupt:
         if interrupt.args:  # an inner block has said so, in more detail
             raise
-        command = "the same command without --fresh" if options["fresh"] else "the same command again"
-        raise KeyboardInterrupt(f"{describe()}; run {command} to resume.") from None
+        is_repeatable = all(trial.is_repeatable for trial in plan.first_trials.values())
+        changes = ["without --fresh"] * options["fresh"] + ["with --resume"] * (not is_repeatable)
+        how = " and ".join(changes) or "again"
+        raise KeyboardInterrupt(f"{describe()}; run the same command {how} to resume.") from None
 
 
 def _stored_count(runner: Runner, noun: str = "trials") -> str:
@@ -54,11 +56,10 @@ def run_trials(
 ) -> Runner:
     """Run a plan with a progress bar. After Ctrl-C, the KeyboardInterrupt says how to resume."""
     progress = Progress(terminal_bar(), hint)
-    runner = Runner(
-        plan, options["results"], options["jobs"], options["scheduler"], options["fresh"], progress
-    )
+    chosen = {name: options[name] for name in ("results", "jobs", "scheduler", "fresh", "resume")}
+    runner = Runner(plan, observer=progress, **chosen)
     try:
-        with resumable(options, lambda: _stored_count(runner, noun)), closing(progress):
+        with resumable(options, plan, lambda: _stored_count(runner, noun)), closing(progress):
             runner.run()
     except KeyboardInterrupt:
         if on_interrupt:
@@ -80,14 +81,14 @@ def execute(
     runner = run_trials(plan, options, hint, on_interrupt)
     if runner.recorder and runner.recorder.stored:
         log.info("Stored %s in %s", counted(runner.recorder.stored, "new trial"), runner.recorder.store.path)
-    with resumable(options, lambda: _stored_count(runner)):
+    with resumable(options, plan, lambda: _stored_count(runner)):
         report = Report.of(runner.manifest, plan.layouts, runner.outcomes)
         if runner.outcomes:
             deliver(report, options, extra_files, lengths_only)
     missed = [breach for section in report.sections for breach in breaches(section)]
     for message in runner.listed_failures() + missed:
         log.error("%s", message)
-    if runner.recorder and runner.recorder.unstored:
-        raise InputError(f"{runner.recorder.unstored} trial(s) were not stored: {runner.recorder.error}")
+    if runner.recorder and runner.recorder.waiting:
+        raise InputError(f"{len(runner.recorder.waiting)} trial(s) were not stored: {runner.recorder.error}")
     if runner.failures or missed:
         raise click.exceptions.Exit(1)

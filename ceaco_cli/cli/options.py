@@ -157,6 +157,9 @@ def trial_options(
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
         results_option,
         click.option("--fresh", is_flag=True, help="Recompute trials that are already stored."),
+        click.option(
+            "--resume", is_flag=True, help="Also reuse stored trials of your code, programs and time limits."
+        ),
     )
     instances = [instance_options] if of_experiment else [instance_options, problem_options]
     return together(algorithms, budget, *instances, running)

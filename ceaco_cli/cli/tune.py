@@ -3,7 +3,7 @@
 import importlib.util
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -91,8 +91,9 @@ def tune(
         raise InputError(f"{output}: tune writes an experiment file, whose name must end in .toml")
     entries = instance_entries(instances, options)
     definition = {"name": "tune", "instances": entries, "variants": variant_entries(algorithms, options)}
-    with _each_message_once(), resumable(options, lambda: "Tuning is unfinished"):
+    with _each_message_once(), ExitStack() as stack:
         tuner = Tuner(definition | {"trials": TRIALS}, overrides(options), ranges)
+        stack.enter_context(resumable(options, tuner.plan, lambda: "Tuning is unfinished"))
         protect_inputs(tuner.plan, options | {"default_file": None if options["output"] else output})
         tuner.search(evaluations, partial(run_trials, options=options, noun="trials of this round"))
         text = format_experiment(tuner.tuned_experiment(evaluations), output.parent)

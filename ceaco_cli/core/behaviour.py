@@ -14,8 +14,9 @@ VERSIONS = {
     "extremes": 2,  # a β above 10 or a ξ above 0.9, where single precision needs care
     "local_search": 2,
     "focused": 3,
-    "functions": 3,  # `Colony`, `improve`, and how a function is seeded
-    "stopping": 3,  # how a user's function is brought to an end
+    "functions": 2,  # `Colony`
+    "seeds": 1,  # how users' code is seeded
+    "stopping": 4,  # how a user's function is brought to an end
     "heuristic": 1,  # what a built-in algorithm makes of a user's
     "transition": 1,  # the plain sampler, `roulette` and `paper_rule`
     "command": 2,  # how an outside program is run and stopped
@@ -24,17 +25,10 @@ VERSIONS = {
     "bwas": 2,
 }
 
-# Release 31ce631 keyed its trials by this digest of its source, and had version 1 of these families.
-_FIRST_RELEASE = "badb102e62d0e3e4"
-_FIRST_FAMILIES = {"full", "powers", "local_search", "focused"}
-
 
 def of_families(families: Iterable[str]) -> str:
     """What stands for the code in the key of a trial that depends on these families."""
-    versions = {family: VERSIONS[family] for family in sorted(families)}
-    if versions.keys() <= _FIRST_FAMILIES and set(versions.values()) == {1}:
-        return _FIRST_RELEASE
-    return ", ".join(f"{family} {version}" for family, version in versions.items())
+    return ", ".join(f"{family} {VERSIONS[family]}" for family in sorted(families))
 
 
 def extremes(parameters: Mapping[str, Any]) -> list[str]:
@@ -45,4 +39,4 @@ def extremes(parameters: Mapping[str, Any]) -> list[str]:
 
 def of_functions(code_digest: str) -> str:
     """What stands for the code in the key of a function's trial, given a digest of the function."""
-    return f"{code_digest}, {of_families(['functions', 'stopping'])}"
+    return f"{code_digest}, {of_families(['functions', 'local_search', 'seeds', 'stopping'])}"

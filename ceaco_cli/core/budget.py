@@ -1,5 +1,6 @@
 """What a trial may spend."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ from ceaco_cli.core.meter import current_meter
 from ceaco_cli.core.settings import check_settings, setting
 
 PAPER_ITERATIONS = 2000
-# A trial has overrun its time limit if it is past it by more than both.
+# The grace after a time limit is the longer of these.
 OVERRUN_SHARE = 0.1
 OVERRUN_SECONDS = 0.05
 
@@ -70,6 +71,12 @@ class Budget:
             share = max(share, seconds / self.time_limit)
         return 1.0 if share > 1 else share
 
+    @property
+    def deadline(self) -> float:
+        """The seconds after which no tour counts: the time limit, and a grace of 10 % or 0.05 s if more."""
+        limit = self.time_limit or math.inf
+        return limit + max(OVERRUN_SHARE * limit, OVERRUN_SECONDS)
+
     def overran(self, seconds: float) -> bool:
         """Whether a trial took unfairly long.
 
@@ -77,8 +84,6 @@ class Budget:
             seconds: The time that it took.
 
         Returns:
-            True if that is past the time limit by more than 10 % and more than 0.05 s.
+            True if that is past the `deadline`, as only the trials of earlier releases can be.
         """
-        if self.time_limit is None:
-            return False
-        return seconds - self.time_limit > max(OVERRUN_SHARE * self.time_limit, OVERRUN_SECONDS)
+        return seconds > self.deadline

@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Protocol
 
 from ceaco_cli.arrays import Cities
+from ceaco_cli.core.outcome import Step
 from ceaco_cli.core.processor import ProcessorTime
 
 
@@ -36,10 +37,13 @@ def most_iterations(limits: Limits, tours_per_iteration: int, other_tours: int =
 class Watcher:
     """Hears how a trial is getting on, possibly from several threads. This one does nothing."""
 
+    def timing(self, clock: "Clock | None") -> None:
+        """Called when the trial's clock starts or goes on, and with None when it is stopped."""
+
     def beat(self, share: float) -> None:
         """Called often, with the share of the budget spent (0 if unknown). May raise to abandon the trial."""
 
-    def improved(self, tour: Cities, length: float) -> None:
+    def improved(self, tour: Cities, step: Step) -> None:
         """Called with a new best tour, in the instance's indices. The watcher may keep the array."""
 
 
@@ -69,6 +73,7 @@ class Clock:
         self.watcher = watcher or Watcher()
         self.processor = ProcessorTime()
         self.start = perf_counter()
+        self.watcher.timing(self)
 
     @property
     def elapsed(self) -> float:

@@ -18,7 +18,7 @@ from ceaco_cli.core.guidance import UNGUIDED, Guidance
 from ceaco_cli.core.history import History
 from ceaco_cli.core.meetings import Meetings
 from ceaco_cli.core.meter import Meter, metered
-from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.threads import thread_map
 from ceaco_cli.core.whole_tours import WholeTours
@@ -173,7 +173,8 @@ class _Trial:
         self.history.improve(length, self.clock.elapsed)
         if length < self.announced_length:
             self.announced_length = length
-            self.clock.watcher.improved(self.order[self.multicolony.best_tour], length)
+            step = Step(self.history.iteration, self.history.tours, self.clock.elapsed, length)
+            self.clock.watcher.improved(self.order[self.multicolony.best_tour], step)
 
 
 def _advance(multicolony: Multicolony, iterations: int, target: float, clock: Clock) -> tuple[Reals, Reals]:

@@ -142,9 +142,11 @@ def off_the_clock() -> Iterator[None]:
     began = perf_counter()
     began_computing = thread_time()
     token = _own.set(Meter())
+    clock.watcher.timing(None)
     try:
         yield
     finally:
         _own.reset(token)
         clock.start += perf_counter() - began
         clock.processor.add(began_computing - thread_time())
+        clock.watcher.timing(clock)

@@ -35,7 +35,6 @@ class Outcome:
     tours_built: int | None = None
     history: list[Step] = field(default_factory=list)
     diversity: list[Diversity] = field(default_factory=list)
-    files: dict[str, str] = field(default_factory=dict)  # the user's files that it read: digests by path
     series: dict[str, list[tuple[int, float]]] = field(default_factory=dict)  # by name: iterations and values
     caution: str | None = None  # how a function failed to keep to its budget, and the remedy
     environment: dict[str, str] = field(default_factory=dict)  # the versions and the processor that ran it
@@ -56,11 +55,8 @@ class Outcome:
 
     @classmethod
     def from_fields(cls, tour: Cities, stored: dict[str, Any]) -> Self:
-        """The reverse of `as_fields`. Store format 1 has `improvements` in place of `history`."""
+        """The reverse of `as_fields`."""
         fields = dict(stored)
-        if "improvements" in fields:
-            each = (fields["tours_built"] or 0) // (fields["iterations_run"] or 1)
-            fields["history"] = [(at, at * each, None, length) for at, length in fields.pop("improvements")]
         fields["history"] = [Step(*step) for step in fields["history"]]
         fields["diversity"] = [Diversity(*sample) for sample in fields["diversity"]]
         series = fields.get("series", {})

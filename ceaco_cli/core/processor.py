@@ -28,16 +28,16 @@ class ProcessorTime:
     def __init__(self) -> None:
         self._has_own_process = _has_own_process.get()
         self._lock = threading.Lock()
-        self._start = self._now()
+        self.start = self._now()
 
     @property
     def elapsed(self) -> float:
-        return max(0.0, self._now() - self._start)
+        return max(0.0, self._now() - self.start)
 
     def add(self, seconds: float) -> None:
         """Add time that was not measured here or, if it is negative, forgive some."""
         with self._lock:
-            self._start -= seconds
+            self.start -= seconds
 
     def charged(self, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
         """The function, made to charge this trial when another thread calls it."""
@@ -77,10 +77,21 @@ def _seconds_of_ended_children() -> float:
 def _seconds_of_living_descendants() -> float:
     import psutil
 
+    return _seconds_of(psutil.Process().children(recursive=True))
+
+
+def processor_seconds(process: Any) -> float:
+    """The time of another process and all its descendants, as psutil knows them."""
+    return _seconds_of([process, *process.children(recursive=True)])
+
+
+def _seconds_of(processes: list[Any]) -> float:
+    import psutil
+
     seconds = 0.0
-    for child in psutil.Process().children(recursive=True):
+    for process in processes:
         with suppress(psutil.Error):
-            seconds += sum(child.cpu_times()[:4])  # its own, and that of its ended children
+            seconds += sum(process.cpu_times()[:4])  # its own, and that of its ended children
     return seconds
 
 

@@ -1,20 +1,18 @@
 """SplitMix64 (Steele, Lea and Flood 2014). Its state is a counter, so a run of draws vectorises."""
 
 import hashlib
+import random
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ceaco_cli.arrays import single, unsigned
-from ceaco_cli.jit import inline
+from ceaco_cli.core.seeds import CommonSeed
+from ceaco_cli.jit import inline, kernel
 
 State = NDArray[np.uint64]  # one element
 STEP = np.uint64(0x9E3779B97F4A7C15)
-
-
-class CommonSeed(int):
-    """A seed from which all parameter sets draw the same numbers."""
 
 
 def streams(instance_digest: str, departures: dict[str, Any], seed: int) -> np.random.SeedSequence:
@@ -26,6 +24,13 @@ def streams(instance_digest: str, departures: dict[str, Any], seed: int) -> np.r
 
 def new_state(seed: np.random.SeedSequence) -> State:
     return seed.generate_state(1, np.uint64).astype(np.uint64)
+
+
+@kernel
+def seed_numba(seed: int) -> None:
+    """Compiled code has generators of its own behind these two names, which Python's calls do not reach."""
+    random.seed(seed)
+    np.random.seed(seed)
 
 
 @inline

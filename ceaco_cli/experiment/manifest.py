@@ -79,6 +79,8 @@ class Manifest:
     checkpoints: list[float] = field(default_factory=list)  # points of the budget, in its unit
     accept: list[str] = field(default_factory=list)  # advantages in spite of which variants are compared
     shares_seeds: bool = False  # whether trial k of every variant on an instance had the same seed
+    file: str = ""  # its TOML file, if it has one; only the name, unless it is within the current folder
+    file_digest: str = ""
     changed_files: list[str] = field(default_factory=list)  # the experiment or code, if edited since
 
     @classmethod

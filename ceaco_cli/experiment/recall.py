@@ -1,13 +1,16 @@
 """Finding the stored trials that `ceaco report` is asked for."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from ceaco_cli.algorithms.user_code.code import locate
+from ceaco_cli.algorithms.user_code.sources import file_digests, read_sources
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.definition.files import find_experiment, read_experiment
-from ceaco_cli.experiment.freshness import edited_files, listed_files, of_one_version, up_to_date
-from ceaco_cli.experiment.manifest import Layout, Manifest
+from ceaco_cli.experiment.manifest import Layout, Manifest, VariantFacts
 from ceaco_cli.experiment.planning.plan import plan_file
 from ceaco_cli.experiment.store import Outcomes, Store
+from ceaco_cli.paths import digest_of_file
 
 
 def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Layout], Outcomes]:
@@ -15,24 +18,62 @@ def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Lay
 
     One that never ran is planned afresh, since others may have stored its trials.
     """
-    name = read_experiment(Path(reference)).name if reference and Path(reference).is_file() else reference
-    manifest = store.latest_experiment(name)
-    if manifest:
-        outcomes = of_one_version(store.outcomes(manifest))
-        if edited := edited_files(manifest, outcomes):
-            log.warning(
-                "%s changed after these trials, so the report is of the earlier version. Run the experiment "
-                "again to renew it",
-                listed_files(edited),
-            )
-        return manifest, store.layouts(manifest), outcomes
+    file = Path(reference) if reference and Path(reference).is_file() else None
+    if found := _last_run(store, read_experiment(file).name if file else reference):
+        manifest, outcomes = found
+        return _with_changes(manifest, file), store.layouts(manifest), outcomes
     if reference is None:
         raise InputError(f"nothing is stored in {store.path.parent}; run `ceaco solve` or `ceaco run` first")
-    plan = plan_file(str(find_experiment(reference, stored=store.experiment_names())), {})
-    outcomes = up_to_date(store.outcomes(plan.manifest))
-    if not outcomes:
+    names = list(dict.fromkeys(manifest.name for manifest, _ in store.experiments()))
+    plan = plan_file(str(find_experiment(reference, stored=names)), {}).resumed(store.latest_runs())
+    if not (outcomes := store.outcomes(plan.manifest)):
         raise InputError(
             f"{reference} is incomplete: no trial is stored in {store.path.parent}; "
             f"`ceaco run {reference}` runs it"
         )
     return plan.manifest, plan.layouts, outcomes
+
+
+def _last_run(store: Store, name: str | None) -> tuple[Manifest, Outcomes] | None:
+    """The last run of that name. One that was stopped hides no finished run of the same table."""
+    runs = (run for run in store.experiments() if name is None or run[0].name.lower() == name.lower())
+    last, was_interrupted = next(runs, (None, False))
+    if last is None:
+        return None
+    outcomes = store.outcomes(last)
+    if was_interrupted and len(outcomes) < sum(last.trial_counts().values()):
+        for earlier, was_interrupted in runs:
+            if not was_interrupted and (not outcomes or _table_of(earlier) == _table_of(last)):
+                log.info("The last run was not finished, so this is the report of the one before it.")
+                return earlier, store.outcomes(earlier)
+    return last, outcomes
+
+
+def _table_of(manifest: Manifest) -> list[list[str]]:
+    sections = manifest.sections()
+    return [[each.name for each in (section, *section.instances, *section.variants)] for section in sections]
+
+
+def _with_changes(manifest: Manifest, file: Path | None) -> Manifest:
+    """Note the files that differ from what was run. A missing one does not: a store is read anywhere."""
+    file = file or Path(manifest.file)
+    changed = []
+    if manifest.file_digest and file.is_file() and digest_of_file(file) != manifest.file_digest:
+        changed.append(file.name)
+    changed += [name for variant in manifest.variants for name in _edited_modules(variant, file.parent)]
+    beside = [file.parent / Path(part.file).name for part in manifest.parts]
+    parts = [
+        _with_changes(part, each if each.is_file() else None)
+        for part, each in zip(manifest.parts, beside, strict=True)
+    ]
+    return replace(manifest, changed_files=list(dict.fromkeys(changed)), parts=parts)
+
+
+def _edited_modules(variant: VariantFacts, folder: Path) -> list[str]:
+    stored = variant.source_files
+    modules = [name.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for name in stored]
+    modules = [module for module in modules if not module.startswith(".")]
+    now: dict[str, str] = {}
+    for reference in (variant.algorithm, *variant.guides.values()) if modules else ():
+        now |= file_digests(read_sources(modules, folder / locate(reference)[1]))
+    return sorted(name for name, digest in stored.items() if now.get(name, digest) != digest)

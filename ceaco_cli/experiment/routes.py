@@ -11,7 +11,7 @@ import numpy as np
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.clock import Watcher
+from ceaco_cli.core.clock import Clock, Watcher
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.reduction import Reduction
@@ -94,13 +94,17 @@ class _RouteWatcher(Watcher):
     route_of: Callable[[Cities], Cities]
     length_of: Callable[[float], float]
 
+    def timing(self, clock: Clock | None) -> None:
+        self.watcher.timing(clock)
+
     def beat(self, share: float) -> None:
         self.watcher.beat(share)
 
-    def improved(self, tour: Cities, length: float) -> None:
+    def improved(self, tour: Cities, step: Step) -> None:
         route = self.route_of(tour)
-        length = self.length_of(length)  # infinite if the route had to be mended
-        self.watcher.improved(route, length if length < math.inf else self.instance.tour_length(route))
+        length = self.length_of(step.length)  # infinite if the route had to be mended
+        length = length if length < math.inf else self.instance.tour_length(route)
+        self.watcher.improved(route, step._replace(length=length))
 
 
 def _no_worse_than(tour: Cities, outcome: Outcome, instance: Instance) -> Outcome:

@@ -4,6 +4,7 @@ numba is imported when the first kernel is defined, since reports and plans have
 """
 
 from collections.abc import Callable
+from types import CodeType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -51,6 +52,12 @@ def with_fixed_types(function: Function) -> Function:
         return compiled(*arguments)
 
     return cast(Function, call)
+
+
+def names_in(code: CodeType) -> set[str]:
+    """The global names and attributes that a function's code mentions, also in its inner functions."""
+    inner = [names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
+    return set(code.co_names).union(*inner)
 
 
 def _helper(function: Function, **options: Any) -> Function:

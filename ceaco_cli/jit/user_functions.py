@@ -6,11 +6,12 @@ import re
 import sys
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from types import CellType, CodeType, FunctionType, ModuleType
+from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from ceaco_cli.jit import names_in
 from ceaco_cli.jit.cache import compile_uncached
 
 _KNOWN_TO_NUMBA = {"numba", "numpy", *sys.stdlib_module_names}
@@ -127,9 +128,3 @@ def _members(module: ModuleType, names: set[str]) -> list[tuple[str, Any]]:
 def _globals(function: FunctionType) -> list[tuple[str, Any]]:
     scope = function.__globals__
     return [(name, scope[name]) for name in sorted(names_in(function.__code__)) if name in scope]
-
-
-def names_in(code: CodeType) -> set[str]:
-    """The global names and attributes that a function's code mentions, also in its inner functions."""
-    inner = [names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
-    return set(code.co_names).union(*inner)

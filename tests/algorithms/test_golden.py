@@ -84,7 +84,7 @@ def fingerprint(outcome):
 def test_results_change_only_with_their_behaviour_version(case):
     algorithm, preset, _, params = case
     if callable(algorithm):
-        version = behaviour.of_families(["functions"])
+        version = behaviour.of_families(["functions", "local_search", "seeds"])
     else:
         version = configure(algorithm, preset, params).behaviour()
     assert_golden(name_of(case), version, fingerprints(*case))

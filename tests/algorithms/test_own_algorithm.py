@@ -1,14 +1,18 @@
 import shutil
 
+import numpy as np
 import pytest
 from helpers import ROOT, cli, finish, runs, start, stored_trials, write
+
+import ceaco_cli
+from ceaco_cli.core.function_trial.driver import run_function
 
 EXPERIMENT = "instances = ['uniform50']\ntrials = 3\n[[variants]]\nalgorithm = 'mine:solve'\n"
 
 
 def command(code=0):
     """In a process of its own, as a user's modules stay imported."""
-    return finish(start("run", "study/e.toml", "--format", "csv", "--jobs", 1), code)
+    return finish(start("run", "study/e.toml", "--format", "csv", "--jobs", 1, "--resume"), code)
 
 
 def test_the_documented_example():
@@ -78,3 +82,24 @@ def test_an_unusable_callable_is_refused_before_any_trial(module, code, message)
     if code:
         write(f"{module}.py", code)
     assert message in cli("run", write("e.toml", EXPERIMENT.replace("mine", module)), code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("answer", "remedy"),
+    [
+        ("list(range(50)), 4741", "Return the tour alone"),
+        ("4741, np.arange(50)", "Return the tour alone"),
+        ("np.arange(50) + 1", "Count the cities from 0"),
+        ("list(zip(range(50), range(1, 51)))", "Return the cities in their order"),
+    ],
+)
+def test_a_usual_mistake_in_what_a_function_returns_gets_its_remedy(answer, remedy):
+    instance = ceaco_cli.load("uniform50")
+    with pytest.raises(ceaco_cli.InputError, match=remedy):
+        run_function(lambda: eval(answer, {"np": np}), instance, ceaco_cli.Budget())
+
+
+def test_a_heuristic_that_expects_a_matrix_is_told_where_that_is():
+    write("of_matrix.py", "def eta(distance_matrix): return 1 / (distance_matrix + 1)")
+    command = "solve", "uniform50", "-a", "as", "--heuristic", "of_matrix:eta", "--trials", 1
+    assert "instance.matrix()" in cli(*command, code=1).stderr

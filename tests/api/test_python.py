@@ -63,7 +63,7 @@ def test_a_notebooks_function_is_reused_until_what_it_refers_to_changes():
 
     def best(step, **options):
         function = run_cell(CELL.format(step=step), "strided")
-        return ceaco_cli.solve(instance, function, trials=1, results="results", **options).best
+        return ceaco_cli.solve(instance, function, trials=1, results="results", resume=True, **options).best
 
     assert best(3) == best(3) == instance.tour_length(np.arange(50) * 3 % 50)
     assert stored_trials() == 1
@@ -77,7 +77,7 @@ def test_a_script_needs_no_main_guard_and_its_trials_outlive_the_session():
     script = CELL.format(step=3) + (
         "import ceaco_cli\nprint('top')\nNAMES = {'a', 'b', 'c'}\n"
         "def named(instance, seed, budget):\n    return strided(instance, seed, budget, len(NAMES))\n"
-        "print(ceaco_cli.solve('uniform50', named, trials=1, results='results').trials[0].seconds)\n"
+        "print(ceaco_cli.solve('uniform50', named, 1, results='results', resume=True).trials[0].seconds)\n"
     )
     first = finish(start_python(write("first.py", script), env={"PYTHONHASHSEED": 1}))
     second = finish(start_python(write("second.py", f"# moved\n{script}"), env={"PYTHONHASHSEED": 2}))

@@ -8,9 +8,7 @@ import socket
 import subprocess
 import sys
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -31,8 +29,6 @@ from helpers import (
 )
 
 import ceaco_cli
-from ceaco_cli.experiment.running import worker
-from ceaco_cli.experiment.running.cluster import _result
 
 LONG = ("solve", "uniform200", "-a", "ceaco", "-a", "acs", "--iterations", 250, "--format", "json")
 
@@ -120,7 +116,8 @@ def test_brief_trials_travel_in_batches_and_a_large_instance_once(cluster, monke
     submit = distributed.Client.submit
 
     def noting(client, function, *arguments, **options):
-        sent.append(sum(len(each) for each in arguments if isinstance(each, bytes)))
+        parts = [*arguments, *(each for _, task, _ in options.get("tasks", []) for each in task)]
+        sent.append(sum(len(each) for each in parts if isinstance(each, bytes)))
         return submit(client, function, *arguments, **options)
 
     monkeypatch.setattr(distributed.Client, "submit", noting)
@@ -150,6 +147,10 @@ def endless(instance, seed, budget, note):
     while True:
         time.sleep(0.01)
 
+def murderous(instance, seed, budget):
+    os.kill(os.getppid(), 9)
+    time.sleep(200)
+
 def greedy(instance, seed, budget):
     hoard = b"x" * 700_000_000
     time.sleep(200)
@@ -169,29 +170,12 @@ def test_a_worker_with_a_nanny_keeps_to_its_memory_and_lets_a_function_start_pro
     stdout, stderr = finish(
         start("run", experiment(*variants), "--scheduler", address, "--format", "json"), 1
     )
-    assert "greedy, trial 0: it took more than its worker's memory limit of 0.6 GiB" in stderr
+    assert "greedy, trial 0: on its worker, it took more than the memory limit of 0.6 GiB" in stderr
     assert [(run["variant"], run["best"]) for run in json.loads(stdout)["runs"]] == [("in_a_pool", 14)]
 
     write("big.csv", "\n".join(f"{i},{i * i % 9973}" for i in range(6000)))
     stderr = finish(start("solve", "big.csv", "--trials", 1, "--scheduler", address), 1)[1]
     assert "on its worker, big (6,000 cities) needs" in stderr and "cities would fit" in stderr
-
-
-def test_trials_on_one_worker_wait_for_memory(monkeypatch):
-    monkeypatch.setattr(worker, "_free_memory", lambda limit: limit)
-    monkeypatch.setattr(worker, "needed_memory", lambda trial, free: trial)
-    memory = worker._Memory()
-
-    def reserve(need):
-        with memory.reserved(need, 10):
-            return memory.taken
-
-    with ThreadPoolExecutor() as threads:
-        with memory.reserved(6, 10):
-            too_large = threads.submit(reserve, 5)
-            assert threads.submit(reserve, 4).result() == 10
-            assert not too_large.done()
-        assert too_large.result() == 5
 
 
 def test_trials_stop_when_their_command_does(cluster):
@@ -213,10 +197,11 @@ def test_trials_stop_when_their_command_does(cluster):
             note.unlink()
 
 
-def test_a_trial_that_kills_its_workers_is_explained():
-    distributed = pytest.importorskip("distributed")
-    future = SimpleNamespace(status="error", exception=lambda: distributed.KilledWorker("task", None, 3))
-    assert "raise their --memory-limit" in _result(future).reason
+def test_a_trial_that_kills_its_worker_is_explained(cluster, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    address, _ = cluster(1)
+    command = start("run", experiment("algorithm = 'mine:murderous'"), "--scheduler", address)
+    assert "raise their --memory-limit" in finish(command, 1)[1]
 
 
 def test_a_worker_with_other_source_refuses(cluster):

@@ -3,41 +3,35 @@
 import json
 import signal
 import sys
-import threading
 from pathlib import Path
 
 import joblib
 import psutil
 import pytest
-from helpers import cli, finish, runs, start, wait_until, write
+from helpers import finish, runs, start, wait_until, write
 
 import ceaco_cli
-from ceaco_cli.experiment.trial import Trial
 
 RECTANGLE = "0,0\n0,3\n4,3\n4,0"
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_joblib_runs_every_local_trial(monkeypatch, jobs):
-    within_task = threading.local()
-    seen = []
-    run_batch, run_trial = joblib.parallel.BatchedCalls.__call__, Trial.run
+    returned = []
+    call = joblib.Parallel.__call__
 
-    def batch(self):
-        within_task.value = True
-        try:
-            return run_batch(self)
-        finally:
-            within_task.value = False
+    def noting(parallel, tasks):
+        return (returned.append(result) or (trial, result) for trial, result in call(parallel, tasks))
 
-    def trial(self, watcher):
-        seen.append(getattr(within_task, "value", False))
-        return run_trial(self, watcher)
+    monkeypatch.setattr(joblib.Parallel, "__call__", noting)
+    run = ceaco_cli.solve("uniform50", iterations=2, jobs=jobs)
+    assert sorted(each.length for each in returned if each) == sorted(run.lengths)
 
-    monkeypatch.setattr(joblib.parallel.BatchedCalls, "__call__", batch)
-    monkeypatch.setattr(Trial, "run", trial)
-    cli("solve", "uniform50", "--iterations", 2, "--jobs", jobs)
-    assert seen == [True] * 15
+
+def test_a_module_in_the_users_folder_does_not_stand_in_for_pythons_own():
+    write("numbers.py", "raise SystemExit")
+    write("plain.py", "def f(*_): return range(4)")
+    assert ceaco_cli.solve(write("a.csv", RECTANGLE), "plain:f", 1).best == 14
 
 
 def test_a_callers_joblib_settings_do_no_harm(capsys):

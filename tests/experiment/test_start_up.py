@@ -18,7 +18,7 @@ def imported_by(*arguments):
 def test_neither_a_report_nor_a_run_of_stored_trials_imports_numba():
     write("mine.py", "def solve(instance, seed, budget):\n return range(instance.cities)")
     algorithms = "-a", "ceaco", "-a", "as", "-a", "mine:solve"
-    command = "solve", INPUTS / "clean.tsp", *algorithms, *QUICK, "--stats", "--tour", "a.tour"
+    command = "solve", INPUTS / "clean.tsp", *algorithms, *QUICK, "--stats", "--tour", "a.tour", "--resume"
     cli(*command)
     assert "numba" not in imported_by(*command)
     assert "numba" not in imported_by("report", "--format", "html")

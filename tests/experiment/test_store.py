@@ -1,7 +1,10 @@
 """The store: its formats, damage, other programs that have it open, and file systems without locks."""
 
+import base64
 import contextlib
 import json
+import shutil
+import signal
 import sqlite3
 import sys
 from pathlib import Path
@@ -12,6 +15,7 @@ from helpers import (
     ROOT,
     cli,
     copy_of_the_product,
+    default_interrupts,
     finish,
     obey_permissions,
     runs,
@@ -21,12 +25,11 @@ from helpers import (
     write,
 )
 
-from ceaco_cli.experiment.store import Store, database, locks
-from ceaco_cli.experiment.store.schema import FORMAT_VERSION
+from ceaco_cli.experiment.store import Store
+from ceaco_cli.experiment.store.schema import FORMAT_VERSION, checksum
 
 STORE = Path("results/trials.sqlite")
 BACKLOG = Path("results/trials.sqlite-backlog")
-MARKER = Path("results/trials.sqlite-lock")
 
 
 def connect():
@@ -68,11 +71,13 @@ def test_a_store_of_each_format_opens_whole_and_reading_does_not_alter_it(versio
 def test_format_1_keeps_its_curves():
     restore("format1")
     store = Store(STORE.parent)
-    outcomes = store.outcomes(store.latest_experiment())
-    rows = execute("SELECT key, trial, outcome FROM trials")
-    assert len(rows) == len(outcomes) == 4
-    for key, number, text in rows:
-        old, new = json.loads(text), outcomes[key, number]
+    outcomes = store.outcomes(next(store.experiments())[0])
+    by_seconds = {outcome.seconds: outcome for outcome in outcomes.values()}
+    rows = execute("SELECT outcome FROM trials")
+    assert len(rows) == len(by_seconds) == 4
+    for (text,) in rows:
+        old = json.loads(text)
+        new = by_seconds[old["seconds"]]
         assert [[step.iteration, step.length] for step in new.history] == old["improvements"]
         assert [list(sample[:3]) for sample in new.diversity] == old["diversity"]
         assert all(step.seconds is None and step.tours == 120 * step.iteration for step in new.history)
@@ -87,20 +92,26 @@ def test_format_1_opens_in_a_read_only_folder():
     assert contains(json.loads(stdout)["runs"], expected)
 
 
-def test_the_first_write_migrates_format_1_and_keeps_every_row():
-    expected = restore("format1")
-    before = {table: execute(f"SELECT * FROM {table}") for table in ("trials", "experiments", "layouts")}
-    new = runs("solve", "uniform50", *QUICK)
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+def test_the_first_write_migrates_a_store_and_keeps_every_trial(version):
+    expected = restore(f"format{version}")
+    before = stored_trials()
+    new = runs("solve", "uniform100", *QUICK)
     assert execute("PRAGMA user_version") == [(FORMAT_VERSION,)]
-    assert all(set(rows) < set(execute(f"SELECT * FROM {table}")) for table, rows in before.items())
+    assert stored_trials() == before + 2
     assert runs("report") == new
-    assert contains(runs("report", "format1"), expected)
+    assert contains(runs("report", expected[0]["experiment"]), expected)
+
+
+def test_the_built_in_trials_of_format_4_are_reused():
+    restore("format4")
+    assert "Reusing 2 of 2" in cli("solve", "uniform50", *QUICK).stderr
 
 
 def test_format_2_keeps_seconds_bounds_and_tour_budgets():
     restore("format2")
     store = Store(STORE.parent)
-    manifest = store.latest_experiment()
+    manifest = next(store.experiments())[0]
     assert manifest.instances[0].bound <= 2882
     assert {variant.max_tours for variant in manifest.variants} == {600}
     assert all(step.seconds > 0 for outcome in store.outcomes(manifest).values() for step in outcome.history)
@@ -109,7 +120,7 @@ def test_format_2_keeps_seconds_bounds_and_tour_budgets():
 def test_format_3_keeps_series_imported_results_and_the_processor():
     restore("format3")
     store = Store(STORE.parent)
-    manifest = store.latest_experiment()
+    manifest = next(store.experiments())[0]
     outcomes = store.outcomes(manifest).values()
     assert manifest.imported[0].results["sample"].mean == 2900
     assert (manifest.figures[0].ylim, manifest.claims[0].headline) == ([0, 5], True)
@@ -154,7 +165,7 @@ def test_a_write_that_fails_does_not_migrate():
     restore("format1")
     before = STORE.read_bytes()
     with pytest.raises(ValueError, match="NOT NULL"):
-        database.Database(STORE).write({"experiments": [("name", None)]})
+        Store(STORE.parent).write({"experiments": [("name", None, 0)]})
     assert STORE.read_bytes() == before
 
 
@@ -178,70 +189,74 @@ def test_a_damaged_or_newer_store_is_left_as_it_is(damage, message):
     assert STORE.read_bytes() == before
 
 
-@pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setattr(database, "WRITE_WAIT_SECONDS", 0.05)
-
-
-@pytest.mark.parametrize("statement", ["SELECT * FROM trials", "BEGIN IMMEDIATE"])
-def test_trials_are_kept_while_another_program_holds_the_store(impatient, statement):
+@pytest.mark.parametrize("statement", ["SELECT * FROM trials", "BEGIN IMMEDIATE", "BEGIN EXCLUSIVE"])
+def test_a_command_waits_for_a_program_that_holds_the_store_and_says_so(statement):
     cli("solve", "uniform50", *QUICK)
-    command = "solve", "uniform100", *QUICK, "--format", "json"
     with connect() as notebook:
         cursor = notebook.execute(statement)
         cursor.fetchone()
-        first = cli(*command)
-        assert first.stderr.count("Another program is using") == 1
-        assert stored_trials() == 2
-        assert runs("report") == json.loads(first.stdout)["runs"]
-        again = cli(*command)
-        assert "Reusing 2" in again.stderr and again.stdout == first.stdout
+        command = start("solve", "uniform100", *QUICK)
+        assert "another program" in command.stderr.readline()
+        assert command.poll() is None
         cursor.close()
-    assert cli(*command).stdout == first.stdout
+    assert "uniform100" in finish(command)[0]
     assert stored_trials() == 4
-    assert not list(BACKLOG.iterdir())
+    assert list(STORE.parent.iterdir()) == [STORE]
 
 
-def test_a_fresh_trial_in_the_backlog_replaces_the_stored_one(impatient):
-    old = runs("solve", "uniform50", *QUICK)
+@pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals")
+def test_giving_up_on_a_busy_store_still_prints_the_result():
+    cli("solve", "uniform50", *QUICK)
     with connect() as notebook:
         notebook.execute("BEGIN IMMEDIATE")
-        new = runs("solve", "uniform50", *QUICK, "--fresh")
-    assert runs("report") == new != old  # by their seconds
-    assert runs("solve", "uniform50", *QUICK) == runs("report") == new
+        command = start("solve", "uniform100", *QUICK, preexec_fn=default_interrupts)
+        assert "Ctrl-C gives them up" in command.stderr.readline()
+        command.send_signal(signal.SIGINT)
+        stdout, stderr = finish(command, 2)
+    assert "uniform100" in stdout and "2 trial(s) were not stored" in stderr
 
 
-@pytest.mark.parametrize(("content", "message"), [("", "is damaged"), ('{"format": 9, "rows": 0}', "newer")])
-def test_a_bad_file_in_the_backlog_is_named_and_left(content, message):
-    BACKLOG.mkdir(parents=True)
-    file = BACKLOG / "1-a.json"
-    file.write_text(content)
-    stderr = cli("solve", "uniform50", *QUICK, code=2).stderr
-    assert str(file) in stderr and message in stderr
-    assert file.read_text() == content
+def move_to_backlog():
+    """Leaves the kept store of format 4 as that release did when it found the database busy."""
+    tables = {"trials": "*", "experiments": "name, manifest", "layouts": "*"}
+    rows = {table: execute(f"SELECT {columns} FROM {table}") for table, columns in tables.items()}
+    for table in tables:
+        execute(f"DELETE FROM {table}")
+    content = {"format": 4, "rows": rows}
+    text = json.dumps(content, default=lambda blob: {"base64": base64.b64encode(blob).decode()})
+    write(BACKLOG / "1-a.json", text)
+
+
+def test_the_backlog_of_an_earlier_release_is_part_of_its_store():
+    expected = restore("format4")
+    move_to_backlog()
+    assert contains(runs("report"), expected)
+    cli("solve", "uniform50", *QUICK)
+    shutil.rmtree(BACKLOG)
+    assert contains(runs("report", expected[0]["experiment"]), expected)
+
+
+def test_a_bad_file_in_such_a_backlog_is_named_and_left():
+    restore("format4")
+    file = write(BACKLOG / "1-a.json", "")
+    assert str(file) in cli("solve", "uniform50", *QUICK, code=2).stderr
+    assert file.exists()
+
+
+def test_old_trials_that_read_another_version_of_a_file_stay_out_of_the_report():
+    restore("format4")
+    with connect() as connection:
+        for row, number, text, tour in execute("SELECT rowid, trial, outcome, tour FROM trials"):
+            edited = json.dumps(json.loads(text) | {"files": {"heat.npy": f"version {number}"}})
+            values = edited, checksum(edited, tour), row
+            connection.execute("UPDATE trials SET outcome = ?, checksum = ? WHERE rowid = ?", values)
+    assert {len(run["trials"]) for run in runs("report")} == {1}
 
 
 @pytest.mark.parametrize("error", ["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
-def test_commands_share_a_store_where_locks_are_unsupported(without_locks, error):
+def test_a_folder_without_locks_is_refused_before_any_trial_but_can_be_read(without_locks, error):
     folder = "odd ?#%41 name"
-    options = "--trials", 20, "--iterations", 3, "--results", folder
-    processes = [
-        start("solve", name, *options, env=without_locks(error)) for name in ("uniform50", "clustered80")
-    ]
-    for process in processes:
-        finish(process)
-    for name in ("uniform50", "clustered80"):
-        assert "Reusing 20" in cli("solve", name, *options).stderr
-    assert not list(Path(folder).glob("*-lock"))
-
-
-def test_without_locks_a_marker_holds_writes_back_until_it_is_stale(impatient, monkeypatch):
-    monkeypatch.setattr(locks, "_has_locks", lambda path: False)
-    monkeypatch.setattr(locks, "STALE_SECONDS", 0.5)
-    expected = runs("solve", "uniform50", *QUICK)
-    MARKER.write_text("another command's")
-    database.Database(STORE).write({"layouts": [("key", b"arrays")]})
-    assert MARKER.exists() and len(list(BACKLOG.iterdir())) == 1
-    result = cli("report", "--format", "json")
-    assert "a killed command" in result.stderr and not MARKER.exists()
-    assert json.loads(result.stdout)["runs"] == expected
+    cli("solve", "uniform50", *QUICK, "--results", folder)
+    endless = "solve", "uniform200", "--time-limit", 9999, "--results", folder
+    assert "cannot lock files in" in finish(start(*endless, env=without_locks(error)), 2)[1]
+    assert "uniform50" in finish(start("report", "--results", folder, env=without_locks(error)))[0]

@@ -14,7 +14,7 @@ from helpers import cli, configure, interrupt_at, random_instance, runs, stored_
 from ceaco_cli import Budget, load, run
 from ceaco_cli.core import clock
 from ceaco_cli.core.parameters import PARAMETERS
-from ceaco_cli.core.rng import CommonSeed
+from ceaco_cli.core.seeds import CommonSeed
 from ceaco_cli.experiment.planning.plan import plan_definition
 from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
 from ceaco_cli.experiment.tuning.effects import keys_without_effect

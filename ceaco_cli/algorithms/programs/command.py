@@ -15,6 +15,7 @@ from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.core.seeds import seed_on
 from ceaco_cli.errors import InputError
 from ceaco_cli.paths import without_folders
 from ceaco_cli.problem.instance import Instance
@@ -67,9 +68,10 @@ class CommandSolver(Solver):
 
         program = _find_program(self.words[0], self.folder)
         seconds = f"{budget.time_limit or 0:.10g}"
+        own_seed = str(seed_on(instance.digest, seed))
 
         def arguments(problem: Path, tour: Path) -> list[str]:
-            values = {"problem": str(problem), "tour": str(tour), "seed": str(seed), "seconds": seconds}
+            values = {"problem": str(problem), "tour": str(tour), "seed": own_seed, "seconds": seconds}
             words = [
                 _PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), word)
                 for word in self.words[1:]

@@ -114,7 +114,7 @@ class _Trial:
         if length < to_beat and seconds <= self.deadline:
             self.steps.append(Step(None, None, seconds, length))
             self.best_tour = tour
-            self.watcher.improved(tour, length)
+            self.watcher.improved(tour, self.steps[-1])
 
     def outcome(self) -> Outcome:
         if self.best_tour is None:

@@ -1,10 +1,15 @@
-"""What all kinds of users' algorithms have in common."""
+"""What all users' algorithms have in common: each trial is seeded, and finds their code as it was loaded."""
 
+import importlib.util
 import random
 import sys
 from abc import abstractmethod
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -12,25 +17,26 @@ import numpy as np
 from ceaco_cli.algorithms.algorithm import Algorithm
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.algorithms.user_code.code import UserCode
-from ceaco_cli.algorithms.user_code.file_digests import digest_of_content, relative_path
-from ceaco_cli.algorithms.user_code.file_log import file_log
-from ceaco_cli.algorithms.user_code.options import Options
-from ceaco_cli.algorithms.user_code.sources import importing
-from ceaco_cli.algorithms.user_code.state import forget_state, undoing_changes
+from ceaco_cli.algorithms.user_code.pickled import Pickled, state_of
+from ceaco_cli.algorithms.user_code.sources import file_digests, importing, is_own
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.core.seeds import seed_on
+from ceaco_cli.paths import without_folders
 from ceaco_cli.problem.instance import Instance
 
-WARM_UP_ITERATIONS = 3  # more than one, since what follows a function's first yield must run too
+WARM_UP = Budget(3)  # more than one iteration, since what follows a function's first yield must run too
 
-_warm: dict[tuple[str, str], Any] = {}  # what this process has warmed up, by digests of code and options
+# What this process has warmed up, and the modules and their state before a trial; by code and options.
+_warm: dict[tuple[str, str], Any] = {}
+_states: dict[tuple[str, str], tuple[dict[str, ModuleType], object]] = {}
 
 
 class UserAlgorithm(Algorithm):
     def __init__(self, code: UserCode) -> None:
         self.code = code
-        self.name = code.reference
+        self.name = without_folders(code.reference)
 
     @property
     def label(self) -> str:
@@ -39,10 +45,11 @@ class UserAlgorithm(Algorithm):
 
 @dataclass(frozen=True)
 class UserSolver(Solver):
-    """A user's code, which may crash. It gets global seeds and no stdout, and so a process of its own."""
+    """A user's code, which may crash and gets global seeds, and so a process of its own."""
 
     code: UserCode
-    options: Options
+    options: Pickled
+    recorded_options: dict[str, Any]
     warm_up: bool
 
     @property
@@ -50,30 +57,26 @@ class UserSolver(Solver):
         return self.code.digest
 
     def source_files(self) -> dict[str, str]:
-        sources = self.code.sources | self.options.pickled.sources
-        return {relative_path(each.path): digest_of_content(each.code) for each in sources.values()}
+        return file_digests(self.code.sources | self.options.sources)
+
+    def source_paths(self) -> list[Path]:
+        return [Path(each.path) for each in (self.code.sources | self.options.sources).values()]
 
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
     ) -> Outcome:
-        sources = self.code.sources | self.options.pickled.sources
-        file_log.sources |= sources
-        with importing(sources), redirect_stdout(sys.stderr):
-            loaded = self._warmed(instance, budget, seed) if self.warm_up else self.code.load()
-            with undoing_changes(loaded, _warm.clear):
-                _seed_globals(seed)
+        key = self.code.digest, self.options.digest
+        with importing(self.code.sources | self.options.sources):
+            self._seed_generators(0)  # for what a module draws as it is imported
+            loaded = _warm.get(key) or self.code.load()
+            if self.warm_up and key not in _warm:
+                other_seed = seed ^ 1  # so that it cannot remember the trial's answer
+                self._seed_generators(other_seed)
+                self._run(loaded, instance, WARM_UP, other_seed, None, 1)
+                _warm[key] = loaded
+            with _leaving_no_trace(key):
+                self._seed_generators(seed_on(instance.digest, seed))
                 return self._run(loaded, instance, budget, seed, watcher, threads)
-
-    def _warmed(self, instance: Instance, budget: Budget, seed: int) -> Any:
-        key = (self.code.digest, self.options.pickled.digest)
-        if key not in _warm:
-            loaded = self.code.load()
-            other_seed = seed ^ 1  # so that it cannot remember the trial's answer
-            _seed_globals(other_seed)
-            forget_state()
-            self._warm_up(loaded, instance, budget, other_seed)
-            _warm[key] = loaded
-        return _warm[key]
 
     @abstractmethod
     def _run(
@@ -87,9 +90,14 @@ class UserSolver(Solver):
     ) -> Outcome:
         """Run one trial of the function or class that has been loaded."""
 
-    @abstractmethod
-    def _warm_up(self, loaded: Any, instance: Instance, budget: Budget, seed: int) -> None:
-        """Run it for `WARM_UP_ITERATIONS`."""
+    def _seed_generators(self, seed: int) -> None:
+        from ceaco_cli.core.rng import seed_numba
+
+        random.seed(seed)
+        np.random.seed(seed)
+        seed_numba(seed)
+        if "torch" in sys.modules or (self.code.imports_torch and importlib.util.find_spec("torch")):
+            importlib.import_module("torch").manual_seed(seed)
 
 
 def handed_over(instance: Instance) -> Instance:
@@ -102,6 +110,45 @@ def handed_over(instance: Instance) -> Instance:
     return Instance(**fields | copies | answers)
 
 
-def _seed_globals(seed: int) -> None:
-    random.seed(seed)
-    np.random.seed(seed)
+def forget_user_code() -> None:
+    """Have the next trial import the user's modules afresh, and so read their data again."""
+    for name in _own_modules():
+        del sys.modules[name]
+    _warm.clear()
+    _states.clear()
+
+
+@contextmanager
+def _leaving_no_trace(key: tuple[str, str]) -> Iterator[None]:
+    """A list at the top of a module, or a default argument, must not carry tours from trial to trial.
+
+    Modules are imported again only if a trial has changed them, since that may load data or compile.
+    """
+    modules = _own_modules()
+    if key not in _states or _states[key][0] != modules:
+        _states[key] = modules, _state(_warm.get(key), modules)
+    before = _states[key][1]
+    try:
+        yield
+    finally:
+        # What a module held when the trial first imported it is not known.
+        for name in _own_modules().keys() - modules.keys():
+            del sys.modules[name]
+        if _state(_warm.get(key), modules) != before:
+            forget_user_code()
+
+
+def _state(*values: Any) -> object:
+    try:
+        return state_of(values)
+    except RecursionError:
+        return object()  # which equals no other
+
+
+def _own_modules() -> dict[str, ModuleType]:
+    return {name: sys.modules[name] for name in _own_names(tuple(sys.modules))}
+
+
+@lru_cache(4)  # going through all modules takes longer than a brief trial
+def _own_names(names: tuple[str, ...]) -> list[str]:
+    return [name for name in names if name != "__main__" and is_own(sys.modules.get(name))]

@@ -2,29 +2,28 @@
 
 import difflib
 import functools
-import hashlib
 import importlib
 import inspect
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ceaco_cli.algorithms.user_code.fingerprint import is_installed
-from ceaco_cli.algorithms.user_code.options import PLAIN_TYPES
-from ceaco_cli.algorithms.user_code.pickled import Pickled
+from ceaco_cli.algorithms.user_code.pickled import PLAIN_TYPES, Pickled
 from ceaco_cli.algorithms.user_code.sources import (
     Sources,
     describe,
+    digest_of,
     importing,
-    installed_code,
+    imports_in,
     read_sources,
     texts,
 )
 from ceaco_cli.errors import InputError, unknown
-from ceaco_cli.jit.bytecode import names_in
+from ceaco_cli.jit import names_in
 
 ARGUMENTS = ("instance", "seed", "budget")  # of a function that is a whole algorithm
 
@@ -34,15 +33,23 @@ _KEYWORDS = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_
 @dataclass(frozen=True)
 class UserCode:
     reference: str  # module:function, as the user wrote it
-    module: str
-    name: str
     digest: str
     sources: Sources
     pickled: Pickled | None = None  # None if it is to be imported from `sources`
     signature: inspect.Signature | None = None  # of a function; a compiled one may have none
     attributes: dict[str, Any] | None = None  # of a subclass of `Competition`, and None for a function
-    misspelt_steps: dict[str, str] | None = None  # such a subclass's idle methods, and the steps like them
     arguments: tuple[str, ...] = ARGUMENTS  # with which a function is called
+
+    @property
+    def name(self) -> str:
+        return self.reference.rpartition(":")[2]
+
+    @functools.cached_property
+    def imports_torch(self) -> bool:
+        """Whether it imports PyTorch, be it only once it is called."""
+        imports = [each for name, source in self.sources.items() for each in imports_in(source.code, name)]
+        imports += self.pickled.imports if self.pickled else []
+        return any(each.partition(".")[0] == "torch" for each in imports)
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -66,10 +73,10 @@ class UserCode:
         """The function or class itself. Call this within `importing(sources)`."""
         if self.pickled:
             return self.pickled.load()
-        module = importlib.import_module(self.module)
+        module = importlib.import_module(locate(self.reference)[0])
         if not callable(getattr(module, self.name, None)):
             functions = [name for name, value in vars(module).items() if callable(value)]
-            raise unknown(f"function in {self.module}", self.name, functions)
+            raise unknown(f"function in {module.__name__}", self.name, functions)
         return getattr(module, self.name)
 
 
@@ -77,48 +84,24 @@ def read_code(
     given: str | Callable[..., Any], folder: Path, arguments: tuple[str, ...] = ARGUMENTS
 ) -> UserCode:
     """Take a function or class, or find it in `folder`, in the current folder or on Python's path."""
-    return (
-        _from_reference(given, folder, arguments)
-        if isinstance(given, str)
-        else _from_object(given, arguments)
-    )
-
-
-def _from_reference(reference: str, folder: Path, arguments: tuple[str, ...]) -> UserCode:
-    place, _, name = reference.rpartition(":")
-    module = _as_module(place)
-    if is_path(place):
-        folder = (folder / place).parent
-        module = Path(place).stem
+    if not isinstance(given, str):
+        return _from_object(given, arguments)
+    module, subfolder = locate(given)
+    name = given.rpartition(":")[2]
     if not _is_dotted_name(module) or not name.isidentifier():
-        raise InputError(f"a function's name must look like module:function, not {reference!r}")
-    with _explained(reference, arguments):
-        sources = read_sources([module], folder)
-        digest = _digest(module, name, texts(sources) or installed_code(module))
-        code = UserCode(reference, module, name, digest, sources, arguments=arguments)
+        raise InputError(f"a function's name must look like module:function, not {given!r}")
+    with _explained(given, arguments):
+        sources = read_sources([module], folder / subfolder)
+        digest = digest_of(module, name, texts(sources) or _installed_code(module))
+        code = UserCode(given, digest, sources, arguments=arguments)
         with importing(sources), redirect_stdout(sys.stderr):  # stdout holds the results alone
             return _inspected(code, code.load())
 
 
-def _from_object(function: Callable[..., Any], arguments: tuple[str, ...]) -> UserCode:
-    inner: Any = function
-    while isinstance(inner, functools.partial):
-        inner = inner.func
-    inner = inner if hasattr(inner, "__qualname__") else type(inner)
-    reference = f"{inner.__module__}:{inner.__name__}"
-    try:
-        pickled = Pickled.of(function)
-    except Exception as error:
-        raise InputError(
-            f"{reference} cannot be sent to a process of its own ({describe(error)}). Create that object "
-            'inside the function, or name the function as text, "module:function", to have it imported there'
-        ) from None
-    digest = _digest(pickled.digest, installed_code(inner.__module__) if is_installed(inner) else [])
-    code = UserCode(
-        reference, inner.__module__, inner.__name__, digest, pickled.sources, pickled, arguments=arguments
-    )
-    with _explained(reference, arguments):
-        return _inspected(code, function)
+def locate(reference: str) -> tuple[str, Path]:
+    """The module of module:function or ../module.py:function, and the folder that the reference names."""
+    place = reference.rpartition(":")[0]
+    return (Path(place).stem, Path(place).parent) if is_path(place) else (_as_module(place), Path())
 
 
 def is_path(place: str) -> bool:
@@ -134,8 +117,25 @@ def _is_dotted_name(text: str) -> bool:
     return all(part.isidentifier() for part in text.split("."))
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+def _from_object(function: Callable[..., Any], arguments: tuple[str, ...]) -> UserCode:
+    inner: Any = function
+    while isinstance(inner, functools.partial):
+        inner = inner.func
+    inner = inner if hasattr(inner, "__qualname__") else type(inner)
+    reference = f"{inner.__module__}:{inner.__name__}"
+    pickled = Pickled.of(function, reference)
+    with _explained(reference, arguments):
+        code = UserCode(reference, pickled.digest, pickled.sources, pickled, arguments=arguments)
+        return _inspected(code, function)
+
+
+def _installed_code(module: str) -> list[bytes]:
+    """The code of the installed package that has this module."""
+    spec = find_spec(module.partition(".")[0])
+    if spec is None:
+        raise InputError(f"no module {module!r} beside the experiment file, in this folder or installed")
+    files = [file for folder in spec.submodule_search_locations or [] for file in Path(folder).rglob("*.py")]
+    return [file.read_bytes() for file in sorted(files or [Path(spec.origin or "")]) if file.is_file()]
 
 
 def _inspected(code: UserCode, loaded: Any) -> UserCode:
@@ -143,8 +143,8 @@ def _inspected(code: UserCode, loaded: Any) -> UserCode:
         from ceaco_cli.core.competition import Competition  # with numba, which a function may do without
 
         if issubclass(loaded, Competition):
-            attributes = _plain_attributes(loaded, Competition)
-            return replace(code, attributes=attributes, misspelt_steps=_misspelt_steps(loaded, Competition))
+            _refuse_misspelt_steps(loaded, Competition)
+            return replace(code, attributes=_plain_attributes(loaded, Competition))
     return replace(code, signature=_signature(loaded, code.arguments))
 
 
@@ -156,14 +156,15 @@ def _plain_attributes(competition: type, base: type) -> dict[str, Any]:
     return {name: value for name, value in values.items() if type(value) in PLAIN_TYPES}
 
 
-def _misspelt_steps(competition: type, base: type) -> dict[str, str]:
-    """The methods that no other calls and that are named nearly like a step which is not overridden."""
+def _refuse_misspelt_steps(competition: type, base: type) -> None:
+    """A method that nothing calls, and that is named nearly like a step, would leave CEACO as it is."""
     methods = dict(inspect.getmembers(competition, inspect.isfunction))
     own = {name: method for name, method in methods.items() if method is not getattr(base, name, None)}
     steps = [name for name in methods if name not in own and not name.startswith("_")]
-    called = {name for method in own.values() for name in names_in(method.__code__)}
-    idle = [name for name in own if name not in called and not hasattr(base, name)]
-    return {name: step for name in idle for step in difflib.get_close_matches(name, steps, 1, cutoff=0.8)}
+    called = set(dir(base)).union(*(names_in(method.__code__) for method in own.values()))
+    for name in sorted(own.keys() - called):
+        for step in difflib.get_close_matches(name, steps, 1, cutoff=0.8):
+            raise InputError(f"{name} is never called; did you mean the step {step}? If not, rename it")
 
 
 def _signature(function: Callable[..., Any], arguments: tuple[str, ...]) -> inspect.Signature | None:

@@ -7,8 +7,8 @@ from typing import Any
 
 from ceaco_cli.algorithms.algorithm import Choices
 from ceaco_cli.algorithms.paper import PaperSolver
-from ceaco_cli.algorithms.user_code.base import WARM_UP_ITERATIONS, UserAlgorithm, UserSolver, handed_over
-from ceaco_cli.algorithms.user_code.options import Options
+from ceaco_cli.algorithms.user_code.base import UserAlgorithm, UserSolver, handed_over
+from ceaco_cli.algorithms.user_code.pickled import Pickled, recorded
 from ceaco_cli.core import behaviour, engine
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
@@ -36,7 +36,8 @@ class UserCompetition(UserAlgorithm):
             name="ceaco",
             params=configure("ceaco", choices.preset, choices.params),
             code=self.code,
-            options=Options.of(choices.options),
+            options=Pickled.of(choices.options),
+            recorded_options=recorded(choices.options),
             warm_up=choices.warm_up,
         )
 
@@ -49,13 +50,10 @@ class CompetitionSolver(UserSolver, PaperSolver):
         return f"{behaviour.of_functions(self.code.digest)}, {PaperSolver.behaviour(self)}"
 
     def in_effect(self) -> dict[str, Any]:
-        return self.params.in_effect() | self.options.recorded
+        return self.params.in_effect() | self.recorded_options
 
     @property
     def caution(self) -> str | None:
-        if misspelt := self.code.misspelt_steps:
-            name = min(misspelt)
-            return f"{self.code.name}.{name} is never called; did you mean the step {misspelt[name]}?"
         if self.params.competes:
             return None
         return (
@@ -72,12 +70,9 @@ class CompetitionSolver(UserSolver, PaperSolver):
         watcher: Watcher | None,
         threads: int,
     ) -> Outcome:
-        with _attributes_set(loaded, self.options.pickled.load()):
+        with _attributes_set(loaded, self.options.load()):
             copy = handed_over(instance)
             return engine.search(copy, self.params, budget, seed, watcher, threads, loaded, self.guidance)
-
-    def _warm_up(self, loaded: Any, instance: Instance, budget: Budget, seed: int) -> None:
-        self._run(loaded, instance, Budget(WARM_UP_ITERATIONS), seed, None, 1)
 
 
 @contextmanager

@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 from ceaco_cli.algorithms.algorithm import Choices
-from ceaco_cli.algorithms.user_code.base import WARM_UP_ITERATIONS, UserAlgorithm, UserSolver, handed_over
-from ceaco_cli.algorithms.user_code.options import Options
+from ceaco_cli.algorithms.user_code.base import UserAlgorithm, UserSolver, handed_over
+from ceaco_cli.algorithms.user_code.pickled import Pickled, recorded
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.core.seeds import seed_on
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
@@ -39,7 +40,9 @@ class UserFunction(UserAlgorithm):
 
     def configure(self, choices: Choices) -> "FunctionSolver":
         self.code.check_call(choices.options)
-        return FunctionSolver(self.code, Options.of(choices.options), choices.warm_up)
+        return FunctionSolver(
+            self.code, Pickled.of(choices.options), recorded(choices.options), choices.warm_up
+        )
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class FunctionSolver(UserSolver):
         return behaviour.of_functions(self.code.digest)
 
     def in_effect(self) -> dict[str, Any]:
-        return self.options.recorded
+        return self.recorded_options
 
     def load_kernels(self, instance: Instance) -> None:
         """A function's kernels are not known. `Colony` and `improve` stop the clock to load their own."""
@@ -56,14 +59,6 @@ class FunctionSolver(UserSolver):
     @property
     def scales(self) -> bool:
         return True
-
-    @property
-    def overrun_advice(self) -> str:
-        if self.warm_up:
-            return (
-                "A function is stopped only once it yields; one that returns must keep to its budget itself"
-            )
-        return "If its first call compiles, set warm_up (--warm-up) and run again with --fresh"
 
     def _run(
         self,
@@ -76,13 +71,6 @@ class FunctionSolver(UserSolver):
     ) -> Outcome:
         from ceaco_cli.core.function_trial.driver import run_function
 
-        return run_function(self._call(loaded, instance, budget, seed), instance, budget, watcher)
-
-    def _warm_up(self, loaded: Any, instance: Instance, budget: Budget, seed: int) -> None:
-        from ceaco_cli.core.function_trial.driver import run_function
-
-        run_function(self._call(loaded, instance, budget, seed), instance, Budget(WARM_UP_ITERATIONS))
-
-    def _call(self, function: Any, instance: Instance, budget: Budget, seed: int) -> partial[Any]:
-        options = self.options.pickled.load()
-        return partial(function, handed_over(instance), seed, budget, **options)
+        own_seed = seed_on(instance.digest, seed)
+        call = partial(loaded, handed_over(instance), own_seed, budget, **self.options.load())
+        return run_function(call, instance, budget, watcher)

@@ -3,18 +3,20 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any, Self
 
 from ceaco_cli.algorithms.algorithm import Algorithm, Choices
 from ceaco_cli.algorithms.solver import Solver
-from ceaco_cli.algorithms.user_code.base import WARM_UP_ITERATIONS, UserSolver, handed_over
+from ceaco_cli.algorithms.user_code.base import UserSolver, handed_over
 from ceaco_cli.algorithms.user_code.code import UserCode
-from ceaco_cli.algorithms.user_code.options import Options
+from ceaco_cli.algorithms.user_code.pickled import Pickled, recorded
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError
+from ceaco_cli.paths import without_folders
 from ceaco_cli.problem.instance import Instance
 
 # For each pair of cities. η is there as the user made it, checked, and as 1/η; a rule gets the distances.
@@ -43,9 +45,9 @@ class GuidedAlgorithm(Algorithm):
         others = {key: value for key, value in choices.options.items() if key in self.inner.options}
         self.code.check_call(own)
         inner = self.inner.configure(choices._replace(options=others))
-        if inner.in_effect().get("construction") == "focused":
+        if self.part == "transition" and inner.in_effect().get("construction") == "focused":
             raise InputError(
-                f"the fast preset takes no {self.part}, since its ants change only a few edges of a tour. "
+                "the fast preset takes no transition, since its ants change only a few edges of a tour. "
                 "Use the paper preset, with --set candidates=20 and --set local_search=3opt for speed"
             )
         for key in self.code.keywords:
@@ -53,7 +55,7 @@ class GuidedAlgorithm(Algorithm):
                 raise InputError(
                     f"{self.code.reference} has an option {key}, and so has {self.name}; rename the option"
                 )
-        return GuidedSolver(self.code, Options.of(own), choices.warm_up, self.part, inner)
+        return GuidedSolver(self.code, Pickled.of(own), recorded(own), choices.warm_up, self.part, inner)
 
 
 @dataclass(frozen=True)
@@ -69,24 +71,29 @@ class GuidedSolver(UserSolver):
     def source_files(self) -> dict[str, str]:
         return self.inner.source_files() | super().source_files()
 
+    def source_paths(self) -> list[Path]:
+        return self.inner.source_paths() + super().source_paths()
+
     def guides(self) -> dict[str, str]:
-        return self.inner.guides() | {self.part: self.code.reference}
+        return self.inner.guides() | {self.part: without_folders(self.code.reference)}
 
     def load_kernels(self, instance: Instance) -> None:
         self.inner.load_kernels(instance)
 
     def behaviour(self) -> str:
-        own = behaviour.of_families(["functions", self.part])
+        own = behaviour.of_families(["functions", "seeds", self.part])
         return f"{self.code.digest}, {own}, {self.inner.behaviour()}"
 
     def in_effect(self) -> dict[str, Any]:
-        return self.inner.in_effect() | {self.part: self.code.reference} | self.options.recorded
+        return (
+            self.inner.in_effect() | {self.part: without_folders(self.code.reference)} | self.recorded_options
+        )
 
     def departures(self) -> dict[str, Any] | None:
         return self.inner.departures()
 
     def takes(self, key: str) -> bool:
-        return self.inner.takes(key) or key in self.options.recorded
+        return self.inner.takes(key) or key in self.recorded_options
 
     @property
     def isolation(self) -> str:
@@ -98,14 +105,12 @@ class GuidedSolver(UserSolver):
         return self.inner.most_threads
 
     @property
-    def caution(self) -> str | None:
-        return self.inner.caution
+    def scales(self) -> bool:
+        return self.inner.scales
 
     @property
-    def overrun_advice(self) -> str:
-        if self.part != "heuristic":
-            return self.inner.overrun_advice
-        return "A heuristic cannot be stopped. If only its first call is slow, set warm_up (--warm-up)"
+    def caution(self) -> str | None:
+        return self.inner.caution
 
     def tours_per_iteration(self, cities: int) -> int:
         return self.inner.tours_per_iteration(cities)
@@ -118,7 +123,7 @@ class GuidedSolver(UserSolver):
         return seconds + 3e-9 * choices * cities * self.tours_per_iteration(cities)
 
     def trial_bytes(self, cities: int) -> int:
-        return self.inner.trial_bytes(cities) + _BYTES_BY_PART[self.part] * cities**2
+        return self.inner.trial_bytes(cities) + (0 if self.scales else _BYTES_BY_PART[self.part] * cities**2)
 
     def _run(
         self,
@@ -130,8 +135,5 @@ class GuidedSolver(UserSolver):
         threads: int,
     ) -> Outcome:
         arguments = [handed_over(instance)] if self.part == "heuristic" else []
-        function = partial(loaded, *arguments, **self.options.pickled.load())
+        function = partial(loaded, *arguments, **self.options.load())
         return self.inner.guided(self.part, function).search(instance, budget, seed, watcher, threads)
-
-    def _warm_up(self, loaded: Any, instance: Instance, budget: Budget, seed: int) -> None:
-        self._run(loaded, instance, Budget(WARM_UP_ITERATIONS), seed, None, 1)

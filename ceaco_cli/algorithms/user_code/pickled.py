@@ -1,64 +1,158 @@
-"""A Python object, pickled as it is now, for another process or machine."""
+"""A user's Python objects: pickled for another process, and hashed to tell whether they have changed."""
 
 import functools
 import hashlib
+import inspect
 import io
+import math
 import pickle
 import sys
+import textwrap
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack
-from dataclasses import dataclass
-from types import ModuleType
-from typing import Any, Self
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
+from typing import Any, NamedTuple, Self
 
 import cloudpickle
+import numpy as np
 
-from ceaco_cli.algorithms.user_code.fingerprint import CachedFunction, Fingerprint, is_installed
-from ceaco_cli.algorithms.user_code.sources import Sources, read_sources, texts
+from ceaco_cli.algorithms.user_code.sources import (
+    Sources,
+    describe,
+    digest_of,
+    imports_in,
+    is_own,
+    read_sources,
+    texts,
+)
+from ceaco_cli.errors import InputError
+from ceaco_cli.jit import names_in
+from ceaco_cli.paths import without_folders
 
+PLAIN_TYPES = (type(None), str, bool, int, float)
+
+_CachedFunction = type(functools.cache(print))
+_DEFINITIONS = (ModuleType, type, FunctionType, _CachedFunction)
+# Members that only say where a class or a module is defined, or that Python adds as it is used.
+_INCIDENTAL = {"__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl", "__builtins__"}
+_INCIDENTAL |= {"__spec__", "__loader__", "__file__", "__cached__", "__path__", "__warningregistry__"}
 _registering = threading.Lock()  # cloudpickle has one list of modules for all threads
 
 
-@dataclass(frozen=True)
-class Pickled:
+class Pickled(NamedTuple):
     content: bytes
-    sources: Sources  # of the modules that its functions import when they are called
+    imports: list[str]  # of its functions, when they are called
+    sources: Sources  # of those modules
     digest: str
 
     @classmethod
-    def of(cls, value: Any) -> Self:
-        """Pickle a value. Raises whatever pickling does."""
-        fingerprint = Fingerprint(value)
-        sources = read_sources(sorted(fingerprint.imports)) if fingerprint.imports else {}
-        digest = hashlib.sha256(repr((fingerprint.digest, texts(sources))).encode()).hexdigest()[:32]
-        return cls(_pickle_by_value(value, fingerprint.modules), sources, digest)
+    def of(cls, value: Any, name: str = "an option") -> Self:
+        """A value as it is now, with the user's modules as they are in memory: their files may be newer."""
+        file = io.BytesIO()
+        try:
+            with _registering, ExitStack() as registered:
+                pickler = _Pickler(file, registered)
+                pickler.dump(value)
+        except Exception as error:
+            raise InputError(
+                f"{name} cannot be sent to a process of its own ({describe(error)}). Create that object "
+                'inside the function, or name the function as text, "module:function"'
+            ) from None
+        sources = read_sources(pickler.imports) if pickler.imports else {}
+        return cls(file.getvalue(), pickler.imports, sources, digest_of(state_of(value), texts(sources)))
 
     def load(self) -> Any:
         """A new copy of the object."""
         return pickle.loads(self.content)
 
 
-def _pickle_by_value(value: Any, modules: set[ModuleType]) -> bytes:
-    """Pickle the user's modules as they are in memory. Their files may be newer, or not on a worker."""
-    with _registering, ExitStack() as registered:
-        already = cloudpickle.list_registry_pickle_by_value()
-        for module in modules:
-            if module.__name__ in sys.modules and module.__name__ not in already:
-                cloudpickle.register_pickle_by_value(module)
-                registered.callback(cloudpickle.unregister_pickle_by_value, module)
-        file = io.BytesIO()
-        _Pickler(file).dump(value)
-    return file.getvalue()
+def recorded(value: Any) -> Any:
+    """A value as JSON can hold it. Any other object is known by its type and a digest of its content."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"<{value}>"
+    if type(value) is str and without_folders(value) != value:
+        return f"<{without_folders(value)} {digest_of(value)[:8]}>"
+    if type(value) in PLAIN_TYPES:
+        return value
+    if type(value) in (list, tuple):
+        return list(map(recorded, value))
+    if type(value) is dict and all(isinstance(key, str) for key in value):
+        return {key: recorded(item) for key, item in value.items()}
+    return f"<{getattr(value, '__name__', type(value).__name__)} {Pickled.of(value).digest[:16]}>"
+
+
+def state_of(value: Any) -> str:
+    """A hash of a value and all of the user's that it refers to. What is installed counts by its name."""
+    digest = hashlib.sha256()
+    _Hasher(SimpleNamespace(write=digest.update), pickle.HIGHEST_PROTOCOL).dump(value)
+    return digest.hexdigest()
+
+
+def _home(value: Any) -> str:
+    return value.__name__ if isinstance(value, ModuleType) else value.__module__
+
+
+def _is_users(value: Any) -> bool:
+    return _home(value) in ("__main__", None) or is_own(sys.modules.get(_home(value)))
 
 
 class _Pickler(cloudpickle.Pickler):
+    def __init__(self, file: Any, registered: ExitStack) -> None:
+        super().__init__(file)
+        self.registered = registered
+        self.imports: list[str] = []
+
     def reducer_override(self, value: Any) -> Any:
-        """cloudpickle would send only the name of a function under `functools.cache`."""
-        if isinstance(value, CachedFunction) and not is_installed(value):
-            return _cached, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, _DEFINITIONS) and _is_users(value):
+            module = sys.modules.get(_home(value))
+            if module and _home(value) not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                self.registered.callback(cloudpickle.unregister_pickle_by_value, module)
+            if isinstance(value, _CachedFunction):  # cloudpickle would send only its name
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            if isinstance(value, FunctionType):
+                with suppress(OSError):  # it has no source
+                    code = textwrap.dedent("".join(inspect.getsourcelines(value.__code__)[0]))
+                    self.imports += imports_in(code, value.__globals__.get("__package__") or "")
         return super().reducer_override(value)
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
     return functools.lru_cache(**parameters)(function)
+
+
+class _Hasher(pickle.Pickler):
+    """A pickle that is never loaded, without what differs between sessions, such as files and random ids."""
+
+    def persistent_id(self, value: Any) -> list[str] | None:
+        is_set_of_texts = type(value) in (set, frozenset) and all(type(each) is str for each in value)
+        return sorted(value) if is_set_of_texts else None
+
+    def reducer_override(self, value: Any) -> Any:
+        # As the state of a stand-in, the parts may refer back to the value.
+        return NotImplemented if value is tuple else (tuple, (), (_parts(value),))
+
+
+def _parts(value: Any) -> Any:
+    if isinstance(value, _DEFINITIONS) and not _is_users(value):
+        return _home(value), getattr(value, "__qualname__", ""), getattr(value, "__closure__", None)
+    if isinstance(value, ModuleType | type):
+        members = {name: member for name, member in vars(value).items() if name not in _INCIDENTAL}
+        return getattr(value, "__bases__", ()), members
+    if isinstance(value, FunctionType):
+        scope = {name: value.__globals__.get(name) for name in sorted(names_in(value.__code__))}
+        return value.__code__, value.__defaults__, value.__kwdefaults__, value.__closure__, vars(value), scope
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_consts, value.co_names, value.co_varnames
+    if isinstance(value, _CachedFunction):
+        return value.__wrapped__, value.cache_info().currsize
+    if type(value).__module__.startswith("numba.") and hasattr(value, "py_func"):
+        return value.py_func, value.targetoptions
+    try:
+        reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
+        reduced = reducer(value) if reducer else value.__reduce_ex__(4)
+    except Exception:  # a lock or an open file counts by its type alone
+        return type(value)
+    return [list(part) if isinstance(part, Iterator) else part for part in reduced]

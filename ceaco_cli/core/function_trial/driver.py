@@ -5,12 +5,12 @@ import numbers
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from functools import partial
+from types import CodeType, GeneratorType
 from typing import Any
 
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import OutOfTime, Watcher
-from ceaco_cli.core.function_trial import generators
 from ceaco_cli.core.function_trial.function_meter import FunctionMeter
 from ceaco_cli.core.meter import metered
 from ceaco_cli.core.outcome import Outcome
@@ -19,7 +19,7 @@ from ceaco_cli.problem.instance import Instance
 
 MAX_LAST_TOURS = 10  # a function that yields more after its budget is spent is taken to be in another loop
 LAST_STEP_LOST = (
-    "the function was still at work when its budget ended, so the tour after its loop does not count. "
+    "the function was stopped before its last line, so a step after its loop would be lost. "
     "Loop with `for iteration in budget:`, and build no tours after that"
 )
 
@@ -34,7 +34,7 @@ def run_function(
     """Call a function, measure its tours and keep it to the budget.
 
     Once it has yielded a tour, its colonies stop even in mid-iteration when time is up, unless it loops over
-    the budget. With a `last_resort` to give a tour, they may do so from the start.
+    the budget. A built-in one has a `last_resort` to give a tour, so they may do so from the start.
     """
     instance.distance(0, 0)
     meter = FunctionMeter(instance, budget, watcher)
@@ -48,7 +48,7 @@ def run_function(
             first = list(itertools.islice(items, 1))
             if first and isinstance(first[0], numbers.Number):  # the cities of one tour
                 return meter.outcome_of_one_tour([*first, *itertools.islice(answer, instance.cities + 1)])
-            _follow(itertools.chain(first, items), answer, meter)
+            _follow(itertools.chain(first, items), None if last_resort else answer, meter)
     if meter.best_tour is not None:
         return meter.outcome(meter.best_tour)
     if last_resort:
@@ -63,33 +63,48 @@ def _with_returned_value(items: Iterator[Any]) -> Generator[Any, None, None]:
         yield returned
 
 
-def _follow(tours: Iterator[Any], generator: Iterator[Any], meter: FunctionMeter) -> None:
-    """Measure a function's tours until its budget is spent, and then those of its last step."""
-    places: tuple[generators.Place, ...] = ()
-    finished = False
-    try:
+def _follow(tours: Iterator[Any], generator: object, meter: FunctionMeter) -> None:
+    """Measure a function's tours until its budget is spent, and then those of its last step.
+
+    One that waits at its last line has no such step. Any other either finishes, or is said to be cut off.
+    """
+    lines: list[tuple[CodeType, int]] = []
+    with suppress(OutOfTime):
         for tour in tours:
             if meter.loop_has_ended:
-                finished = _take_last_step(itertools.chain([tour], tours), meter, lambda: False)
+                if _take_last_step(itertools.chain([tour], tours), meter, lambda: False):
+                    return
                 break
-            places = generators.places_of(generator)
+            lines = _waiting_lines(generator)
             meter.take(tour)
             if meter.has_reached_target:
-                break
-            if meter.is_spent and generators.may_give_a_last_tour(places):
-                finished = _take_last_step(tours, meter, partial(_waits_at, generator, places))
+                return
             if meter.is_spent:
+                is_looping = partial(_waits_at, generator, lines)
+                if not _has_more(lines) or _take_last_step(tours, meter, is_looping):
+                    return
                 break
         else:
-            finished = True
-    finally:
-        was_cut_short = not finished and not meter.has_reached_target
-        if was_cut_short and (meter.loop_has_ended or generators.has_a_tour_after_its_loop(places)):
-            meter.caution = meter.caution or LAST_STEP_LOST
+            return
+    if meter.loop_has_ended or _has_more(lines):
+        meter.caution = meter.caution or LAST_STEP_LOST
 
 
-def _waits_at(generator: Iterator[Any], places: tuple[generators.Place, ...]) -> bool:
-    return generators.places_of(generator) == places
+def _waiting_lines(iterator: object) -> list[tuple[CodeType, int]]:
+    """The line at which a generator waits, and those of the generators that it yields from."""
+    lines = []
+    while isinstance(iterator, GeneratorType) and iterator.gi_frame:
+        lines.append((iterator.gi_code, iterator.gi_frame.f_lineno))
+        iterator = iterator.gi_yieldfrom
+    return lines
+
+
+def _waits_at(generator: object, lines: list[tuple[CodeType, int]]) -> bool:
+    return _waiting_lines(generator) == lines
+
+
+def _has_more(lines: list[tuple[CodeType, int]]) -> bool:
+    return any((later or 0) > line for code, line in lines for _, _, later in code.co_lines())
 
 
 def _take_last_step(tours: Iterator[Any], meter: FunctionMeter, is_looping: Callable[[], bool]) -> bool:

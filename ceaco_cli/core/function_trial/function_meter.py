@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ceaco_cli.core.colony.checks import as_tour
 from ceaco_cli.core.history import DRIFT, History
 from ceaco_cli.core.meter import Build, Meter
 from ceaco_cli.core.outcome import Outcome, from_first_city
+from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
 SPARE_BUILDS = 100  # past the budget, so that an iteration of many colonies or phases can end
@@ -119,7 +121,10 @@ class FunctionMeter(Meter):
             self.enforce_time_limit()
 
     def checked(self, answer: Any) -> Cities:
-        return as_tour(answer, self.instance.cities).astype(np.uint32)
+        try:
+            return as_tour(answer, self.instance.cities).astype(np.uint32)
+        except InputError as error:
+            raise InputError(f"{error}{_remedy(answer, self.instance.cities)}") from None
 
     def begin_last_step(self) -> None:
         self._end = _Spending(self.tours, self.clock.elapsed)
@@ -252,4 +257,17 @@ class FunctionMeter(Meter):
         if self.history.improve(length, seconds):
             self.best_tour = tour
             self._note_if_outside(length)
-            self.clock.watcher.improved(tour, length)
+            self.clock.watcher.improved(tour, self.history.steps[self.history.iteration])
+
+
+def _remedy(answer: Any, cities: int) -> str:
+    """How to mend the usual ways in which an answer is no tour."""
+    parts = list(answer) if isinstance(answer, Sequence) or np.ndim(answer) else []
+    sizes = [len(part) if isinstance(part, Sequence) else np.size(part) for part in parts]
+    if len(parts) < cities and max(sizes, default=0) >= cities:
+        return ". Return the tour alone; ceaco measures its length"
+    if set(sizes) == {2}:
+        return ". Return the cities in their order, and not edges or points"
+    if set(sizes) == {1} and all(isinstance(part, Real) and part >= 1 for part in parts) and cities in parts:
+        return ". Count the cities from 0"
+    return ""

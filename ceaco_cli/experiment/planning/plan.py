@@ -1,12 +1,10 @@
 """From a definition to the trials that it asks for. Every mistake shows here, before any trial starts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ceaco_cli.core.budget import Budget
 from ceaco_cli.errors import InputError, located, log
 from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.claims import proper_name, resolve_claim
@@ -26,8 +24,8 @@ from ceaco_cli.experiment.planning.imported import import_variants, imported_fil
 from ceaco_cli.experiment.planning.instances import instance_facts, load_instances
 from ceaco_cli.experiment.planning.tuned_on import was_tuned_on
 from ceaco_cli.experiment.planning.variants import Variant, build_variants, no_effect, variant_entries
-from ceaco_cli.experiment.routes import route_recipe
-from ceaco_cli.experiment.trial import Trial, key_of
+from ceaco_cli.experiment.trial import Trial, first_trials, key_of
+from ceaco_cli.paths import digest_of_file
 from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.model.values import printable
@@ -63,6 +61,24 @@ class Plan:
             trials += [first, *(replace(first, number=number) for number in range(1, count))]
         return trials
 
+    def with_trials(self, change: Callable[[Trial], Trial]) -> "Plan":
+        """The plan with each trial changed, and with their new keys in its manifest."""
+        trials = {key: change(trial) for key, trial in self.first_trials.items()}
+
+        def rekeyed(manifest: Manifest) -> Manifest:
+            keys = [[trials[key].key for key in row] for row in manifest.keys]
+            cores = trials[manifest.keys[0][0]].threads if keys else 1
+            return replace(manifest, keys=keys, cores=cores, parts=list(map(rekeyed, manifest.parts)))
+
+        first_trials = {trial.key: trial for trial in trials.values()}
+        return replace(self, manifest=rekeyed(self.manifest), first_trials=first_trials)
+
+    def resumed(self, latest_runs: dict[str, str]) -> "Plan":
+        """The plan with each variant in the last of these runs that had it, so that none mixes two."""
+        trials = self.first_trials
+        runs = {id(trials[key].solver): run for key, run in latest_runs.items() if key in trials}
+        return self.with_trials(lambda trial: trial.in_run(runs.get(id(trial.solver), "")))
+
 
 def plan_file(reference: str, overrides: Entries, cores: int = 1) -> Plan:
     """Plan a bundled experiment or a TOML file, for trials that share so many cores."""
@@ -97,14 +113,7 @@ def _finished(draft: Plan, cores: int) -> Plan:
     if cores < 2 * size:
         return draft
     threads = min(cores // size, *(trial.solver.most_threads for trial in draft.first_trials.values()))
-    trials = {key: trial.on_threads(threads) for key, trial in draft.first_trials.items()}
-
-    def rekeyed(manifest: Manifest) -> Manifest:
-        keys = [[trials[key].key for key in row] for row in manifest.keys]
-        return replace(manifest, keys=keys, cores=threads, parts=list(map(rekeyed, manifest.parts)))
-
-    first_trials = {trial.key: trial for trial in trials.values()}
-    return replace(draft, manifest=rekeyed(draft.manifest), first_trials=first_trials)
+    return draft.with_trials(lambda trial: trial.on_threads(threads))
 
 
 class _Planner:
@@ -130,7 +139,9 @@ class _Planner:
         experiment = read_experiment(path)
         with located(path):
             plan = self.plan(experiment, path.parent, (*including, path.resolve()))
-        return replace(plan, inputs=[*plan.inputs, (path.name, path.parent)])
+        shown = path.name if path.is_absolute() or ".." in path.parts else path.as_posix()
+        manifest = replace(plan.manifest, file=shown, file_digest=digest_of_file(path))
+        return replace(plan, manifest=manifest, inputs=[*plan.inputs, (path.name, path.parent)])
 
     def plan(self, experiment: Experiment, folder: Path, including: tuple[Path, ...]) -> Plan:
         is_outermost = not self.names
@@ -214,7 +225,11 @@ def _section(
     claims = [
         resolve_claim(claim, measured_names, imported_names, instance_names) for claim in settings.claims
     ]
-    columns = [_first_trials(instances, variant, settings) for variant in variants]
+    seeding = _seeding(settings.seed, variants)
+    columns = [
+        first_trials(instances, each.facts, each.solver, seeding, settings.stop_at_optimum)
+        for each in variants
+    ]
     trials = list(zip(*columns, strict=True))
     if len(variants) > 1:
         facts = with_nearest_neighbour_lengths(facts, instances)
@@ -230,6 +245,7 @@ def _section(
         figures=[resolve_figure(request, names, instance_names) for request in settings.figures],
         claims=claims,
         accept=settings.accept,
+        shares_seeds="shares_seed" in seeding,
         published_rivals=settings.published_rivals,
         stop_at_optimum=settings.stop_at_optimum,
         distance=settings.distance or "tsplib",
@@ -239,6 +255,12 @@ def _section(
     )
     instance_files = [(entry.file, base) for entry in settings.instances if isinstance(entry.file, str)]
     other_files = [path for _, path in files]
+    other_files += [
+        base / Path(each.initial_tour).expanduser()
+        for each in settings.instances
+        if isinstance(each.initial_tour, str)
+    ]
+    other_files += dict.fromkeys(path for variant in variants for path in variant.solver.source_paths())
     other_files += filter(None, (reference_file(entry.reference, base) for entry in settings.instances))
     return Plan(
         manifest,
@@ -258,28 +280,8 @@ def _default_reference(variants: list[Variant]) -> str:
     return "CEACO" if "CEACO" in names else names[0]
 
 
-def _first_trials(instances: list[Instance], variant: Variant, settings: Experiment) -> Iterator[Trial]:
-    """A variant's trial 0 on each instance. They share whatever is the same for all of them."""
-    facts = variant.facts
-    code = variant.solver.behaviour()
-
-    @lru_cache(typed=True)  # a key tells 7 from 7.0
-    def budget_for(target: float | None) -> tuple[Budget, dict[str, Any]]:
-        budget = Budget(facts.iterations, facts.time_limit, target, facts.max_tours)
-        # Any change to a recipe's form would orphan every stored trial. So later limits appear only when set.
-        limits = {"iterations": budget.iterations, "time_limit": budget.time_limit, "target": target}
-        if budget.max_tours is not None:
-            limits["max_tours"] = budget.max_tours
-        return budget, limits
-
-    for instance in instances:
-        budget, limits = budget_for(instance.optimum if settings.stop_at_optimum else None)
-        recipe: dict[str, Any] = {
-            "instance": instance.digest,
-            "params": facts.params,
-            "budget": limits,
-            "seed": settings.seed,
-            "code": code,
-            **route_recipe(instance),
-        }
-        yield Trial(key_of(recipe), 0, facts.name, recipe, instance, variant.solver, budget)
+def _seeding(seed: int, variants: list[Variant]) -> dict[str, Any]:
+    """A sweep's settings share seeds that no other grid has, so no claim rests on the trials that chose."""
+    if grid := sorted({key_of(variant.facts.swept) for variant in variants if variant.facts.swept}):
+        return {"seed": key_of({"seed": seed, "grid": grid}), "shares_seed": True}
+    return {"seed": seed}

@@ -1,1 +1,1 @@
-"""Running the trials of a plan, on this machine or on a cluster."""
+"""Running a plan's trials. joblib hands them out, to this machine's cores or to a Dask cluster."""

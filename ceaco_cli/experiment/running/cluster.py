@@ -1,102 +1,182 @@
-"""Running trials on a Dask cluster. Each batch carries all that it needs, so workers share no files."""
+"""Running trials on a cluster, through joblib's Dask backend. They carry all that they need."""
 
 import asyncio
 import logging
-from collections.abc import Sequence
+import multiprocessing
+import pickle
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import cloudpickle
+import distributed
+import joblib
+import psutil
+from joblib._dask import DaskDistributedBackend
+
+from ceaco_cli.core.clock import Watcher
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.running.batches import Batch, Batches
-from ceaco_cli.experiment.running.observer import Finish
-from ceaco_cli.experiment.running.parcels import Packer
-from ceaco_cli.experiment.running.worker import Results, run_on_worker
-from ceaco_cli.experiment.trial import Failure, Trial
+from ceaco_cli.experiment.running.local import Cancelled, needs_process
+from ceaco_cli.experiment.running.resources import GIB, available_memory, needed_memory
+from ceaco_cli.experiment.running.worker import HOLDING_SECONDS, run_in_worker
+from ceaco_cli.experiment.trial import Failure, Result, Trial
 from ceaco_cli.jit.cache import package_digest
 
 CONNECT_SECONDS = 3
-SPARE_BATCHES = 64  # sent beyond the workers' threads, so that workers which join late find work
+SPARE_JOBS = 64  # beyond the workers' threads, so that workers which join late find work
+LARGE_BYTES = 20_000  # an instance or a solver of this size travels only once
+KEPT_PARTS = 256
+LOOK_SECONDS = 0.2  # between looks at whether a trial must be stopped
 
 
-def run_on_cluster(trials: Sequence[Trial], address: str, finish: Finish) -> None:
-    """Run trials on the workers. Dask hands a lost worker's trials to the others.
+class Cluster(DaskDistributedBackend):
+    """Dask hands a lost worker's trials to the others. Closing the client stops its trials."""
 
-    Ctrl-C or an error closes the client, at which the workers stop its trials.
-    """
-    client = _connect(address)
-    try:
-        if not client.nthreads():
+    def __init__(self, address: str) -> None:
+        super().__init__(client=_connect(address))
+        self.address = address
+        self.parts: dict[int, Any] = {}  # by the id of an instance or a solver
+        if not self.client.nthreads():
             log.info("Waiting for workers to join %s", address)
-        _distribute(trials, client, finish)
-    except (CancelledError, OSError):
-        raise InputError(f"lost the scheduler at {address}; finished trials are stored") from None
-    finally:
+
+    def distribute(
+        self, trials: Sequence[Trial], batch_size: int | str
+    ) -> Iterator[tuple[Trial, Result | None]]:
+        """Yield each trial with its result, or with None if it was left for later."""
+        self.reset_batch_stats()
+        tasks = (
+            joblib.delayed(_run)(position, *self._packed(trial)) for position, trial in enumerate(trials)
+        )
+        try:
+            with warnings.catch_warnings():
+                # One advises to send large parts as we do, and the other says that tasks were left undone.
+                warnings.filterwarnings("ignore", category=UserWarning, module="distributed|joblib")
+                parallel = joblib.Parallel(-1, self, "generator_unordered", 0, None, "n_jobs", batch_size)
+                for position, result in parallel(tasks):
+                    yield trials[position], result
+        except (CancelledError, OSError):
+            raise InputError(f"lost the scheduler at {self.address}; finished trials are stored") from None
+
+    def close(self) -> None:
         with suppress(OSError):
-            client.close(timeout=1)
+            self.client.close(timeout=1)
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return sum(self.client.nthreads().values()) + SPARE_JOBS
+
+    def submit(self, batch: Any, callback: Callable[[Any], None]) -> Any:
+        def pass_on_error(future: Any) -> None:  # joblib would wait for ever
+            if error := future.exception():
+                callback([(arguments[0], _failure(error)) for _, arguments, _ in batch.items])
+
+        future = super().submit(batch, callback)
+        future.add_done_callback(pass_on_error)
+        return future
+
+    def retrieve_result_callback(self, out: Any) -> Any:
+        if isinstance(out, BaseException):
+            raise CancelledError
+        return super().retrieve_result_callback(out)
+
+    def get_nested_backend(self) -> tuple[str, None]:
+        return "threading", None
+
+    def _packed(self, trial: Trial) -> tuple[Any, ...]:
+        """As bytes, so that a worker can compare versions before it reads them."""
+        parts: Any = {"instance": None, "solver": None}
+        rest = pickle.dumps(replace(trial, **parts))
+        return package_digest(), self.client.id, rest, self._sent(trial.instance), self._sent(trial.solver)
+
+    def _sent(self, part: object) -> Any:
+        if id(part) not in self.parts:
+            if len(self.parts) == KEPT_PARTS:
+                self.parts.clear()
+            content = cloudpickle.dumps(part)
+            # As a task, which Dask can repeat: what is scattered would be lost with its worker.
+            is_large = len(content) > LARGE_BYTES
+            self.parts[id(part)] = self.client.submit(bytes, content, pure=False) if is_large else content
+        return self.parts[id(part)]
 
 
-def _distribute(trials: Sequence[Trial], client: Any, finish: Finish) -> None:
-    """Keep the workers busy. Few batches are sent ahead, since the first ones decide the others' size."""
-    from distributed import as_completed
-
-    batches = Batches(trials)
-    packer = Packer(trials, client)
-    sent: dict[Any, Batch] = {}
-    finishing = as_completed(loop=client.loop)
-    while True:
-        threads = max(1, sum(client.nthreads().values()))
-        while len(sent) < threads + SPARE_BATCHES and (batch := batches.take(threads)):
-            future = client.submit(
-                run_on_worker, package_digest(), *packer.pack(batch), client.id, pure=False
-            )
-            sent[future] = batch
-            finishing.add(future)
-        if not sent:
-            return
-        for future in finishing.next_batch():
-            batch = sent.pop(future)
-            results = _result(future)
-            if isinstance(results, Failure):
-                results = dict.fromkeys(range(len(batch)), results)
-            for position, result in results.items():
-                finish(batch[position], result)
-                batches.note(batch[position], result)
-                packer.release(batch[position])
-            batches.put_back([trial for position, trial in enumerate(batch) if position not in results])
-
-
-def _result(future: Any) -> Results | Failure:
-    from distributed import KilledWorker
-
-    if future.status != "error":
-        return future.result()
-    error = future.exception()
-    if isinstance(error, KilledWorker):
+def _failure(error: BaseException) -> Failure:
+    if isinstance(error, distributed.KilledWorker):
         return Failure("each worker that tried it died; if memory ran out, raise their --memory-limit")
-    if isinstance(error, ImportError | AttributeError) or "deserializ" in str(error):
-        return Failure(f"install the same version of ceaco on the scheduler and every worker ({error!r})")
-    return Failure(f"on the cluster: {error!r}")
+    return Failure(f"do the scheduler and every worker have the same version of ceaco? ({error!r})")
 
 
 def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-        from distributed.comm import connect
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask: install ceaco with its extra, as in `pip install ".[cluster]"`'
-        ) from None
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
 
     async def greet() -> None:
-        await (await connect(address, timeout=CONNECT_SECONDS)).close()
+        await (await distributed.comm.connect(address, timeout=CONNECT_SECONDS)).close()
 
     try:
         # Client alone would wait for ever on a port that accepts and then says nothing.
         with ThreadPoolExecutor() as pool:  # a notebook's own thread already runs an event loop
             pool.submit(asyncio.run, asyncio.wait_for(greet(), CONNECT_SECONDS + 1)).result()
-        return Client(address, timeout=10 * CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(address, timeout=10 * CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # Dask passes on whatever a wrong address provokes
         raise InputError(f"cannot reach a Dask scheduler at {address}: {str(error) or 'no answer'}") from None
+
+
+# What follows runs on a Dask worker.
+
+_batch = threading.local()
+
+
+def _run(
+    position: int, version: str, run: str, rest: bytes, instance: bytes, solver: bytes
+) -> tuple[int, Result | None]:
+    if version != package_digest():
+        return position, Failure("the worker has another version of ceaco; install the same one everywhere")
+    worker = distributed.get_worker()
+    if getattr(_batch, "task", None) != worker.get_current_task():
+        _batch.task = worker.get_current_task()
+        limit = worker.memory_manager.memory_limit
+        _batch.memory = min(
+            available_memory(), limit - psutil.Process().memory_info().rss if limit else 2**63
+        )
+        _batch.end = time.monotonic() + HOLDING_SECONDS
+    elif time.monotonic() > _batch.end:
+        return position, None
+    trial = replace(pickle.loads(rest), instance=pickle.loads(instance), solver=pickle.loads(solver))
+    # Dask starts its workers as daemons, which may not have the child that a user's function runs in.
+    multiprocessing.current_process().daemon = False
+    watcher = _Watcher(worker, _batch.task)
+    try:
+        needed_memory(trial, max(0, _batch.memory))
+        if needs_process(trial, has_neighbours=worker.state.nthreads > 1, are_many=False):
+            return position, run_in_worker([trial], run, lambda _: watcher)[0]
+        return position, trial.run(watcher)
+    except (InputError, Cancelled) as error:
+        return position, Failure(f"on its worker, {error}")
+
+
+class _Watcher(Watcher):
+    """Dask can neither stop a running task nor see the memory of its processes."""
+
+    def __init__(self, worker: Any, task: str) -> None:
+        self.worker = worker
+        self.task = task
+        self.next_look = time.monotonic() + LOOK_SECONDS
+
+    def beat(self, share: float) -> None:
+        if time.monotonic() < self.next_look:
+            return
+        self.next_look = time.monotonic() + LOOK_SECONDS
+        task = self.worker.state.tasks.get(self.task)
+        if task is None or task.state == "cancelled" or self.worker.status.name in ("closing", "closed"):
+            raise Cancelled("it was cancelled")
+        limit = self.worker.memory_manager.memory_limit
+        taken = 0
+        for child in psutil.Process().children(recursive=True) if limit else []:
+            with suppress(psutil.Error):
+                taken += child.memory_full_info().uss  # pages that forks share would count many times
+        if taken > (limit or 0):
+            raise Cancelled(f"it took more than the memory limit of {limit / GIB:.1f} GiB")

@@ -1,23 +1,21 @@
-"""The events of a run, for a progress bar to show."""
+"""The events of a run, for a progress bar to show, and the best tours so far, for Ctrl-C to keep."""
 
-from collections.abc import Callable
+import threading
+from typing import NamedTuple
 
-from ceaco_cli.core.clock import Watcher
-from ceaco_cli.core.outcome import Outcome
-from ceaco_cli.experiment.trial import Failure, Trial
+from ceaco_cli.arrays import Cities
+from ceaco_cli.experiment.trial import Trial
 from ceaco_cli.problem.instance import Instance
-
-Watch = Callable[[Trial], Watcher]  # called as a trial starts
-Finish = Callable[[Trial, Outcome | Failure], None]  # called as it ends
 
 
 class Observer:
-    """Hears of a run's events, and here ignores them. Those of a trial come from its own thread."""
+    """Hears of a run's events, and here ignores them. Those of a running trial come from its own thread."""
 
     def bounding(self, instance: Instance, share: float) -> None:
         """An instance's lower bound is being computed. Called very often."""
 
-    def start(self, stored: int, total: int) -> None: ...
+    def start(self, stored: int, total: int, repeated: int) -> None:
+        """So many trials are reused of the total, and so many others run again although they are stored."""
 
     def progress(self, trial: Trial, share: float) -> None: ...
 
@@ -25,3 +23,31 @@ class Observer:
         """There is a new best tour of this instance, over all trials."""
 
     def finish(self, trial: Trial) -> None: ...
+
+
+class BestTour(NamedTuple):
+    tour: Cities
+    length: float
+
+
+class BestTours:
+    """The best tour of each instance, from finished and running trials alike."""
+
+    def __init__(self, observer: Observer) -> None:
+        self.observer = observer
+        self._by_digest: dict[str, BestTour] = {}
+        self._lock = threading.Lock()
+
+    def offer(self, instance: Instance, tour: Cities, length: float) -> None:
+        with self._lock:
+            best = self._by_digest.get(instance.digest)
+            if length < (best.length if best else instance.penalty):
+                self._by_digest[instance.digest] = BestTour(tour, length)
+                self.observer.improved(instance, length)
+
+    def best(self, instance: Instance) -> BestTour | None:
+        """The best tour so far. It is measured afresh, since a running trial's sum may have drifted."""
+        best = self._by_digest.get(instance.digest)
+        if best is None:
+            return None
+        return BestTour(instance.route.listed(best.tour, instance.directed), instance.tour_length(best.tour))

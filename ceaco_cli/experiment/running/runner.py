@@ -1,28 +1,30 @@
 """Carrying out a plan: reuse what is stored, and run and store the other trials."""
 
-import threading
-from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+import random
+import uuid
+from collections import Counter
+from contextlib import closing, nullcontext
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from ceaco_cli.algorithms.user_code.file_digests import from_current_folder
 from ceaco_cli.core.outcome import Outcome
-from ceaco_cli.errors import log
-from ceaco_cli.experiment.freshness import listed_files, stale_trials
+from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.planning.bounds import NO_TOUR_EXISTS, compute_bounds, with_bounds
 from ceaco_cli.experiment.planning.cores import count_jobs
 from ceaco_cli.experiment.planning.plan import Plan
-from ceaco_cli.experiment.running import cautions
-from ceaco_cli.experiment.running.best_tours import BestTours
-from ceaco_cli.experiment.running.observer import Observer
-from ceaco_cli.experiment.running.process import idle
+from ceaco_cli.experiment.running.observer import BestTours, Observer
 from ceaco_cli.experiment.running.resources import expected_seconds, fitting_jobs, warn_if_slow
 from ceaco_cli.experiment.store import Outcomes, Store
 from ceaco_cli.experiment.store.recorder import Recorder
-from ceaco_cli.experiment.trial import NO_TOUR, Failure, Trial
+from ceaco_cli.experiment.trial import NO_TOUR, Result, Trial
 
 MAX_LISTED_FAILURES = 20
+_UNSTARTED = (
+    "time ran out before the first iteration ended, so the result is little more than a starting tour; "
+    "allow more time, with --preset fast on a large instance"
+)
 
 
 @dataclass
@@ -32,6 +34,7 @@ class Runner:
     jobs: int | None = None
     scheduler: str | None = None
     fresh: bool = False
+    resume: bool = False
     observer: Observer = field(default_factory=Observer)
     outcomes: Outcomes = field(default_factory=dict, init=False)
     failures: list[str] = field(default_factory=list, init=False)
@@ -39,12 +42,9 @@ class Runner:
     recorder: Recorder | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        self.manifest = self.plan.manifest
         self.best_tours = BestTours(self.observer)
         self._reused = 0
-        self._tourless: list[Trial] = []
-        self._environments: dict[object, dict[str, str]] = {}  # shared among the outcomes, to save memory
-        self._finishing = threading.Lock()
+        self._tourless = Counter[str]()  # by key
 
     @property
     def stored(self) -> int:
@@ -53,101 +53,125 @@ class Runner:
 
     def run(self) -> None:
         """If this is interrupted, `outcomes` and `best_tours` still hold what has been found."""
-        jobs = count_jobs(self.jobs)
-        store = Store(self.results) if self.results else None
-        if store and not self.fresh:
-            self.outcomes = _reusable(store.outcomes(self.plan.manifest))
-            self._reused = len(self.outcomes)
-        if self.fresh:
-            idle.end_all()  # they may hold data that was read in a way which we cannot see
-        for (key, _), outcome in self.outcomes.items():
-            self.best_tours.offer(self.plan.first_trials[key].instance, outcome.tour, outcome.length)
+        jobs = count_jobs(self.jobs, any(each.budget.time_limit for each in self.plan.first_trials.values()))
+        store = Store(self.results, to_write=True) if self.results else None
+        repeated = self._reuse(store) if store else 0
         pending = [trial for trial in self.plan.trials() if (trial.key, trial.number) not in self.outcomes]
-        pending.sort(key=_running_order)
         if pending and not self.scheduler:
             jobs = fitting_jobs(pending, jobs)
             warn_if_slow(pending, jobs)
         unsolvable = self._add_bounds()
         pending = [trial for trial in pending if trial.instance.digest not in unsolvable]
-        self.observer.start(self._reused, self._reused + len(pending))
+        self.observer.start(self._reused, self._reused + len(pending), repeated)
         self.recorder = Recorder(store, self.manifest, self.plan.layouts) if store else None
         with self.recorder or nullcontext():
             if pending:
                 self._run_trials(pending, jobs)
-        if self._tourless:
-            self._judge_tourless(self._tourless)
-        cautions.warn_of_unstarted(pending, self.outcomes)
-        cautions.warn_of_overruns(self.plan, self.outcomes)
-        cautions.warn_of_own_cautions(self.plan, self.outcomes)
-        cautions.warn_of_changed_files(self.outcomes)
+        self._judge_tourless()
+        self._warn()
 
     def listed_failures(self) -> list[str]:
         unlisted = len(self.failures) - MAX_LISTED_FAILURES
-        if unlisted <= 0:
-            return self.failures
-        return [*self.failures[:MAX_LISTED_FAILURES], f"{unlisted} more trials failed"]
+        return self.failures[:MAX_LISTED_FAILURES] + [f"{unlisted} more trials failed"] * (unlisted > 0)
+
+    def _reuse(self, store: Store) -> int:
+        """Take the stored trials that count. Returns how many more `resume` would take."""
+        resumed = self.plan.resumed(store.latest_runs())
+        stored = {} if self.fresh else store.outcomes(resumed.manifest)
+        if self.resume and not self.fresh:
+            self.plan = resumed
+        else:
+            run = uuid.uuid4().hex[:12]
+            self.plan = self.plan.with_trials(lambda trial: trial.in_run(run))
+        self.outcomes = {trial: each for trial, each in stored.items() if trial[0] in self.plan.first_trials}
+        self._reused = len(self.outcomes)
+        for (key, _), outcome in self.outcomes.items():
+            self.best_tours.offer(self.plan.first_trials[key].instance, outcome.tour, outcome.length)
+        return len(stored) - self._reused
 
     def _add_bounds(self) -> set[str]:
         """Compute the bounds. Returns the digests of the instances that they prove to have no tour."""
-        if not self.plan.to_bound:
-            return set()
-        bounds = compute_bounds(self.plan.to_bound, self.observer.bounding)
-        self.manifest = with_bounds(self.plan, bounds)
+        bounds = compute_bounds(self.plan.to_bound, self.observer.bounding) if self.plan.to_bound else {}
+        self.manifest = with_bounds(self.plan, bounds) if bounds else self.plan.manifest
         unsolvable = {each.digest: each for each in self.plan.to_bound if bounds[each.digest] >= each.penalty}
         self.failures += [f"{instance.name}: {NO_TOUR_EXISTS}" for instance in unsolvable.values()]
         return set(unsolvable)
 
     def _run_trials(self, trials: list[Trial], jobs: int) -> None:
-        if self.scheduler:
-            from ceaco_cli.experiment.running.cluster import run_on_cluster
+        untimed = sorted((each for each in trials if not each.budget.time_limit), key=_longest_first)
+        timed = in_rounds([each for each in trials if each.budget.time_limit])
+        with closing(self._backend(trials, jobs)) as backend:
+            for waiting, batch_size in ((untimed, "auto"), (timed, 1)):
+                while waiting:
+                    with closing(backend.distribute(waiting, batch_size)) as results:
+                        done = {self._finish(trial, result) for trial, result in results if result}
+                    waiting = [trial for trial in waiting if trial not in done]
 
-            run_on_cluster(trials, self.scheduler, self._finish)
+    def _backend(self, trials: list[Trial], jobs: int) -> Any:
+        if not self.scheduler:
+            from ceaco_cli.experiment.running.local import Cores
+
+            return Cores(trials, jobs, self.best_tours, self.fresh)
+        try:
+            from ceaco_cli.experiment.running.cluster import Cluster
+        except ImportError:
+            raise InputError('--scheduler needs Dask, as `pip install ".[cluster]"` gives it') from None
+        return Cluster(self.scheduler)
+
+    def _finish(self, trial: Trial, result: Result) -> Trial:
+        if isinstance(result, Outcome):
+            if self.recorder:
+                self.recorder.add(trial, result)
+            self.outcomes[trial.key, trial.number] = result
+            self.best_tours.offer(trial.instance, result.tour, result.length)
+        elif result == NO_TOUR:
+            self._tourless[trial.key] += 1
         else:
-            from ceaco_cli.experiment.running.local import run_locally
+            self.failures.append(f"trial failed: {trial}: {result.reason}")
+        self.observer.finish(trial)
+        return trial
 
-            run_locally(trials, jobs, self.best_tours.watch, self._finish)
-
-    def _finish(self, trial: Trial, result: Outcome | Failure) -> None:
-        with self._finishing:
-            if isinstance(result, Outcome):
-                self._keep(trial, result)
-            elif result == NO_TOUR:
-                self._tourless.append(trial)
-            else:
-                self.failures.append(f"trial failed: {trial}: {result.reason}")
-            self.observer.finish(trial)
-
-    def _keep(self, trial: Trial, outcome: Outcome) -> None:
-        environment = self._environments.setdefault(tuple(outcome.environment.items()), outcome.environment)
-        outcome = replace(outcome, files=from_current_folder(outcome.files), environment=environment)
-        if self.recorder:
-            self.recorder.add(trial, outcome)
-        self.outcomes[trial.key, trial.number] = outcome
-        self.best_tours.offer(trial.instance, outcome.tour, outcome.length)
-
-    def _judge_tourless(self, trials: list[Trial]) -> None:
+    def _judge_tourless(self) -> None:
         """Trials without a tour are a failure if their instance has none at all, or under a threshold."""
         solved = {self.plan.first_trials[key].instance.digest for key, _ in self.outcomes}
-        unsolved = dict.fromkeys(
-            trial.instance.name for trial in trials if trial.instance.digest not in solved
-        )
-        advice = "there may be none, or more time and --preset fast may find one"
-        self.failures += [f"{name}: {NO_TOUR.reason}; {advice}" for name in unsolved]
-        on_solved = [trial for trial in trials if trial.instance.digest in solved]
-        cautions.warn_of_tourless(on_solved, self.plan)
-        variants = [variant for section in self.plan.manifest.sections() for variant in section.variants]
+        variants = [variant for section in self.manifest.sections() for variant in section.variants]
         with_threshold = {variant.name for variant in variants if variant.max_mean_error_pct is not None}
-        for name in sorted(with_threshold & {trial.variant for trial in on_solved}):
-            self.failures.append(f"{name}: a trial without a tour misses the threshold")
+        failures = []
+        for key, count in self._tourless.items():
+            trial = self.plan.first_trials[key]
+            if trial.instance.digest not in solved:
+                advice = "there may be none, or more time and --preset fast may find one"
+                failures.append(f"{trial.instance.name}: {NO_TOUR.reason}; {advice}")
+                continue
+            log.warning(
+                f"%s, %s: {count} of {self.manifest.trial_counts()[key]} trials found no tour that avoids "
+                "the missing edges. The table leaves them out, so its mean and worst are too favourable",
+                trial.instance.name,
+                trial.variant,
+            )
+            if trial.variant in with_threshold:
+                failures.append(f"{trial.variant}: a trial without a tour misses the threshold")
+        self.failures += dict.fromkeys(failures)
+
+    def _warn(self) -> None:
+        """Pass on what the trials have to say, once for each variant. Stored trials count too."""
+        cautions = Counter[tuple[str, str]]()
+        for (key, _), outcome in self.outcomes.items():
+            trial = self.plan.first_trials[key]
+            if outcome.iterations_run == 0 and outcome.seconds >= (trial.budget.time_limit or float("inf")):
+                cautions[f"{trial.instance.name}, {trial.variant}", _UNSTARTED] += 1
+            if outcome.caution:
+                cautions[trial.variant, outcome.caution] += 1
+        for (subject, caution), count in cautions.items():
+            log.warning("%s, in %d trial(s): %s", subject, count, caution)
 
 
-def _reusable(stored: Outcomes) -> Outcomes:
-    stale, files = stale_trials(stored)
-    if stale:
-        log.info("%d stored trial(s) will be run again, since %s changed.", len(stale), listed_files(files))
-    return {trial: outcome for trial, outcome in stored.items() if trial not in stale}
+def in_rounds(trials: list[Trial]) -> list[Trial]:
+    """The variants take turns in a random order, so that a drift of the machine's speed favours none."""
+    shuffled = random.SystemRandom().sample(trials, len(trials))
+    return sorted(shuffled, key=lambda trial: (trial.number, trial.instance.digest))
 
 
-def _running_order(trial: Trial) -> tuple[str, float]:
+def _longest_first(trial: Trial) -> tuple[str, float]:
     """Trials that can share a process run together. Long ones come first, so that the cores end together."""
     return trial.solver.isolation or "", -expected_seconds(trial)

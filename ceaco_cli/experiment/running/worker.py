@@ -1,141 +1,208 @@
-"""What a Dask worker does with a batch: keep it within the worker's memory, and stop it when unwanted."""
+"""Worker processes, for trials that hold the GIL, may crash or may have to be killed.
 
+Each is a loky executor of its own, since loky fails every running task of an executor when one worker dies.
+"""
+
+import importlib
 import multiprocessing
+import os
+import signal
+import subprocess
+import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager, suppress
-from typing import Any
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import wait
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 import psutil
+from joblib.externals import loky
 
+from ceaco_cli.algorithms.user_code.base import forget_user_code
+from ceaco_cli.algorithms.user_code.sources import is_library
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
-from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.running.batches import Batch
-from ceaco_cli.experiment.running.parcels import unpack
-from ceaco_cli.experiment.running.resources import GIB, available_memory, needed_memory
-from ceaco_cli.experiment.running.slot import Slot
-from ceaco_cli.experiment.trial import Failure, Trial
-from ceaco_cli.jit.cache import package_digest
+from ceaco_cli.core.processor import claim_process, processor_seconds
+from ceaco_cli.experiment.running.live import MOST_STEPS, LiveTrial
+from ceaco_cli.experiment.trial import TOO_LATE, Failure, Result, Trial
+from ceaco_cli.paths import PACKAGE
+from ceaco_cli.pools import send_functions_by_value
+from ceaco_cli.processes import is_alive, kill_with_descendants
 
-POLL_SECONDS = 0.2
-USABLE_SHARE = 0.9  # of a worker's memory limit: Dask kills it at 0.95
-HOLDING_SECONDS = 1  # a batch whose trials have taken so long returns, so that they can be stored
+CRASHED = Failure("its process crashed or was killed")
+POLL_SECONDS = 0.05
+HOLDING_SECONDS = 0.5  # a batch that has taken so long returns, so that its trials are stored
+SPARE_SECONDS = 0.25  # past its deadline, for a trial to end by itself and so keep its process
+IDLE_SECONDS = 60  # for which a process waits for the next call of `solve` or `run`
+MOST_IDLE = 8
 
-Results = dict[int, Outcome | Failure]  # by position in the batch; the other trials have yet to run
+Results = dict[int, Result]  # by position in the batch; the other trials are left for later
+Watch = Callable[[Trial], Watcher]
 
 
-def run_on_worker(sender: str, pickled: bytes, large: dict[int, bytes], command: str) -> Results | Failure:
-    """The task that Dask runs.
+def in_turn(batch: Sequence[Trial]) -> Iterator[tuple[int, Trial]]:
+    """A batch's trials with their positions, as long as they prove as brief as joblib took them to be."""
+    end = time.monotonic() + HOLDING_SECONDS
+    for position, trial in enumerate(batch):
+        yield position, trial
+        if time.monotonic() > end:
+            return
 
-    `sender` is the digest of the ceaco that pickled the batch, and `command` names its run.
-    """
-    from distributed import get_worker
 
-    if sender != package_digest():
-        return Failure("the worker has another version of ceaco; install the same one everywhere")
-    worker = get_worker()
-    batch = unpack(pickled, large)
-    # After another command, the slot's process may hold data that was read in a way which we cannot see.
-    if _this_thread.command != command or _this_thread.slot.is_cancelled:
-        _this_thread.slot.cancel()
-        _this_thread.slot = Slot()
-        _this_thread.command = command
-    # Dask starts its workers as daemons, which may not have the child that a user's function runs in.
-    multiprocessing.current_process().daemon = False
-    largest = max(batch, key=lambda trial: trial.solver.trial_bytes(trial.instance.cities))
+def run_in_worker(batch: Sequence[Trial], run: str, watch: Watch) -> Results:
+    """Run trials of one `isolation`, for the run of this name. A watcher that raises kills the process."""
+    worker = _take(batch[0].solver.isolation)
+    live = LiveTrial(max(trial.instance.cities for trial in batch))
     try:
-        with _memory.reserved(largest, worker.memory_manager.memory_limit):
-            return _supervise(batch, worker)
-    except InputError as error:
-        return {batch.index(largest): Failure(f"on its worker, {error}")}
+        live.begin(0)
+        return worker.run(batch, run, live, watch)
+    except BaseException:
+        worker.kill()
+        raise
+    finally:
+        live.memory.unlink()
+        worker.idle_since = time.monotonic()
+        _idle.append(worker)
 
 
-class _PerThread(threading.local):
-    """Each of the worker's threads keeps its slot, and so its process, from batch to batch of a command."""
+class _Worker:
+    def __init__(self, isolation: str | None) -> None:
+        self.surroundings = _surroundings(isolation)
+        self.idle_since = 0.0
+        watchdog = _watchdog(os.getpid())
+        # A file such as random.py in the user's folder must not stand in for Python's own.
+        env = {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join(filter(is_library, map(str, sys.path)))}
+        self.executor = loky.ProcessPoolExecutor(
+            1, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN), env=env
+        )
+        self.executor.submit(_prepare, {name: os.environ.get(name) for name in env})
+        self.process = psutil.Process(*self.executor._processes)
+        print(self.process.pid, file=watchdog.stdin, flush=True)
+        # loky's own hook would wait for whatever a user's code has left running. The later one goes first.
+        _end_at_exit()
 
-    def __init__(self) -> None:
-        self.slot = Slot()
-        self.command = ""  # that its last batch came from
+    def run(self, batch: Sequence[Trial], run: str, live: LiveTrial, watch: Watch) -> Results:
+        future = self.executor.submit(_run_batch, batch, run, live)
+        # A fork of the worker can hide its death from loky.
+        while not wait([future], POLL_SECONDS).done and is_alive(self.process):
+            position = live.position
+            trial = batch[position]
+            watcher = watch(trial)
+            if best := live.best(position, trial.instance.cities, 1):
+                watcher.improved(best[0], best[1][0])
+            watcher.beat(live.share)
+            if live.elapsed > trial.budget.deadline + SPARE_SECONDS:
+                return {position: self._stop(trial, live)}
+        with suppress(loky.BrokenProcessPool, TimeoutError):
+            return future.result(POLL_SECONDS)
+        self.kill()
+        return {live.position: CRASHED}
+
+    def _stop(self, trial: Trial, live: LiveTrial) -> Result:
+        seconds = live.elapsed
+        spent = processor_seconds(self.process) - live.processor_start
+        self.kill()
+        best = live.best(live.position, trial.instance.cities, MOST_STEPS - 1)
+        if best is None:
+            return TOO_LATE
+        tour, steps = best
+        return trial.stopped(
+            Outcome(tour, steps[-1].length, seconds, history=steps, cpu_seconds=max(0, spent))
+        )
+
+    def kill(self) -> None:
+        if self.process.is_running():
+            kill_with_descendants(self.process.pid)
+        self.executor.shutdown(wait=False, kill_workers=True)
+        self.surroundings = None
 
 
-def _supervise(batch: Batch, worker: Any) -> Results:
-    """Run a batch in a second thread and watch it, since Dask can neither stop it nor see its process."""
-    slot = _this_thread.slot
-    results: Results = {}
-    reason = None
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(_run, batch, slot, results)
-        while not wait([running], POLL_SECONDS).done:
-            if reason := reason or _reason_to_stop(worker):
-                slot.cancel()
-    if reason is None:
-        running.result()
-    elif len(results) < len(batch):
-        results[len(results)] = Failure(reason)
+_idle: list[_Worker] = []  # the one that has waited longest comes first
+_taking = threading.Lock()
+
+
+def _take(isolation: str | None) -> _Worker:
+    """An idle worker that would run a trial just as a new one would, or else a new one."""
+    wanted = _surroundings(isolation)
+    with _taking:
+        for worker in _idle[::-1]:
+            if worker.surroundings == wanted and is_alive(worker.process):
+                _idle.remove(worker)
+                return worker
+        if len(_idle) >= MOST_IDLE:
+            _idle.pop(0).kill()
+        return _Worker(isolation)
+
+
+def _surroundings(isolation: str | None) -> object:
+    """Installing or removing a library changes the date of its folder."""
+    libraries = [Path(each) for each in sys.path if is_library(each) and Path(each).exists()]
+    dates = [folder.stat().st_mtime_ns for folder in libraries]
+    return isolation, os.getpid(), Path.cwd(), list(sys.path), dict(os.environ), dates
+
+
+def end_idle_workers(seconds: float = 0) -> None:
+    """End those that have been idle for so long."""
+    with _taking:
+        while _idle and _idle[0].idle_since <= time.monotonic() - seconds:
+            _idle.pop(0).kill()
+
+
+@cache
+def _end_at_exit() -> None:
+    def keep_tidy() -> None:
+        while True:
+            time.sleep(IDLE_SECONDS / 4)
+            end_idle_workers(IDLE_SECONDS)
+
+    threading.Thread(target=keep_tidy, daemon=True).start()
+    threading._register_atexit(end_idle_workers)  # type: ignore[attr-defined]
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=_idle.clear)
+
+
+@cache
+def _watchdog(command: int) -> "subprocess.Popen[str]":
+    """A small process that kills the workers when the command has ended, however it ended."""
+    # Python's tracker tidies up after a killed worker, and need not say so.
+    sys.warnoptions.append("ignore:resource_tracker")
+    code = "import sys; sys.path[:] = sys.argv[1:]; from ceaco_cli.processes import watch; watch()"
+    arguments = [sys.executable, "-P", "-c", code, str(PACKAGE.parent), *filter(is_library, sys.path)]
+    return subprocess.Popen(
+        arguments, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True, start_new_session=True
+    )
+
+
+# What follows runs in the worker.
+
+_last_run: list[str] = []
+
+
+def _prepare(environment: dict[str, str | None]) -> None:
+    """Make the process what a user's code expects. It gets no stdin, and what it prints goes to stderr."""
+    for name, value in environment.items():
+        del os.environ[name]
+        os.environ |= {} if value is None else {name: value}
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    multiprocessing.set_start_method(None, force=True)
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize  # or loky replaces a worker that has grown
+    claim_process()
+    send_functions_by_value()
+    for module in ("colony.public", "local_search.improve"):  # or a function's clock would pay for that
+        importlib.import_module(f"ceaco_cli.core.{module}")
+
+
+def _run_batch(batch: Sequence[Trial], run: str, live: LiveTrial) -> Results:
+    if _last_run != [run]:
+        forget_user_code()
+        _last_run[:] = [run]
+    results = {}
+    for position, trial in in_turn(batch):
+        live.begin(position)
+        results[position] = trial.run(live)
+    live.timing(None)
     return results
-
-
-def _run(batch: Batch, slot: Slot, results: Results) -> None:
-    seconds = 0.0
-    with closing(slot.run(batch, lambda _: Watcher())) as finished:
-        for position, (_, result) in enumerate(finished):
-            results[position] = result
-            seconds += result.seconds if isinstance(result, Outcome) else 0
-            if seconds > HOLDING_SECONDS:
-                return
-
-
-def _reason_to_stop(worker: Any) -> str | None:
-    task = worker.state.tasks.get(worker.get_current_task())
-    if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed"):
-        return "it was cancelled"
-    limit = worker.memory_manager.memory_limit
-    if limit and _memory_of_children() > limit:
-        return f"it took more than its worker's memory limit of {limit / GIB:.1f} GiB"
-    return None
-
-
-def _memory_of_children() -> int:
-    total = 0
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            total += child.memory_full_info().uss  # pages that forks share would count many times
-    return total
-
-
-class _Memory:
-    """Shares a worker's memory among its threads: a trial waits until there is room for it."""
-
-    def __init__(self) -> None:
-        self.changed = threading.Condition()
-        self.capacity = 0
-        self.taken = 0
-
-    @contextmanager
-    def reserved(self, trial: Trial, limit: int | None) -> Iterator[None]:
-        """Hold a trial's memory. Raises InputError if the trial would not fit even alone."""
-        with self.changed:
-            if not self.taken:
-                self.capacity = _free_memory(limit)
-            need = needed_memory(trial, self.capacity)
-            self.changed.wait_for(lambda: not self.taken or self.taken + need <= self.capacity)
-            self.taken += need
-        try:
-            yield
-        finally:
-            with self.changed:
-                self.taken -= need
-                self.changed.notify_all()
-
-
-def _free_memory(limit: int | None) -> int:
-    if not limit:
-        return available_memory()
-    within_limit = int(USABLE_SHARE * limit) - psutil.Process().memory_info().rss
-    return max(0, min(available_memory(), within_limit))
-
-
-_this_thread = _PerThread()
-_memory = _Memory()

@@ -5,16 +5,13 @@ same trials unless their difference matters.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
 
 import numpy as np
 
 from ceaco_cli.core.history import DRIFT
 from ceaco_cli.core.outcome import Outcome
-from ceaco_cli.core.rng import CommonSeed
 from ceaco_cli.experiment.definition.values import Values
 from ceaco_cli.experiment.planning.plan import Plan
-from ceaco_cli.experiment.trial import Trial
 
 # Gives the trials of each of several settings, with common random numbers. A setting that fails has none.
 RunSettings = Callable[[list[Values]], list[list[Outcome]]]
@@ -51,16 +48,5 @@ def _course(outcome: Outcome, last: int) -> list[float]:
     return [number for record in (*steps, *outcome.diversity) if record[0] <= last for number in record]
 
 
-class _CommonTrial(Trial):
-    @property
-    def seed(self) -> int:
-        return CommonSeed(super().seed)
-
-
 def with_common_random_numbers(plan: Plan) -> Plan:
-    """The trials keep their keys, so the plan needs a seed that no ordinary experiment has."""
-    trials: dict[str, Trial] = {
-        key: _CommonTrial(*(getattr(trial, field.name) for field in fields(trial)))
-        for key, trial in plan.first_trials.items()
-    }
-    return replace(plan, first_trials=trials)
+    return plan.with_trials(lambda trial: trial.with_recipe(shares_seed=True))

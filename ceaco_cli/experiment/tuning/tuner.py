@@ -186,11 +186,11 @@ def _outcomes(runner: Runner, column: int) -> list[Outcome]:
 
 
 def _score(outcomes: list[Outcome], budget: Budget) -> float:
-    """The mean logarithm of the lengths, or infinity if a trial has overrun its time or its tours.
+    """The mean logarithm of the lengths, or infinity if a trial has built too many tours.
 
     One per cent thus counts the same on every instance, and no optimum is needed.
     """
     most_tours = (1 + OVERRUN_SHARE) * (budget.max_tours or math.inf)
-    if any(budget.overran(each.seconds) or (each.tours_built or 0) > most_tours for each in outcomes):
+    if any((each.tours_built or 0) > most_tours for each in outcomes):
         return math.inf
     return fmean(math.log(max(each.length, math.ulp(0))) for each in outcomes)

@@ -1,0 +1,97 @@
+"""A time limit is a hard edge, and timed trials take turns."""
+
+import itertools
+from collections import Counter
+
+import numpy as np
+import psutil
+import pytest
+from helpers import cli, random_instance, runs, write
+
+import ceaco_cli
+from ceaco_cli.core import clock
+from ceaco_cli.core.clock import Watcher
+from ceaco_cli.experiment.planning import cores
+from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.running.runner import in_rounds
+
+CODE = """
+import os, time, numba
+
+@numba.njit("f8(f8)")
+def spin(x):
+    while x != 2:
+        x = 3.9 * x * (1 - x)
+    return x
+
+def hangs(instance, seed, budget):
+    yield [0, 2, 1, 3]
+    yield [0, 1, 3, 2]
+    spin(0.3)
+
+def ends_late(instance, seed, budget):
+    for _ in budget:
+        yield [0, 2, 1, 3]
+        time.sleep(0.56)
+    return range(4)
+
+def silent(instance, seed, budget):
+    time.sleep(999)
+
+def heuristic(instance):
+    time.sleep(999)
+"""
+TIMED = "solve", "a.csv", "--time-limit", 0.5, "--trials", 1
+
+
+@pytest.fixture(autouse=True)
+def files(empty_folder):
+    write("a.csv", "0,0\n0,3\n4,3\n4,0")
+    write("slow.py", CODE)
+
+
+def test_a_function_keeps_the_best_tour_that_arrived_in_time():
+    hangs, ends_late = runs(*TIMED, "-a", "slow:hangs", "-a", "slow:ends_late")
+    assert (hangs["best"], ends_late["best"]) == (16, 18)
+    (stopped,) = hangs["trials"]
+    assert stopped["seconds"] == ends_late["trials"][0]["seconds"] == pytest.approx(0.55)
+    assert stopped["cpu_seconds"] > 0 and not stopped["overran"]
+
+
+@pytest.mark.parametrize("options", [("-a", "slow:silent"), ("-a", "as", "--heuristic", "slow:heuristic")])
+def test_a_trial_without_a_tour_in_time_fails(options):
+    assert "gave no tour within its time limit" in cli(*TIMED, *options, code=1).stderr
+
+
+def test_a_stopped_trial_is_no_worse_than_its_initial_tour():
+    run = ceaco_cli.solve("a.csv", "slow:silent", 1, time_limit=0.1, initial_tour=[1, 2, 4, 3])
+    assert run.best == 16
+
+
+@pytest.mark.parametrize("pause", [2, 9, 30, 80])
+@pytest.mark.parametrize("algorithm", ["ceaco", "as"])
+def test_a_pause_of_the_machine_makes_no_built_in_trial_overrun(monkeypatch, algorithm, pause):
+    instance = random_instance(30)
+    experiment = {"instances": [instance], "algorithms": [algorithm], "trials": 1, "time_limit": 100}
+    (trial,) = plan_definition(experiment, {}).trials()
+    trial.solver.load_kernels(instance)
+    ticks = itertools.chain(range(pause), itertools.count(1000))
+    monkeypatch.setattr(clock, "perf_counter", ticks.__next__)
+    outcome = trial.run(Watcher())
+    assert outcome.seconds == 110 and all(step.seconds <= 110 for step in outcome.history)
+    assert outcome.length == outcome.history[-1].length == pytest.approx(instance.tour_length(outcome.tour))
+
+
+def test_timed_variants_take_turns_in_a_changing_order():
+    experiment = {"instances": ["uniform50", "uniform100"], "algorithms": ["acs", "mmas", "as"]}
+    trials = in_rounds(plan_definition(experiment, {"trials": 300, "time_limit": 1}).trials())
+    rounds = np.reshape(trials, (-1, 3))
+    assert all(len({(trial.instance.name, trial.number) for trial in each}) == 1 for each in rounds)
+    orders = Counter(tuple(trial.variant for trial in each) for each in rounds)
+    assert len(orders) == 6 and min(orders.values()) > 40  # 100 each, give or take 9
+
+
+def test_timed_trials_get_the_physical_cores_unless_more_are_asked_for(monkeypatch):
+    monkeypatch.setattr(cores.joblib, "cpu_count", lambda: 8)
+    monkeypatch.setattr(psutil, "cpu_count", lambda logical: 4)
+    assert [cores.count_jobs(None), cores.count_jobs(None, True), cores.count_jobs(8, True)] == [8, 4, 8]
