@@ -4,12 +4,18 @@ TRIALS is a `NAME-trials.csv` that `--export` wrote, of at least two variants on
 """
 
 import math
-from collections.abc import Callable, Mapping
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from random import uniform
 from statistics import fmean
+from typing import Any
 
 import click
+import joblib
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
@@ -17,6 +23,7 @@ from scipy.stats import rankdata
 
 import ceaco_cli
 from benchmarks.common import show
+from ceaco_cli import Budget, Instance
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis.comparison import SMALLER, TIE, TOO_FEW, Comparison, corrected
@@ -181,6 +188,52 @@ LEVEL_EVENTS: Events = {
 }
 
 
+def beta_by_numpy(instance: Instance, seed: int, budget: Budget) -> Iterator[Any]:
+    return _ants(instance, seed, budget, np.random.uniform(2, 6))
+
+
+def beta_by_python(instance: Instance, seed: int, budget: Budget) -> Iterator[Any]:
+    return _ants(instance, seed, budget, uniform(2, 6))
+
+
+def _ants(instance: Instance, seed: int, budget: Budget, beta: float) -> Iterator[Any]:
+    colony = ceaco_cli.Colony(instance, seed, ants=5, beta=beta)
+    for _ in budget:
+        tours, lengths = colony.build()
+        colony.evaporate(0.1)
+        colony.deposit(tours[lengths.argmin()], 1 / lengths.min())
+        yield colony.best_tour
+
+
+def _show_equal_functions(runs: int) -> None:
+    """These experiments are really run, since they test how trials are seeded and placed."""
+    many = np.random.default_rng(0).random((64, 30, 2))
+    on_many = _rate_of_differences(runs, instances=many, trials=1, iterations=3)
+    with _changing_load():
+        timed = _rate_of_differences(runs, instances=["uniform200"], trials=15, time_limit=0.02)
+    rows = [["64 instances, 1 trial", 5, on_many], ["15 timed trials beside a changing load", 5, timed]]
+    show(f"Two equal functions differ: per cent of {runs} runs", ["", "stated", "found"], rows)
+
+
+def _rate_of_differences(runs: int, **experiment: Any) -> float:
+    """By the test alone. A mark needs more, so it is rarer still."""
+    experiment["algorithms"] = [beta_by_numpy, beta_by_python]
+    reports = (ceaco_cli.run(experiment, seed=seed) for seed in range(runs))
+    return 100 * fmean(report.comparisons["p_raw"].iloc[-1] < 0.05 for report in reports)
+
+
+@contextmanager
+def _changing_load() -> Iterator[None]:
+    """Two busy processes for each core, which work and rest together for 0.4 s each."""
+    code = "import time\nwhile True:\n if time.time() % 0.8 > 0.4: time.sleep(0.01)"
+    processes = [subprocess.Popen([sys.executable, "-c", code]) for _ in range(2 * joblib.cpu_count())]
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.kill()
+
+
 def read_populations(file: Path) -> list[Population]:
     populations = []
     for _, of_variant in pd.read_csv(file).groupby("variant", sort=False):
@@ -196,7 +249,9 @@ def read_populations(file: Path) -> list[Population]:
 @click.argument("file", metavar="TRIALS", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--experiments", default=1000, show_default=True, help="For each rate.")
 @click.option("--margin", default=0.15, show_default=True)
-def main(file: Path, experiments: int, margin: float) -> None:
+@click.option("--runs", default=200, show_default=True, help="Of each experiment on two equal functions.")
+def main(file: Path, experiments: int, margin: float, runs: int) -> None:
+    _show_equal_functions(runs)
     own, *_, other = read_populations(file)
     random = np.random.default_rng(0)
     real = own, other

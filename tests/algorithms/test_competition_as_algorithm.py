@@ -93,7 +93,7 @@ def test_a_notebooks_class_is_reused_until_it_changes():
     def lengths(cell, **options):
         notebook = {"__name__": "__main__"}
         exec(cell, notebook)
-        options |= {"trials": 1, "iterations": 30, "period": 3, "results": "results", "jobs": 1}
+        options |= {"trials": 1, "iterations": 30, "period": 3, "results": "results", "resume": True}
         return ceaco_cli.solve("uniform200", notebook["Forgetful"], **options).lengths
 
     assert (
@@ -134,18 +134,18 @@ def test_a_mistake_is_named_before_any_trial(arguments, message):
 
 
 @pytest.mark.parametrize(
-    ("body", "is_warned"),
+    ("body", "is_refused"),
     [
         ("def coefficient(self): return [1] * 4", True),
         ("def pair(self): return (0, 1)\n    def meet(self): self.interact(*self.pair())", False),
         ("def entropy(self): return 0", False),
     ],
 )
-def test_a_method_that_misses_a_steps_name_is_pointed_out(body, is_warned):
+def test_a_method_that_misses_a_steps_name_is_refused(body, is_refused):
     write("slip.py", f"import ceaco_cli\nclass Slip(ceaco_cli.Competition):\n    {body}\n")
-    stderr = cli("solve", "uniform50", "-a", "slip:Slip", *SHORT).stderr
-    assert ("never called" in stderr) == is_warned
-    assert ("did you mean the step coefficients?" in " ".join(stderr.split())) == is_warned
+    stderr = cli("solve", "uniform50", "-a", "slip:Slip", *SHORT, code=2 * is_refused).stderr
+    assert ("never called" in stderr) == is_refused
+    assert ("did you mean the step coefficients?" in " ".join(stderr.split())) == is_refused
 
 
 def test_q_is_this_meetings_even_if_meet_is_replaced():

@@ -135,7 +135,7 @@ def test_mistakes_are_refused_before_any_trial(keywords, message):
 
 def test_stored_trials_are_reused_until_the_heuristic_or_an_option_changes():
     write("mine.py", MODULE)
-    command = ("solve", "uniform50", "-a", "as", "--heuristic", "mine:sharp", *QUICK)
+    command = ("solve", "uniform50", "-a", "as", "--heuristic", "mine:sharp", *QUICK, "--resume")
     first = runs(*command)
     assert first[0]["params"]["heuristic"] == "mine:sharp"
     assert runs(*command) == first

@@ -219,7 +219,7 @@ def test_an_interrupted_run_leaves_nothing_behind_and_resumes(send, number, stat
             process.kill()
     finish(command, status)
     assert not list(Path(env["TMPDIR"]).iterdir())
-    result = cli("run", file, "--format", "json")
+    result = cli("run", file, "--format", "json", "--resume")
     assert "Reusing 1 of 2" in result.stderr
     assert [trial["length"] for trial in json.loads(result.stdout)["runs"][0]["trials"]] == [14, 14]
 

@@ -119,7 +119,7 @@ def test_timed_trials_on_other_cores_are_other_trials_and_the_report_says_how_ma
     command = "solve", "uniform50", "--trials", 1, "--iterations", 2, "--time-limit", 99, "--stats"
     assert "1 core" in cli(*command, "--jobs", 1).stdout
     assert "2 cores" in cli(*command, "--jobs", 2).stdout
-    assert "Reusing 1" in cli(*command, "--jobs", 2).stderr
+    assert "Reusing 1" in cli(*command, "--jobs", 2, "--resume").stderr
     assert (threads_used, stored_trials()) == ([1, 2], 2)
 
 

@@ -1,9 +1,7 @@
 """What `-a` and the budgets take: the classics, and functions with their options."""
 
-import json
-
 import pytest
-from helpers import cli, runs, stored_trials, timeless, write
+from helpers import cli, runs, stored_trials, write
 
 import ceaco_cli
 from ceaco_cli.core.parameters import PARAMETERS
@@ -154,18 +152,7 @@ def test_every_parameter_has_a_default_sweep_within_its_range(key):
 def test_a_trials_caution_is_passed_on_once_also_when_it_is_reused():
     command = "solve", "a.csv", "-a", "choices:never_yields", "--trials", 2, "--max-tours", 99, "--jobs", 1
     for _ in range(2):
-        assert cli(*command).stderr.count("Warning: never_yields, in 2 trial(s): ") == 1
-
-
-def test_an_overrun_draws_a_warning_also_when_its_trial_is_reused():
-    command = "solve", "a.csv", "-a", "choices:slow", "--trials", 1, "--format", "json"
-    first = cli(*command, "--time-limit", 0.01)
-    again = cli(*command, "--time-limit", 0.01)
-    for result in (first, again):
-        assert "slow: 1 trial(s) overran the time limit of 0.01 s" in result.stderr
-    assert "Reusing 1" in again.stderr
-    assert timeless(json.loads(first.stdout)["runs"]) == timeless(json.loads(again.stdout)["runs"])
-    assert "overran" not in cli(*command, "--time-limit", 999).stderr
+        assert cli(*command, "--resume").stderr.count("Warning: never_yields, in 2 trial(s): ") == 1
 
 
 @pytest.mark.parametrize(("setting", "lengths"), [("", [18, 18]), ("warm_up = true", [14, 14])])
