@@ -8,7 +8,7 @@ import click
 from cloup import option_group
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.reading.kinds import KINDS
+from ceaco_cli.problem.reading.options import KINDS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)

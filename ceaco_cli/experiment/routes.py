@@ -14,8 +14,8 @@ from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock, Watcher
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.model.reduction import Reduction
-from ceaco_cli.problem.model.tours import validate_tour
+from ceaco_cli.problem.reduction import Reduction
+from ceaco_cli.problem.values import validate_tour
 
 REDUCTION_VERSION = 1  # raise it with any change to the reduction that alters results
 

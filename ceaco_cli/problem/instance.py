@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.problem.model.metrics import Space
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem.metrics import Space
+from ceaco_cli.problem.problem import Problem
 
 _READ_ONLY = ("coordinates", "weights")
 

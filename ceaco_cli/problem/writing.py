@@ -17,9 +17,9 @@ from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model import metrics
-from ceaco_cli.problem.model.missing import penalty_for
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem import metrics
+from ceaco_cli.problem.missing import penalty_for
+from ceaco_cli.problem.problem import Problem
 
 # Solvers multiply distances by 100 or so, and add to them.
 LONGEST_SCALED_EDGE = 1e6

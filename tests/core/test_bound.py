@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment, linprog
 
 from ceaco_cli import InputError, Instance, load
 from ceaco_cli.core.bound import assignment_penalties, lower_bound
-from ceaco_cli.problem.model.metrics import METRICS
+from ceaco_cli.problem.metrics import METRICS
 
 SEEDS = st.integers(0, 2**32)
 

@@ -5,7 +5,7 @@ import pytest
 from helpers import INPUTS, QUICK, cli, finish, start, start_python, write
 
 from ceaco_cli import Instance
-from ceaco_cli.problem.model.metrics import METRICS, measure_legs
+from ceaco_cli.problem.metrics import METRICS, measure_legs
 
 
 def imported_by(*arguments):

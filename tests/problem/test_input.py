@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ceaco_cli import InputError, load, solve
-from ceaco_cli.problem.model import limits
+from ceaco_cli.problem import limits
 
 CASES = list(csv.DictReader((INPUTS / "cases.csv").read_text().splitlines()))
 MESSAGES = {

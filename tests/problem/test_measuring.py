@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ceaco_cli import InputError, Instance, load
-from ceaco_cli.problem.model.metrics import METRICS
+from ceaco_cli.problem.metrics import METRICS
 
 # On the equator a degree is 111.195 km, so these lie 0.67, 1.00 and 1.67 km apart.
 NEARBY = [(0, 0), (0, 0.006), (0, 0.015)]

@@ -13,8 +13,8 @@ from helpers import brute_force
 from reading import DISTANCES, NAMES, TABLES, heard, offered, read, table
 
 from ceaco_cli import InputError, load, solve
-from ceaco_cli.problem.model import limits
-from ceaco_cli.problem.reading import decoding, formats
+from ceaco_cli.problem import limits, loading
+from ceaco_cli.problem.reading import decoding
 
 CASES = list(csv.DictReader((TABLES / "cases.csv").read_text().splitlines()))
 MESSAGES = {
@@ -317,6 +317,6 @@ def test_a_pickle_is_not_loaded():
 def test_too_many_cities_are_refused_before_the_file_is_split(row, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CITIES", 1000)
     monkeypatch.setattr(decoding, "HEAD_SIZE", 2000)
-    monkeypatch.setattr(formats, "grid_of_text", lambda _: pytest.fail("the whole file was split"))
+    monkeypatch.setattr(loading, "grid_of_text", lambda _: pytest.fail("the whole file was split"))
     with pytest.raises(InputError, match="about 3,000 cities are too many"):
         read("".join(row.format(city) + "\n" for city in range(3000)))

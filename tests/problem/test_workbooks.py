@@ -19,7 +19,7 @@ from scipy.io import savemat
 from scipy.sparse import csc_matrix
 
 from ceaco_cli import InputError, load
-from ceaco_cli.problem.model import limits
+from ceaco_cli.problem import limits
 
 POINTS = [[1.234, -2], [3000.25, 4], [5, 6], [0.001, 70]]
 

@@ -16,7 +16,7 @@ import psutil
 from ceaco_cli.algorithms.programs import keeper
 from ceaco_cli.errors import InputError
 from ceaco_cli.paths import PACKAGE
-from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.values import printable
 from ceaco_cli.processes import descendants, is_alive, kill_descendants
 
 QUOTED_LINES = 5  # of the program's stderr

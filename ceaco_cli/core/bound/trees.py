@@ -19,8 +19,8 @@ import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.jit import inline, kernel
-from ceaco_cli.problem.model.distances import distance
-from ceaco_cli.problem.model.metrics import Space
+from ceaco_cli.problem.distances import distance
+from ceaco_cli.problem.metrics import Space
 
 # Penalties have a row for leaving and a row for entering. On a symmetric instance one row is both.
 LEAVING, ENTERING = 0, -1

@@ -8,7 +8,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Ints, Reals, is_within
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.model.tours import validate_tour
+from ceaco_cli.problem.values import validate_tour
 
 MAX_VALUE = 1e100  # leaves room for the scale that trails are kept in
 _REAL = np.dtype(np.float64)

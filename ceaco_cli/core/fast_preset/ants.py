@@ -18,7 +18,7 @@ from ceaco_cli.core.local_search.tour import UP, Tour, neighbour, steps, swap_pa
 from ceaco_cli.core.powers import power
 from ceaco_cli.core.rules import Rule, global_update, local_update, trail_limits
 from ceaco_cli.jit import inline, kernel, merged
-from ceaco_cli.problem.model.distances import distance
+from ceaco_cli.problem.distances import distance
 
 LONGEST_RUN = 1000  # cities that an ant takes over from the tour after a new edge
 # A repair ends after that many steps. For a plain constant, numba would compile the local search again.

@@ -13,8 +13,8 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Ints, Records, Weights, signed, unsigned
 from ceaco_cli.core.local_search.moves import Neighbourhood
 from ceaco_cli.jit import inline, merged, routine
-from ceaco_cli.problem.model.distances import distance
-from ceaco_cli.problem.model.metrics import Space
+from ceaco_cli.problem.distances import distance
+from ceaco_cli.problem.metrics import Space
 
 CHANGE = np.dtype([("city", np.uint32), ("side", np.uint32), ("old", np.uint32), ("length", np.float32)])
 COUNTERS = np.dtype([("changes", np.int64), ("paths", np.int64), ("work", np.int64)])

@@ -19,8 +19,8 @@ from ceaco_cli.core.local_search.moves import (
 )
 from ceaco_cli.core.local_search.tour import JOURNAL_LENGTH, Tour, load_tour, neighbour, save_tour, undo
 from ceaco_cli.jit import inline, kernel, merged
-from ceaco_cli.problem.model.distances import distance
-from ceaco_cli.problem.model.metrics import Space
+from ceaco_cli.problem.distances import distance
+from ceaco_cli.problem.metrics import Space
 
 MAX_DEPTH = 15  # 3-exchanges in one chain
 STEPS_PER_CALL = signed(3000)  # between looks at the clock

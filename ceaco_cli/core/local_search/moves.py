@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ceaco_cli.arrays import Cities, Reals, unsigned
 from ceaco_cli.core.local_search.tour import UP, Tour, adjacent, flip, neighbour, steps, swap_paths
 from ceaco_cli.jit import inline, merged
-from ceaco_cli.problem.model.distances import distance
-from ceaco_cli.problem.model.metrics import Space
+from ceaco_cli.problem.distances import distance
+from ceaco_cli.problem.metrics import Space
 
 TWO_OPT, OR_OPT, THREE_OPT, LIN_KERNIGHAN = range(1, 5)
 METHODS = {"none": 0, "2opt": TWO_OPT, "oropt": OR_OPT, "3opt": THREE_OPT, "lk": LIN_KERNIGHAN}

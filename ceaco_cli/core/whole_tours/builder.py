@@ -18,7 +18,7 @@ from ceaco_cli.core.whole_tours.graph import nearest_neighbour_tour, number_edge
 from ceaco_cli.core.whole_tours.trails import Levels
 from ceaco_cli.jit import with_fixed_types
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.model.metrics import EXACT, MATRIX, Space
+from ceaco_cli.problem.metrics import EXACT, MATRIX, Space
 
 STEPS_PER_CALL = 60_000  # between looks at the clock
 

@@ -15,7 +15,7 @@ from ceaco_cli.experiment.definition.checks import (
     one_of,
     some_text,
 )
-from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.values import printable
 
 _OF_A_TRIAL = ("length", "convergence", "iterations", "diversity", "edge_diversity", "aligned_diversity")
 _OF_A_ROW = ("best", "mean", "worst", "optimum", "best_iteration")  # of 15 trials, as in the paper's tables

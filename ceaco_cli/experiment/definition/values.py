@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from typing import Any
 
-from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.values import printable
 
 Values = dict[str, Any]  # by parameter or option
 

@@ -19,7 +19,7 @@ import numpy as np
 
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.imported.results import COLUMNS, ImportedResult
-from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
+from ceaco_cli.problem.limits import MAX_MAGNITUDE
 from ceaco_cli.problem.reading.cells import is_number, last_place
 from ceaco_cli.problem.reading.containers import unpack
 from ceaco_cli.problem.reading.decoding import read_bytes

@@ -8,7 +8,7 @@ from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.planning.instances import without_penalty
 from ceaco_cli.experiment.planning.plan import Plan
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.model.reduction import Reduction
+from ceaco_cli.problem.reduction import Reduction
 
 NO_TOUR_EXISTS = "no tour avoids the missing edges, as the bound proves"
 

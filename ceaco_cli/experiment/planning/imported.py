@@ -14,8 +14,8 @@ from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.finding import matching_name
-from ceaco_cli.problem.model.values import printable
 from ceaco_cli.problem.reading.cells import is_number
+from ceaco_cli.problem.values import printable
 
 
 def imported_files(variants: list[VariantEntry], folder: Path) -> list[tuple[Entries, Path]]:

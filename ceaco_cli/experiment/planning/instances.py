@@ -13,9 +13,9 @@ from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.loading import load_all
-from ceaco_cli.problem.model.values import printable
 from ceaco_cli.problem.reading.references import reference_file, with_references
-from ceaco_cli.problem.reading.routes import with_initial_tour
+from ceaco_cli.problem.reading.tours import with_initial_tour
+from ceaco_cli.problem.values import printable
 
 
 def load_instances(experiment: Experiment, folder: Path) -> list[Instance]:

@@ -28,8 +28,8 @@ from ceaco_cli.experiment.trial import Trial, first_trials, key_of
 from ceaco_cli.paths import digest_of_file
 from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.problem.instance import Instance
-from ceaco_cli.problem.model.values import printable
 from ceaco_cli.problem.reading.references import reference_file
+from ceaco_cli.problem.values import printable
 
 MAX_TOTAL_TRIALS = 10 * MAX_TRIALS
 MAX_INCLUDE_DEPTH = 10

@@ -20,7 +20,7 @@ from ceaco_cli.experiment.definition.checks import Entries
 from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, Experiment, VariantEntry, layered
 from ceaco_cli.experiment.definition.values import Values, as_option, assignments
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.problem.model.values import printable
+from ceaco_cli.problem.values import printable
 
 MAX_VARIANTS = 10_000
 

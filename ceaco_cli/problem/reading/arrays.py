@@ -4,14 +4,14 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError, located
-from ceaco_cli.problem.model.limits import check_instance_count
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem.limits import check_instance_count
+from ceaco_cli.problem.problem import Problem
 from ceaco_cli.problem.reading import points, sets
 from ceaco_cli.problem.reading.grid import Grid
+from ceaco_cli.problem.reading.matrix import has_no_diagonal, matrix_instance
 from ceaco_cli.problem.reading.options import COORDINATE_KINDS, MATRIX_KINDS, SET_KINDS, Reading, ambiguous
 from ceaco_cli.problem.reading.rules import read_table
 from ceaco_cli.problem.reading.table import Table
-from ceaco_cli.problem.reading.weights import has_no_diagonal, matrix_instance
 
 
 def read_array(array: Reals, reading: Reading) -> list[Problem]:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
+from ceaco_cli.problem.limits import MAX_MAGNITUDE
 
 # The types of cells. ABSENT lies beyond the end of its row, POINT is "61.88, 6.95", NO_VALUE is "NA" or
 # "inf", and MARKED is a number such as "1,5" or "3 000", whose value depends on the table's decimal mark.

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model import limits
+from ceaco_cli.problem import limits
 from ceaco_cli.problem.reading.decoding import as_text
 from ceaco_cli.problem.reading.options import Reading, entry_option
 from ceaco_cli.problem.reading.workbook import read_sheet

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model import limits
+from ceaco_cli.problem import limits
 
 # Formats are told apart by this many characters, so that a file past a limit is refused before it is split.
 HEAD_SIZE = 500_000

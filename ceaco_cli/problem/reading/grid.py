@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
+from ceaco_cli.problem.limits import MAX_MAGNITUDE
 from ceaco_cli.problem.reading import cells as cell
 from ceaco_cli.problem.reading.cells import ABSENT, EMPTY, MARKED, NO_VALUE, NUMBER, POINT, TEXT
 

@@ -1,26 +1,44 @@
 """Lists, dictionaries and data frames, as JSON, a literal or a Python program holds them."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model.limits import check_instance_count
-from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.model.values import as_names, as_reals
-from ceaco_cli.problem.reading import entries, sets
+from ceaco_cli.problem.limits import check_instance_count
+from ceaco_cli.problem.problem import Problem
+from ceaco_cli.problem.reading import sets
 from ceaco_cli.problem.reading.arrays import read_array
 from ceaco_cli.problem.reading.cells import ids_or_names, is_counting, is_number, text_of
-from ceaco_cli.problem.reading.entries import holds_data, is_flat, is_sequence, is_square, is_table
 from ceaco_cli.problem.reading.grid import Grid
-from ceaco_cli.problem.reading.options import MATRIX_KINDS, Reading, ambiguous, columns_option, entry_option
+from ceaco_cli.problem.reading.matrix import matrix_instance
+from ceaco_cli.problem.reading.options import (
+    MATRIX_KINDS,
+    Reading,
+    ambiguous,
+    columns_option,
+    entry_named,
+    entry_option,
+)
 from ceaco_cli.problem.reading.rules import read_grid
 from ceaco_cli.problem.reading.titles import names_axes, names_ends, roles_of
-from ceaco_cli.problem.reading.weights import matrix_instance
+from ceaco_cli.problem.values import as_names, as_reals
 
+# Distances are preferred to times, those to edges, and edges to points. Any other key comes last.
+_KEYS = (
+    "dist|cost|weight|^(?!.*(time|duration)).*matri",
+    "duration|time",
+    "edge|link",
+    "coord|loc|point|cit|node|stop",
+)
+_POINTS = 3  # the rank of points
+_FEWEST_NUMBERS = 6  # those of three cities; a smaller entry, such as a depot, is no rival
+_OTHER_PROBLEM = re.compile(r"(num_?|n_?)?(vehicles|salesmen)|scale(_?factor)?", re.IGNORECASE)
 _FORWARDS = ("from", "to", "distance")
 _BACKWARDS = ("to", "from", "distance")
 _NAME_KEYS = ("names", "labels", "cities", "city_names")
@@ -95,7 +113,7 @@ def _values(frame: Any) -> Any:
 
 def _read_mapping(mapping: Mapping[Any, Any], reading: Reading, path: str) -> list[Problem]:
     if (name := reading.take_entry()) is not None:
-        return _read_entry(*entries.named_by_user(mapping, name), reading, name + ".")
+        return _read_entry(*named_by_user(mapping, name), reading, name + ".")
     keys, values = list(mapping), list(mapping.values())
     if str(mapping.get("type")) == "FeatureCollection":
         return _read_rows(_feature_rows(mapping), reading)
@@ -122,7 +140,7 @@ def _read_mapping(mapping: Mapping[Any, Any], reading: Reading, path: str) -> li
             return _read_rows([("", *keys), *rows], reading)
         if not any(holds_data(inner) for value in values for inner in value.values()):
             return _read_rows(_record_rows([{"id": key, **mapping[key]} for key in keys]), reading)
-    key = entries.only_table(mapping, path, reading)
+    key = only_table(mapping, path, reading)
     return _read_entry(mapping, key, reading, f"{path}{key}.")
 
 
@@ -188,7 +206,7 @@ def _read_columns(mapping: Mapping[Any, Any], reading: Reading, path: str) -> li
     if not reading.columns:
         chosen = [key for key in needed if roles_of([key])[0] not in ("id", "name")]
         option = columns_option(chosen, range(len(chosen)))
-        entries.check_settings(mapping, option)
+        check_settings(mapping, option)
         squares = [key for key, value in mapping.items() if is_square(value)]
         if squares and reading.allows(MATRIX_KINDS):
             options = [*(entry_option(f"{path}{key}") for key in squares), option]
@@ -244,3 +262,95 @@ def _feature_rows(collection: Mapping[Any, Any]) -> list[list[Any]]:
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise InputError(f"feature {len(rows)} of this GeoJSON is not a point") from None
     return rows
+
+
+def named_by_user(mapping: Mapping[Any, Any], name: str) -> tuple[Mapping[Any, Any], Any]:
+    """The dictionary that holds this entry, and its key there. `a.b` is the entry b within a."""
+    keys = {str(key): key for key in mapping}
+    outer, dot, inner = name.partition(".")
+    if name not in keys and dot and isinstance(mapping.get(outer), Mapping):
+        return named_by_user(mapping[outer], inner)
+    return mapping, keys[entry_named(name, keys, "entry")]
+
+
+def only_table(mapping: Mapping[Any, Any], path: str, reading: Reading) -> Any:
+    """The key of the entry that holds the instance. `path` names the entries that enclose the dictionary."""
+    tables = [key for key, value in mapping.items() if holds_data(value)]
+    if not tables:
+        found = ", ".join(map(str, list(mapping)[:8])) or "none"
+        raise InputError(f"no entry holds a table of coordinates, distances or pairs (found: {found})")
+    candidates = [key for key in tables if _has_enough_numbers(mapping[key])] or tables
+    ranks = {key: _rank(key, mapping[key]) for key in candidates}
+    best = min(candidates, key=ranks.__getitem__)
+
+    def is_rival(key: Any) -> bool:
+        is_longer = len(mapping[key]) > len(mapping[best])
+        return ranks[key] == ranks[best] or (
+            ranks[best] >= _POINTS and (is_longer or is_square(mapping[key]))
+        )
+
+    if sum(map(is_rival, candidates)) > 1:
+        options = [entry_option(f"{path}{key}") for key in candidates]
+        raise ambiguous(f"{len(candidates)} entries could hold the cities", options)
+    check_settings(mapping, entry_option(f"{path}{best}"))
+    if len(tables) > 1:
+        reading.note(f"the entry {best!r} is read, and no other")
+    return best
+
+
+def check_settings(mapping: Mapping[Any, Any], option: str) -> None:
+    """Refuse a number beside the table that belongs to another problem, such as a count of vehicles."""
+    for key, value in mapping.items():
+        if _OTHER_PROBLEM.fullmatch(str(key)) and isinstance(value, int | float) and value != 1:
+            raise InputError(
+                f"{key} = {value:g} makes another problem. For one tour with the distances as they stand, "
+                f"give {option}"
+            )
+
+
+def is_sequence(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def is_flat(value: Any) -> bool:
+    return is_sequence(value) and not (len(value) and _is_container(value[0]))
+
+
+def is_table(value: Any) -> bool:
+    return is_sequence(value) and len(value) > 0 and is_sequence(value[0])
+
+
+def is_square(value: Any) -> bool:
+    return is_table(value) and len(value) == len(value[0]) > 2
+
+
+def holds_data(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return any(map(_is_container, value.values())) or any(isinstance(key, tuple) for key in value)
+    return is_sequence(value) and not is_flat(value)
+
+
+def _is_container(value: Any) -> bool:
+    return is_sequence(value) or isinstance(value, Mapping)
+
+
+def _rank(key: Any, value: Any) -> int:
+    # Two columns, such as time windows, are no distances. Edges without weights are refused later.
+    is_narrow = (
+        is_table(value) and len(value) > 2 and all(is_flat(row) and len(row) == 2 for row in value[:3])
+    )
+    ranks = range(_POINTS if is_narrow else 0, len(_KEYS))
+    return next((rank for rank in ranks if re.search(_KEYS[rank], str(key).lower())), len(_KEYS))
+
+
+def _has_enough_numbers(value: Any) -> bool:
+    return len(list(islice(_numbers(value, depth=5), _FEWEST_NUMBERS))) == _FEWEST_NUMBERS
+
+
+def _numbers(value: Any, depth: int) -> Iterator[Any]:
+    if not _is_container(value):
+        if is_number(str(value)):
+            yield value
+    elif depth:
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _numbers(item, depth - 1)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model.limits import check_city_count
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem.limits import check_city_count
+from ceaco_cli.problem.problem import Problem
 from ceaco_cli.problem.reading import units
 from ceaco_cli.problem.reading.cells import POINT, TEXT, split_point
 from ceaco_cli.problem.reading.grid import Grid

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model import limits
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem import limits
+from ceaco_cli.problem.problem import Problem
 from ceaco_cli.problem.reading import matrix, pairs, points, sets, units
 from ceaco_cli.problem.reading.cells import is_counting
 from ceaco_cli.problem.reading.decoding import head_of

@@ -10,12 +10,12 @@ import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.errors import InputError, located
-from ceaco_cli.problem.model.limits import check_instance_count
-from ceaco_cli.problem.model.problem import Problem
+from ceaco_cli.problem.limits import check_instance_count
+from ceaco_cli.problem.problem import Problem
 from ceaco_cli.problem.reading.decoding import head_of
 from ceaco_cli.problem.reading.grid import numbers_on
+from ceaco_cli.problem.reading.matrix import has_no_diagonal, matrix_instance
 from ceaco_cli.problem.reading.options import SET_KINDS, Reading
-from ceaco_cli.problem.reading.weights import has_no_diagonal, matrix_instance
 
 _SIGNATURE = re.compile(r"^[-+\d.][-+\d.eE,\t ]*[\d.][,\t ]+output\b", re.MULTILINE)
 _WRITTEN_AS_POINTS = re.compile(r"\s*([^\s,]+,[^\s,]+\s+){2,}[^\s,]+,[^\s,]+\s*")

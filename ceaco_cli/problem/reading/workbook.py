@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model import limits
+from ceaco_cli.problem import limits
 from ceaco_cli.problem.reading.cells import text_of
 from ceaco_cli.problem.reading.decoding import with_plain_characters
 from ceaco_cli.problem.reading.grid import Grid, grid_of_text

@@ -10,8 +10,8 @@ from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
 from ceaco_cli.experiment.store import Outcomes
-from ceaco_cli.problem.model.quoted import QuotedLength, has_fraction
-from ceaco_cli.problem.reading.text.numbers import last_place
+from ceaco_cli.problem.reading.cells import last_place
+from ceaco_cli.problem.values import QuotedLength, has_fraction
 from ceaco_cli.report.data import published
 from ceaco_cli.report.data.summary import Import, Run, Section, TrialSummary, error_pct, is_shorter
 

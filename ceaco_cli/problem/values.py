@@ -1,14 +1,17 @@
-"""Checked copies of the arrays and ids from which an instance is made."""
+"""Checked copies of the arrays, ids, tours and lengths that come from outside."""
 
+import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Cities, Ints, Reals, is_within
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
+from ceaco_cli.problem.limits import MAX_MAGNITUDE
 
+SINGLE_PRECISION = 2.0**-23  # the relative spacing of 32-bit floats, in which learned solvers measure
 _BLOCK_ROWS = 32
 
 
@@ -88,3 +91,47 @@ def printable(name: str) -> str:
     if name.isprintable():
         return name.strip()
     return "".join(character if character.isprintable() else " " for character in name).strip()
+
+
+def validate_tour(tour: Any, cities: Sequence[int]) -> Cities:
+    """The indices into `cities` of a tour that visits each of them once. It may end on its start."""
+    try:
+        visits = np.asarray(tour if isinstance(tour, np.ndarray) else list(tour))
+    except (TypeError, ValueError):
+        raise InputError(f"a tour is a sequence of cities, not {type(tour).__name__}") from None
+    if visits.ndim != 1 or visits.dtype.kind not in "iuf":
+        raise InputError("a tour is a flat sequence of whole numbers")
+    if len(visits) == len(cities) + 1 and visits[0] == visits[-1]:
+        visits = visits[:-1]
+    unvisited = {city: index for index, city in enumerate(cities)}
+    indices = []
+    for city in visits.tolist():
+        if city not in unvisited:
+            fault = "twice" if city in cities else f"though cities run from {min(cities)} to {max(cities)}"
+            raise InputError(f"the tour visits city {city} {fault}")
+        indices.append(unvisited.pop(city))
+    if unvisited:
+        raise InputError(
+            f"the tour misses {len(unvisited)} of {len(cities)} cities, such as {min(unvisited)}"
+        )
+    return np.array(indices, np.uint32)
+
+
+class QuotedLength(NamedTuple):
+    value: float
+    tolerance: float  # a length that differs by no more may be the same one
+
+    @classmethod
+    def of(cls, value: float, last_place: float, cities: int, is_whole: bool) -> Self:
+        """`last_place` is the worth of the last digit written. `is_whole` is said of the distances."""
+        is_summed_exactly = is_whole and value * SINGLE_PRECISION <= 2
+        drift = 0 if is_summed_exactly else value * SINGLE_PRECISION * math.sqrt(cities)
+        return cls(value, last_place / 2 + drift)
+
+    def agrees_with(self, length: float) -> bool:
+        return abs(length - self.value) <= self.tolerance
+
+
+def has_fraction(length: float) -> bool:
+    """Whether a length is further from a whole number than the rounding of a sum explains."""
+    return not math.isclose(length, round(length), rel_tol=1e-12)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
-from ceaco_cli.problem.model.limits import MAX_MAGNITUDE
-from ceaco_cli.problem.model.route import Label
+from ceaco_cli.problem.limits import MAX_MAGNITUDE
+from ceaco_cli.problem.route import Label
 
 Mask = NDArray[np.bool_]
 

@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.errors import InputError, unknown
-from ceaco_cli.problem.model import metrics
-from ceaco_cli.problem.model.limits import MAX_MAGNITUDE, check_city_count
-from ceaco_cli.problem.model.metrics import GLOBE_METRICS, METRICS, describe, on_unit_sphere, space_of
-from ceaco_cli.problem.model.missing import check_closed_tour, check_open_route, marks_no_edge, penalty_for
-from ceaco_cli.problem.model.quoted import QuotedLength
-from ceaco_cli.problem.model.route import Route
-from ceaco_cli.problem.model.values import (
+from ceaco_cli.problem import metrics
+from ceaco_cli.problem.limits import MAX_MAGNITUDE, check_city_count
+from ceaco_cli.problem.metrics import GLOBE_METRICS, METRICS, describe, on_unit_sphere, space_of
+from ceaco_cli.problem.missing import check_closed_tour, check_open_route, marks_no_edge, penalty_for
+from ceaco_cli.problem.route import Route
+from ceaco_cli.problem.values import (
+    QuotedLength,
     as_ids,
     as_indices,
     as_names,
@@ -286,7 +286,7 @@ class Problem:
         return self._measured(starts, ends)
 
     def _measured(self, origins: Cities, targets: Cities) -> Reals:
-        from ceaco_cli.problem.model.distances import measure_edges
+        from ceaco_cli.problem.distances import measure_edges
 
         out = np.empty((len(origins), targets.shape[1]))
         measure_edges(self.space, origins, targets, out)

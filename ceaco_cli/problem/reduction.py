@@ -18,10 +18,10 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
-from ceaco_cli.problem.model.missing import penalty_for
-from ceaco_cli.problem.model.problem import Problem
-from ceaco_cli.problem.model.route import Edge, Route, paths_of
-from ceaco_cli.problem.model.values import row_blocks
+from ceaco_cli.problem.missing import penalty_for
+from ceaco_cli.problem.problem import Problem
+from ceaco_cli.problem.route import Edge, Route, paths_of
+from ceaco_cli.problem.values import row_blocks
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 

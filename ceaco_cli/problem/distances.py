@@ -6,7 +6,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.jit import inline, kernel, routine
-from ceaco_cli.problem.model.metrics import EUCLIDEAN, MATRIX, NEAREST, UP, Space, other_norm
+from ceaco_cli.problem.metrics import EUCLIDEAN, MATRIX, NEAREST, UP, Space, other_norm
 
 _other_norm = routine(other_norm)
 
