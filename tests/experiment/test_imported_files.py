@@ -9,10 +9,11 @@ import openpyxl
 import pytest
 from helpers import cli, logged, write
 
-from ceaco_cli import InputError
+from ceaco_cli import InputError, run
 from ceaco_cli.experiment.planning.plan import plan_definition
 
 RIVALS = Path(__file__).parents[1] / "rivals"
+FAULTS = Path(__file__).parents[1] / "faults"
 GOOD = [58241, 58260, 58241, 58302, 58241, 58275]
 BAD = [71020, 69544, 73310, 70188, 72465, 68907]
 
@@ -205,3 +206,18 @@ def test_a_workbook_is_read_by_its_sheet():
 )
 def test_cells_that_would_be_misread(content, cause):
     assert cause in refusal(write("theirs.csv", content))
+
+
+@pytest.mark.parametrize("column", ["p_best", "notes"])
+def test_no_title_makes_a_column_harmless(column):
+    file = FAULTS / f"pooled-{column.replace('_', '-')}.csv"
+    assert f"differ in {column!r}" in refusal(file)
+    assert lengths(file, **advised(refusal(file), "where")) == [58810, 58682, 58606, 58461, 58484]
+
+
+def test_a_table_with_only_the_best_lengths_is_shown_and_not_tested():
+    definition = {"instances": ["uniform50"], "algorithms": ["acs"], "trials": 6, "iterations": 5}
+    report = run(definition | {"variants": [{"name": "Rival", "imported": FAULTS / "best-only.csv"}]}, jobs=1)
+    rival = report.summary.set_index("variant").filter(like="Rival", axis=0).iloc[0]
+    assert rival["best"] == 58260 and np.isnan(rival["mean"])
+    assert report.comparisons.empty or report.comparisons.p.isna().all()

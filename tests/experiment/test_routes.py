@@ -16,7 +16,7 @@ import ceaco_cli
 from ceaco_cli import InputError, load, solve
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.experiment.routes import search_route
-from ceaco_cli.problem.reading import tours
+from ceaco_cli.problem.reading import tours as tour_reader
 from ceaco_cli.problem.reduction import Reduction
 
 TOWNS = table([["", *NAMES], *([name, *row] for name, row in zip(NAMES, DISTANCES, strict=True))])
@@ -228,7 +228,7 @@ def test_impossible_routes_are_refused(edges, options, message):
 
 
 def test_too_many_cities_are_refused_only_for_a_route(monkeypatch):
-    monkeypatch.setattr(tours, "MAX_MATRIX_CITIES", 49)
+    monkeypatch.setattr(tour_reader, "MAX_MATRIX_CITIES", 49)
     assert load("uniform50", start=3).route.start == 2
     with pytest.raises(InputError, match="may have 49 cities"):
         load("uniform50", open=True)
