@@ -21,7 +21,6 @@ INTERNAL = {
     "Instance.description",
     "Instance.digest",
     "Instance.embedding",
-    "Instance.from_array",
     "Instance.label",
     "Instance.reordered",
     "Instance.route_description",

@@ -214,5 +214,6 @@ def _warm_up(construction: str, with_local_search: bool, as_matrix: bool, direct
     sample = np.random.default_rng(0).random((40, 40 if as_matrix else 2))
     if as_matrix and not directed:
         sample = sample + sample.T
-    search(Instance.from_array(sample), params, Budget(6), seed=0)
+    instance = Instance.from_matrix(sample) if as_matrix else Instance.from_coordinates(sample)
+    search(instance, params, Budget(6), seed=0)
     construction_of(params).load_rare_kernels(directed)

@@ -66,11 +66,6 @@ class Instance(Problem):
         # numba would compile each kernel once more for a read-only array.
         return space._replace(values=_writable(space.values))
 
-    @classmethod
-    def from_array(cls, array: Reals) -> "Instance":
-        """An instance from a square matrix, or else from coordinates."""
-        return cls.from_matrix(array) if array.shape[0] == array.shape[1] else cls.from_coordinates(array)
-
     def save(self, path: str | os.PathLike[str]) -> float:
         """Write a TSPLIB file that programs such as LKH and Concorde read.
 
