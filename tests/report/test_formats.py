@@ -40,7 +40,7 @@ class Page(HTMLParser):
 @pytest.fixture
 def report():
     write("odd.tsp", (INPUTS / "clean.tsp").read_text().replace("sample", NAME))
-    lines = [f"title = '{NAME}'", "instances = ['odd.tsp', 'uniform50']"]
+    lines = [f"title = '{NAME}'", "instances = ['odd.tsp', 'uniform50']", "accept = 'effort'"]
     lines += [f"[[variants]]\nname = '{name}'\nparams.ants = {n}" for n, name in enumerate(VARIANTS, 1)]
     lines += [f"[[claims]]\ntext = '{NAME}'\nvariant = '{NAME}'"]
     cli("run", write("e.toml", "\n".join(lines)), *QUICK)
