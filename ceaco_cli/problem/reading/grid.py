@@ -244,6 +244,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
 def _rows_with_data(head: str, delimiter: str) -> tuple[int, int, bool]:
     """How many rows have two numbers, two labels and a number, or a point; or else, one number."""
     strong = weak = 0
+    has_tabs = "\t" in head
     for _, row in islice(_rows(head, delimiter), 200) if delimiter in head else ():
         fields = [field.strip() for field in row[:50]]
         numbers = [column for column, field in enumerate(fields) if cell.is_number(field)]
@@ -251,7 +252,8 @@ def _rows_with_data(head: str, delimiter: str) -> tuple[int, int, bool]:
         if delimiter == " ":  # neither "Gate 1 2,5,6" nor "1, 2" is a list of numbers between spaces
             has_comma = any("," in field for field in others if field[:1] != "[")  # R prints [1,]
             is_sound = not has_comma and not any(field.endswith(",") for field in fields)
-            strong += is_sound and len(numbers) > 1
+            # Between tabs, the titles "Town 1" and "Town 2" hold no numbers.
+            strong += is_sound and len(numbers) > max(1, len(others) if has_tabs else 0)
         else:
             is_sound = not any(map(_STRONGER_DELIMITER.search, others))
             has_point = len(fields) > 1 and any(map(cell.split_point, others))
