@@ -1,6 +1,7 @@
 """The user's files are never lost, and what ceaco writes holds nothing private."""
 
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from helpers import cli, stored_trials, write
 from made_up import report_of
 
 from ceaco_cli import InputError
+from ceaco_cli.paths import without_folders
 
 BRIEF = ("--trials", 2, "--iterations", 2)
 RECTANGLE = "x,y\n0,0\n0,3\n4,3\n4,0"
@@ -94,3 +96,83 @@ def test_a_second_tune_keeps_the_users_claims():
     cli(*command)
     write("results/tuned.toml", Path("results/tuned.toml").read_text() + "[[claims]]\ntext = 'Mine'")
     assert "will not replace" in refused("results/tuned.toml", *command, "--seed", 5)
+
+
+MINE = """import os
+KEY = os.environ.get("KEY")
+def solve(instance, seed, budget, key=KEY, keys=[KEY], table=None, tries=77):
+    return range(instance.cities)
+def eta(instance, key=os.environ.get("KEY")):
+    return 1 / (1 + instance.matrix())
+"""
+PRIVATE_STUDY = """
+instances = [
+  {{ file = '{home}/a.csv', initial_tour = '{home}/a.tour', reference = '{home}/a.tour' }},
+  '{home}/set',
+]
+figures = ['errors']
+claims = [{{ text = 'It wins', variant = 'Mine' }}]
+variants = [
+  {{ name = 'Mine', algorithm = '{home}/mine.py:solve', options.table = '{home}/my data/heat.npy' }},
+  {{ algorithm = '{home}/mine.py:solve' }},
+  {{ algorithm = 'as', heuristic = '{home}/mine.py:eta' }},
+  {{ command = ['{python}', '{home}/program.py', '{{problem}}', '{{tour}}', '{{seed}}', '-o={home}/x'] }},
+  {{ imported = '{home}/theirs.csv' }},
+]
+"""
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    """A study in a folder that has its user's name, and a secret in the environment."""
+    folder = tmp_path / "ann-lee"
+    monkeypatch.setenv("KEY", "sk-secret")
+    files = {
+        "a.csv": RECTANGLE,
+        "a.tour": "1 2 3 4",
+        "set/b.csv": RECTANGLE.replace("4", "5"),
+        "mine.py": MINE,
+        "program.py": "import sys; open(sys.argv[2], 'w').write('1 2 3 4')",
+        "theirs.csv": "instance,mean\na,15\nb,17",
+        "paper.toml": PRIVATE_STUDY.format(home=folder, python=sys.executable),
+    }
+    for name, text in files.items():
+        write(folder / name, text)
+    return folder
+
+
+@pytest.mark.parametrize("name", ["mine.py", "program.py", "a.tour", "set/b.csv", "theirs.csv", "paper.toml"])
+def test_no_input_is_written(home, name):
+    message = refused(home / name, "run", home / "paper.toml", *BRIEF, "--output", home / name)
+    assert "reads that file" in message
+
+
+def test_no_byte_that_is_written_tells_a_secret_or_a_folder(home):
+    cli("run", home / "paper.toml", *BRIEF, "--export", "out", "--history", "--output", "out/all.json")
+    sweep = "--param", "table", "--values", f"{home}/a.npy,{home}/b.npy", "--plot", "out/sweep.svg"
+    cli("sweep", home / "a.csv", "-a", f"{home}/mine.py:solve", *sweep, *BRIEF, "--output", "out/sweep.tex")
+    cli("solve", home / "a.csv", *BRIEF, "--tour", "out/a.tour", "--plot", "out/a.pdf")
+    written = [*Path("out").iterdir(), *Path("results").iterdir()]
+    assert {"paper.html", "paper.tex", "trials.sqlite"} < {file.name for file in written}
+    for file in written:
+        content = file.read_bytes().replace(b"{-}", b"-")  # as LaTeX has it
+        for private in ("sk-secret", "ann-lee", home.parent.name, str(Path(sys.executable).parent)):
+            assert private.encode() not in content, (file, private)
+    page = Path("out/paper.html").read_text()
+    assert "heat.npy" in page and "tries=77" in page
+    assert "reads that file" in refused(
+        home / "mine.py", "report", home / "paper.toml", "--output", home / "mine.py"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("/home/Ann Lee/heat.npy", "heat.npy"),
+        (r"C:\Users\ann\heat.npy", "heat.npy"),
+        ("--in=/home/ann/a --out /home/ann/b", "--in=a --out b"),
+        *((same, same) for same in ("data/heat.npy", "./solver", "1 / 2 / 3", "https://example.org/a/b")),
+    ],
+)
+def test_only_absolute_paths_lose_their_folders(text, shown):
+    assert without_folders(text) == shown
