@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -184,7 +185,9 @@ def _carry_out(
         )
         runner.run()
     _charge(meter, runner)
-    return Report.of(runner.manifest, plan.layouts, runner.outcomes), runner.listed_failures()
+    report = Report.of(runner.manifest, plan.layouts, runner.outcomes)
+    inputs = tuple((base / name).absolute() for name, base in plan.inputs)
+    return replace(report, _inputs=inputs), runner.listed_failures()
 
 
 def _charge(meter: Meter, runner: Runner) -> None:

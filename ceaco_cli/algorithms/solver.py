@@ -57,7 +57,7 @@ class Solver(ABC):
         return {}
 
     def source_paths(self) -> list[Path]:
-        """Where those modules are."""
+        """Where those modules are, or a program's files, so that the command does not write over them."""
         return []
 
     def guides(self) -> dict[str, str]:

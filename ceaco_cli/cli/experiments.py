@@ -55,13 +55,10 @@ def report(experiment: str | None, **options: Any) -> None:
     store = Store(options["results"])
     wanted = check_overrides({"checkpoints": options["checkpoints"]})
     manifest, layouts, outcomes = recall(store, experiment)
-    sources = [
-        name for each in manifest.sections() for variant in each.variants for name in variant.source_files
-    ]
-    folder = Path(experiment or "").parent
-    protect_files(
-        manifest, [store.path, Path(experiment or ""), *(folder / name for name in sources)], options
-    )
+    file = Path(experiment) if experiment and Path(experiment).is_file() else Path(manifest.file)
+    variants = [variant for section in manifest.sections() for variant in section.variants]
+    sources = [file.parent / name for variant in variants for name in variant.source_files]
+    protect_files(manifest, [store.path, file, *sources], options)
     if wanted:
         manifest = manifest.with_checkpoints(wanted["checkpoints"])
     deliver(Report.of(manifest, layouts, outcomes), options)

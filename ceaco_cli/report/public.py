@@ -30,6 +30,8 @@ class Report(Document):
     `trials`, `summary`, `history`, `series`, `checkpoints`, `comparisons` and `verdicts` are DataFrames.
     """
 
+    _inputs: tuple[Path, ...] = ()  # the files that the experiment reads
+
     @property
     def trials(self) -> "DataFrame":
         """A row for each trial: its `instance`, `variant`, `length`, `seconds` and more."""
@@ -170,7 +172,7 @@ class Report(Document):
         report = replace(self._presented(layout, cells, fragment, history), extent=Extent.EVERYTHING)
         files = [(Path(folder, name), content) for name, content in export_files(report, figure_type)]
         paths = [path for path, _ in files]
-        check_targets([], paths)
+        check_targets([], paths, self._inputs)
         for path, content in files:
             write_file(path, content, is_chosen=True)
         return paths

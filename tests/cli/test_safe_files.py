@@ -8,7 +8,7 @@ import pytest
 from helpers import cli, stored_trials, write
 from made_up import report_of
 
-from ceaco_cli import InputError
+from ceaco_cli import InputError, run
 from ceaco_cli.paths import without_folders
 
 BRIEF = ("--trials", 2, "--iterations", 2)
@@ -61,6 +61,8 @@ def test_an_export_does_not_replace_what_the_experiment_imports():
     cli("run", "paper.toml", *BRIEF, "--export", ".")
     write("paper.toml", PAPER + "[[variants]]\nname = 'Old'\nimported = 'paper-trials.csv'")
     assert "reads that file" in refused("paper-trials.csv", "run", "paper.toml", *BRIEF, "--export", ".")
+    with pytest.raises(InputError, match="reads that file"):
+        run("paper.toml", trials=2, iterations=2).export(".")
 
 
 @pytest.mark.parametrize("link", [os.link, os.symlink])

@@ -50,7 +50,8 @@ class Command(Algorithm):
         if choices.time_limit is None and "seconds" in _names_in(self.words):
             raise InputError("the command has {seconds}, so it needs a time_limit")
         files = [Path(_find_program(self.words[0], self.folder)), *(self.folder / w for w in self.words[1:])]
-        return CommandSolver(self.words, self.folder, _digest(self.words, files))
+        files = list(filter(os.path.isfile, files))
+        return CommandSolver(self.words, self.folder, tuple(files), _digest(self.words, files))
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class CommandSolver(Solver):
 
     words: tuple[str, ...]
     folder: Path
-    digest: str  # of the words, the program and the files among its arguments
+    files: tuple[Path, ...]  # the program, and those of its arguments that are files
+    digest: str  # of the words and the files
 
     def search(
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
@@ -90,6 +92,9 @@ class CommandSolver(Solver):
     def in_effect(self) -> dict[str, Any]:
         return {"command": list(map(without_folders, self.words))}
 
+    def source_paths(self) -> list[Path]:
+        return list(self.files)
+
     def check_trials(self, trials: int) -> None:
         if trials > 1 and "seed" not in _names_in(self.words):
             raise InputError(
@@ -119,7 +124,7 @@ def _names_in(words: Sequence[str]) -> set[str]:
 
 def _digest(words: Sequence[str], files: Sequence[Path]) -> str:
     digest = hashlib.sha256(ascii(words).encode())
-    for path in filter(os.path.isfile, files):
+    for path in files:
         try:
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
