@@ -38,8 +38,6 @@ def shuffled(instance: Instance, seed: int, core: int) -> Iterator[Task]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "shuffled.tsp")
         replace(instance.reordered(order), name="shuffled").save(file)
-        # GA-EAX needs a space before the colon.
-        file.write_text(re.sub(r"^(\w+):", r"\1 :", file.read_text(), flags=re.MULTILINE))
         yield Task(file, int(instance.optimum), seed, core)
 
 

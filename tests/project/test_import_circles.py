@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, copy_of_the_product
 
-pytest.importorskip("importlinter", reason="it needs a newer rich than `make test-lowest` installs")
+pytest.importorskip("importlinter", reason="`make test-lowest` does not install it")
 
 TEXT = "ceaco_cli/report/text.py"
 PLANTED = {
