@@ -25,7 +25,7 @@ import ceaco_cli
 from benchmarks.common import show
 from ceaco_cli import Budget, Instance
 from ceaco_cli.arrays import Reals
-from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
+from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis.comparison import SMALLER, TIE, TOO_FEW, Comparison, corrected
 from ceaco_cli.report.analysis.contrast import Contrast, Test
 from ceaco_cli.report.analysis.levels import against_limit, against_printed

@@ -10,11 +10,11 @@ from typing import Any
 
 from ceaco_cli.core.meter import Meter, enclosing_meter
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.definition.checks import any_table
-from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, PAPER_TRIALS
-from ceaco_cli.experiment.planning.cores import cores_to_share
-from ceaco_cli.experiment.planning.plan import Plan, plan_definition, plan_file, plan_solve
+from ceaco_cli.experiment.checks import any_table
+from ceaco_cli.experiment.plan import Plan, plan_definition, plan_file, plan_solve
+from ceaco_cli.experiment.running.resources import cores_to_share
 from ceaco_cli.experiment.running.runner import Runner
+from ceaco_cli.experiment.schema import EXPERIMENT_KEYS, PAPER_TRIALS
 from ceaco_cli.progress import Progress, notebook_bar
 from ceaco_cli.report.analysis.thresholds import breaches
 from ceaco_cli.report.data.summary import Run

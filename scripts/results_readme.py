@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from ceaco_cli.experiment.planning.plan import plan_file
+from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.experiment.store import Store
 from ceaco_cli.report import figures
 from ceaco_cli.report.analysis.cautions import with_conditions

@@ -9,9 +9,9 @@ import click
 
 from ceaco_cli.cli.output import Files, deliver, protect_files
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.planning.cores import cores_to_share
-from ceaco_cli.experiment.planning.plan import Plan
+from ceaco_cli.experiment.plan import Plan
 from ceaco_cli.experiment.running.observer import BestTours
+from ceaco_cli.experiment.running.resources import cores_to_share
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.store import FILE_NAME
 from ceaco_cli.progress import Progress, terminal_bar

@@ -27,7 +27,7 @@ def run(experiment: str, **options: Any) -> None:
     experiment's own settings.
     """
     from ceaco_cli.cli.execute import cores, execute
-    from ceaco_cli.experiment.planning.plan import plan_file
+    from ceaco_cli.experiment.plan import plan_file
 
     plan = plan_file(experiment, overrides(options), cores(options))
     execute(plan, options)
@@ -47,8 +47,8 @@ def report(experiment: str | None, **options: Any) -> None:
 
     EXPERIMENT is a name or a TOML file; the default is the latest one run.
     """
-    from ceaco_cli.experiment.definition.schema import check_overrides
     from ceaco_cli.experiment.recall import recall
+    from ceaco_cli.experiment.schema import check_overrides
     from ceaco_cli.experiment.store import Store
     from ceaco_cli.report.public import Report
 

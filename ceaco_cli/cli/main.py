@@ -12,9 +12,8 @@ from typing import Any
 import click
 
 from ceaco_cli import __version__
-from ceaco_cli.cli.check import check
 from ceaco_cli.cli.experiments import report, run
-from ceaco_cli.cli.instances import instances
+from ceaco_cli.cli.instances import check, instances
 from ceaco_cli.cli.solve import solve
 from ceaco_cli.cli.sweep import sweep
 from ceaco_cli.cli.tune import tune

@@ -183,8 +183,8 @@ def variant_entries(algorithms: Iterable[str], options: dict[str, Any]) -> list[
 
 def overrides(options: dict[str, Any]) -> dict[str, Any]:
     """The options that stand for keys of an experiment."""
-    from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS
-    from ceaco_cli.experiment.definition.values import Typed
+    from ceaco_cli.experiment.schema import EXPERIMENT_KEYS
+    from ceaco_cli.experiment.values import Typed
 
     params = {}
     for assignment in options["params"]:

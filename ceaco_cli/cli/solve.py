@@ -41,7 +41,7 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], **options: An
     """
     from ceaco_cli.cli.best_tour import fast_hint, keep_best_so_far, tour_files
     from ceaco_cli.cli.execute import cores, execute
-    from ceaco_cli.experiment.planning.plan import plan_solve
+    from ceaco_cli.experiment.plan import plan_solve
     from ceaco_cli.experiment.running.observer import BestTour
 
     plot = options["plot"]

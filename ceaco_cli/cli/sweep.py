@@ -50,8 +50,8 @@ def sweep(
     Without --values, it takes a range around the default; without instances, the paper's for that parameter.
     """
     from ceaco_cli.cli.execute import cores, execute
-    from ceaco_cli.experiment.definition.sweeps import sweep_definition
-    from ceaco_cli.experiment.planning.plan import plan_definition
+    from ceaco_cli.experiment.files import sweep_definition
+    from ceaco_cli.experiment.plan import plan_definition
 
     definition = sweep_definition(instances, keys, values, variant_entries(algorithms, options))
     definition["instances"] = instance_entries(definition["instances"], options)

@@ -81,7 +81,7 @@ def tune(
     if not importlib.util.find_spec("optuna"):
         raise InputError('tune needs Optuna: install ceaco with its extra, as in `pip install ".[tune]"`')
     from ceaco_cli.cli.execute import cores, execute, protect_inputs, resumable, run_trials
-    from ceaco_cli.experiment.planning.plan import plan_definition
+    from ceaco_cli.experiment.plan import plan_definition
     from ceaco_cli.experiment.tuning.experiment_file import format_experiment
     from ceaco_cli.experiment.tuning.tuner import Tuner
     from ceaco_cli.files import write_file

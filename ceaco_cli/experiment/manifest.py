@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from ceaco_cli.arrays import Ints, Reals
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.figures import FIGURES, FigureRequest
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.figures import FIGURES, FigureRequest
 from ceaco_cli.experiment.imported.results import ImportedVariant
 
 

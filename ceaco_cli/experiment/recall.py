@@ -6,9 +6,9 @@ from pathlib import Path
 from ceaco_cli.algorithms.user_code.code import locate
 from ceaco_cli.algorithms.user_code.sources import file_digests, read_sources
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.definition.files import find_experiment, read_experiment
+from ceaco_cli.experiment.files import find_experiment, read_experiment
 from ceaco_cli.experiment.manifest import Layout, Manifest, VariantFacts
-from ceaco_cli.experiment.planning.plan import plan_file
+from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.experiment.store import Outcomes, Store
 from ceaco_cli.paths import digest_of_file
 

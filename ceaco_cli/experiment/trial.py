@@ -3,11 +3,17 @@
 import hashlib
 import json
 import math
+import platform
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ceaco_cli import __version__
 from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.algorithms.user_code.sources import describe
 from ceaco_cli.arrays import Cities
@@ -16,7 +22,6 @@ from ceaco_cli.core.clock import Clock, Watcher
 from ceaco_cli.core.outcome import Outcome, Step, from_first_city
 from ceaco_cli.core.seeds import CommonSeed, trial_seed
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.environment import this_environment
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.routes import route_recipe, search_route
 from ceaco_cli.problem.instance import Instance
@@ -167,3 +172,26 @@ def first_trials(
 
 def key_of(recipe: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()[:32]
+
+
+@cache
+def this_environment() -> dict[str, str]:
+    """The versions of ceaco, Python, NumPy and numba in this process, and the processor's name."""
+    import numba
+
+    return {
+        "ceaco": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "numba": numba.__version__,
+        "processor": _processor(),
+    }
+
+
+def _processor() -> str:
+    """Linux gives the model's name in a file. Elsewhere, Python may know no more than the architecture."""
+    with suppress(OSError), Path("/proc/cpuinfo").open(encoding="utf-8", errors="replace") as lines:
+        for line in lines:
+            if line.startswith("model name"):
+                return " ".join(line.partition(":")[2].split())
+    return platform.processor() or platform.machine()

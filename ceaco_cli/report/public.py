@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ceaco_cli.errors import InputError, unknown
-from ceaco_cli.experiment.definition.checks import one_of
-from ceaco_cli.experiment.definition.figures import FIGURES, FigureRequest, resolve_figure
+from ceaco_cli.experiment.checks import one_of
+from ceaco_cli.experiment.figures import FIGURES, FigureRequest, resolve_figure
 from ceaco_cli.report import formats
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import CELLS, Document, Extent

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report.analysis import comparison as standings
 from ceaco_cli.report.analysis import fairness
 from ceaco_cli.report.analysis.cautions import Caution, explained, unaccepted, with_conditions

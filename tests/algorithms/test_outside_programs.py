@@ -17,7 +17,7 @@ from helpers import ROOT, cli, default_interrupts, finish, runs, start, stored_t
 from ceaco_cli import Instance, load
 from ceaco_cli.algorithms.programs.files import TourFile, problem_file
 from ceaco_cli.algorithms.programs.process import Program
-from ceaco_cli.experiment.planning.plan import plan_file
+from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.problem.writing import format_tour
 from ceaco_cli.processes import is_alive, kill_all
 

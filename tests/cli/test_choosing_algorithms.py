@@ -5,7 +5,7 @@ from helpers import cli, runs, stored_trials, write
 
 import ceaco_cli
 from ceaco_cli.core.parameters import PARAMETERS
-from ceaco_cli.experiment.definition.sweeps import sweep_definition
+from ceaco_cli.experiment.files import sweep_definition
 
 CLASSICS = ["as", "eas", "ras", "bwas", "mmas2000"]
 RECTANGLE = "0,0\n0,3\n4,3\n4,0"  # round the edge it is 14, and across both diagonals 16 or 18

@@ -8,8 +8,8 @@ from helpers import INPUTS, QUICK, cli, finish, runs, start_python, stored_trial
 
 import ceaco_cli
 from ceaco_cli.core import behaviour
-from ceaco_cli.experiment.definition.files import bundled_names
-from ceaco_cli.experiment.planning import plan
+from ceaco_cli.experiment import plan
+from ceaco_cli.experiment.files import bundled_names
 from ceaco_cli.experiment.trial import Trial
 
 ALL = ("-a", "ceaco", "-a", "acs", "-a", "mmas")

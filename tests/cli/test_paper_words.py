@@ -6,7 +6,7 @@ import pytest
 from helpers import cli, runs, write
 
 import ceaco_cli
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.data.published import counterpart
 
 SCHEMES = {

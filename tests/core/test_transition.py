@@ -14,7 +14,7 @@ from made_up import report_of, trial
 
 import ceaco_cli
 from ceaco_cli import Colony, InputError, roulette
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.jit.user_functions import identity
 
 CITIES = random_instance(12)

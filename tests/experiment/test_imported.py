@@ -17,10 +17,10 @@ from pytest import approx
 from scipy import stats
 
 from ceaco_cli import InputError, Instance, Report, run
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
 from ceaco_cli.experiment.manifest import Manifest
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.paper import results_table

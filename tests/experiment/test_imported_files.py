@@ -10,7 +10,7 @@ import pytest
 from helpers import cli, logged, write
 
 from ceaco_cli import InputError, run
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.plan import plan_definition
 
 RIVALS = Path(__file__).parents[1] / "rivals"
 FAULTS = Path(__file__).parents[1] / "faults"

@@ -9,9 +9,9 @@ from helpers import cli, stored_trials, write
 
 import ceaco_cli
 from ceaco_cli import InputError
-from ceaco_cli.experiment.definition.files import MAX_FILE_BYTES
-from ceaco_cli.experiment.planning import plan
-from ceaco_cli.experiment.planning.plan import MAX_INCLUDE_DEPTH, plan_definition, plan_file
+from ceaco_cli.experiment import plan
+from ceaco_cli.experiment.files import MAX_FILE_BYTES
+from ceaco_cli.experiment.plan import MAX_INCLUDE_DEPTH, plan_definition, plan_file
 
 FUNCTIONS = """
 import os

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.io import savemat
 
 from ceaco_cli import InputError, run
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.plan import plan_definition
 
 RIVALS = Path(__file__).parents[1] / "rivals"
 RECTANGLES = np.array([[[0, 0], [w, 1], [w, 0], [0, 1]] for w in (0.25, 0.75, 2.25)])

@@ -11,8 +11,8 @@ from helpers import cli, random_instance, runs, write
 import ceaco_cli
 from ceaco_cli.core import clock
 from ceaco_cli.core.clock import Watcher
-from ceaco_cli.experiment.planning import cores
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.plan import plan_definition
+from ceaco_cli.experiment.running import resources
 from ceaco_cli.experiment.running.runner import in_rounds
 
 CODE = """
@@ -92,6 +92,10 @@ def test_timed_variants_take_turns_in_a_changing_order():
 
 
 def test_timed_trials_get_the_physical_cores_unless_more_are_asked_for(monkeypatch):
-    monkeypatch.setattr(cores.joblib, "cpu_count", lambda: 8)
+    monkeypatch.setattr(resources.joblib, "cpu_count", lambda: 8)
     monkeypatch.setattr(psutil, "cpu_count", lambda logical: 4)
-    assert [cores.count_jobs(None), cores.count_jobs(None, True), cores.count_jobs(8, True)] == [8, 4, 8]
+    assert [resources.count_jobs(None), resources.count_jobs(None, True), resources.count_jobs(8, True)] == [
+        8,
+        4,
+        8,
+    ]

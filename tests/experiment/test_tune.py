@@ -15,10 +15,10 @@ from ceaco_cli import Budget, load, run
 from ceaco_cli.core import clock
 from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.core.seeds import CommonSeed
-from ceaco_cli.experiment.planning.plan import plan_definition
-from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
-from ceaco_cli.experiment.tuning.effects import keys_without_effect
-from ceaco_cli.experiment.tuning.ranges import BUILT_IN_RANGES
+from ceaco_cli.experiment.instances import digest_of_cities
+from ceaco_cli.experiment.plan import plan_definition
+from ceaco_cli.experiment.tuning.study import BUILT_IN_RANGES
+from ceaco_cli.experiment.tuning.tuner import keys_without_effect
 
 pytest.importorskip("optuna")
 

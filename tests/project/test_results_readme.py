@@ -9,8 +9,8 @@ import pytest
 from helpers import ROOT
 from made_up import section_of
 
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.files import find_experiment, read_experiment
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.files import find_experiment, read_experiment
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "results_readme.py"))
 LENGTHS = [101, 102, 103, 104, 105, 106]

@@ -10,7 +10,7 @@ import pytest
 from helpers import QUICK, cli, write
 from made_up import LAYOUTS, experiment, report_of, report_of_several, trial
 
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Extent
 from ceaco_cli.report.public import Report

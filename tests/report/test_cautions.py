@@ -7,8 +7,8 @@ from helpers import cli, write
 from made_up import LAYOUTS, experiment, report_of, trial
 
 import ceaco_cli
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.public import Report
 from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.wide import wide_table

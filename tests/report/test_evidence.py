@@ -13,7 +13,7 @@ from scipy import stats
 import ceaco_cli
 from ceaco_cli import InputError
 from ceaco_cli.core.outcome import Outcome, Step
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report.analysis.contrast import Contrast
 from ceaco_cli.report.analysis.levels import against_limit
 from ceaco_cli.report.public import Report

@@ -14,9 +14,9 @@ from helpers import ROOT, cli, write
 from made_up import experiment, report_of, report_of_several
 
 from ceaco_cli import InputError
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.figures import FigureRequest
-from ceaco_cli.experiment.planning.plan import plan_file
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.figures import FigureRequest
+from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.report.export import possible_names
 
 RESULTS = {"one": {"A": [101, 102], "B": [111, 112]}}

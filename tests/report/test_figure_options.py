@@ -7,7 +7,7 @@ from pytest import approx
 
 import ceaco_cli
 from ceaco_cli import InputError
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.figures.axes import far_behind
 
 TRIALS = {

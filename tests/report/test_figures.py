@@ -13,8 +13,8 @@ from matplotlib.colors import to_hex
 from pytest import approx
 
 from ceaco_cli import InputError
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.report import figures
 from ceaco_cli.report.figures.style import Palette

@@ -14,8 +14,8 @@ from helpers import INPUTS, QUICK, cli, write
 from made_up import experiment, report_of, report_of_several
 from markdown_it import MarkdownIt
 
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.formats import latex
 
 NAME = "a_b & <i>|=1%"

@@ -17,7 +17,7 @@ from scipy import stats
 import ceaco_cli
 from benchmarks.error_rates import Simulation
 from ceaco_cli import InputError, Report
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.tables.overall import overall_table
 from ceaco_cli.report.tables.paper import results_table

@@ -13,8 +13,8 @@ from made_up import LAYOUTS, experiment
 
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import configure
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts, Manifest, VariantFacts
 from ceaco_cli.report.public import Report
 

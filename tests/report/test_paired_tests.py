@@ -13,8 +13,8 @@ from scipy import stats
 
 import ceaco_cli
 from benchmarks.error_rates import RIVAL_EVENTS, PairedByInstance, PairedBySeed
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.analysis import statistics
 from ceaco_cli.report.analysis.rivals import against_reference
 from ceaco_cli.report.document import Extent

@@ -8,8 +8,8 @@ from made_up import experiment, report_of, report_of_several, texts
 from markdown_it import MarkdownIt
 from matplotlib.image import imread
 
-from ceaco_cli.experiment.definition.claims import Claim, resolve_claim
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.claims import Claim, resolve_claim
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report import outline
 from ceaco_cli.report.tables.verdicts import questions_table
 

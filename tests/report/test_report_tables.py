@@ -15,8 +15,8 @@ from pytest import approx
 from ceaco_cli import InputError
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import configure
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.figures import FigureRequest, resolve_figure
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.figures import FigureRequest, resolve_figure
 from ceaco_cli.experiment.manifest import InstanceFacts, VariantFacts
 from ceaco_cli.report import outline
 from ceaco_cli.report.analysis import effort, rivals

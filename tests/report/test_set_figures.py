@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 from ceaco_cli import InputError, Report
-from ceaco_cli.experiment.definition.figures import FIGURES, FigureRequest
+from ceaco_cli.experiment.figures import FIGURES, FigureRequest
 
 
 def set_of(count, variants=("A", "B"), **options):

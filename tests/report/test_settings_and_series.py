@@ -14,7 +14,7 @@ from made_up import LAYOUTS, experiment, report_of, texts, trial
 
 import ceaco_cli
 from ceaco_cli import InputError
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.public import Report
 from ceaco_cli.report.tables.settings import settings_table
 

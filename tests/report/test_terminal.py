@@ -8,7 +8,7 @@ from helpers import cli
 from made_up import report_of, trial
 from wcwidth import wcswidth
 
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Extent
 from ceaco_cli.report.formats import terminal

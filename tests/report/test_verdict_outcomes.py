@@ -13,7 +13,7 @@ from benchmarks.error_rates import RIVAL_EVENTS, Simulation
 from ceaco_cli import InputError, Instance, Report
 from ceaco_cli.core.outcome import Diversity, Outcome, Step
 from ceaco_cli.experiment.manifest import Manifest
-from ceaco_cli.experiment.planning.plan import plan_definition
+from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.analysis.levels import against_printed
 from ceaco_cli.report.analysis.measures import MEASURES, samples_of
 from ceaco_cli.report.verdicts import FAILS, HOLDS, NO_DIFFERENCE, PARTLY, SMALLER, TIE, TOO_FEW

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ceaco_cli.core.outcome import Diversity, Outcome, Step
-from ceaco_cli.experiment.definition.files import bundled_names, find_experiment, read_experiment
+from ceaco_cli.experiment import plan
+from ceaco_cli.experiment.files import bundled_names, find_experiment, read_experiment
 from ceaco_cli.experiment.manifest import InstanceFacts
-from ceaco_cli.experiment.planning import plan
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.report.analysis.measures import MEASURES

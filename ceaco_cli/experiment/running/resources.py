@@ -1,4 +1,4 @@
-"""Whether trials fit this machine."""
+"""How many of this machine's cores trials get, and whether they fit its memory."""
 
 import os
 import re
@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import joblib
 import psutil
 
+from ceaco_cli.core.settings import Domain
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.routes import reduction_bytes
 from ceaco_cli.experiment.trial import Trial
@@ -17,6 +19,20 @@ FAST_OPTIONS = "--preset fast --trials 1 --time-limit 60"
 GIB = 2**30
 MEMBERSHIPS = Path("/proc/self/cgroup")
 CGROUPS = Path("/sys/fs/cgroup")
+
+
+def count_jobs(jobs: int | None, is_timed: bool = False) -> int:
+    """The cores asked for, or else all. Timed trials would slow each other on one physical core."""
+    if jobs is None and is_timed:
+        return min(joblib.cpu_count(), psutil.cpu_count(logical=False) or joblib.cpu_count())
+    return joblib.cpu_count() if jobs in (None, -1) else Domain(int, 1, 4096).check("jobs", jobs)
+
+
+def cores_to_share(jobs: int | None, scheduler: str | None) -> int:
+    """The cores that trials may divide among themselves. On a cluster, each trial has one."""
+    if scheduler:
+        return 1
+    return min(count_jobs(jobs, is_timed=True), joblib.cpu_count())
 
 
 def available_memory() -> int:

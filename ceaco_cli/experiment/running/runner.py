@@ -10,12 +10,11 @@ from typing import Any
 
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError, log
+from ceaco_cli.experiment.instances import NO_TOUR_EXISTS, compute_bounds
 from ceaco_cli.experiment.manifest import Manifest
-from ceaco_cli.experiment.planning.bounds import NO_TOUR_EXISTS, compute_bounds, with_bounds
-from ceaco_cli.experiment.planning.cores import count_jobs
-from ceaco_cli.experiment.planning.plan import Plan
+from ceaco_cli.experiment.plan import Plan
 from ceaco_cli.experiment.running.observer import BestTours, Observer
-from ceaco_cli.experiment.running.resources import expected_seconds, fitting_jobs, warn_if_slow
+from ceaco_cli.experiment.running.resources import count_jobs, expected_seconds, fitting_jobs, warn_if_slow
 from ceaco_cli.experiment.store import Outcomes, Store
 from ceaco_cli.experiment.store.recorder import Recorder
 from ceaco_cli.experiment.trial import NO_TOUR, Result, Trial
@@ -92,7 +91,7 @@ class Runner:
     def _add_bounds(self) -> set[str]:
         """Compute the bounds. Returns the digests of the instances that they prove to have no tour."""
         bounds = compute_bounds(self.plan.to_bound, self.observer.bounding) if self.plan.to_bound else {}
-        self.manifest = with_bounds(self.plan, bounds) if bounds else self.plan.manifest
+        self.manifest = self.plan.manifest_with_bounds(bounds) if bounds else self.plan.manifest
         unsolvable = {each.digest: each for each in self.plan.to_bound if bounds[each.digest] >= each.penalty}
         self.failures += [f"{instance.name}: {NO_TOUR_EXISTS}" for instance in unsolvable.values()]
         return set(unsolvable)

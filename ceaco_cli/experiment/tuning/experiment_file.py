@@ -10,8 +10,8 @@ import tomli_w
 from ceaco_cli.algorithms import GUIDES
 from ceaco_cli.algorithms.user_code.code import is_path
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.definition.checks import Entries
-from ceaco_cli.experiment.definition.schema import FORMAT_VERSION
+from ceaco_cli.experiment.checks import Entries
+from ceaco_cli.experiment.schema import FORMAT_VERSION
 from ceaco_cli.problem.reading.references import reference_file
 
 _HEADING = """\

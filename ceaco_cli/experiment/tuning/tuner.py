@@ -11,20 +11,21 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
+import numpy as np
+
 from ceaco_cli.core.budget import OVERRUN_SHARE, Budget
+from ceaco_cli.core.history import DRIFT
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.definition.checks import Entries
-from ceaco_cli.experiment.definition.schema import Experiment, check_overrides
-from ceaco_cli.experiment.definition.values import Values, assignments
-from ceaco_cli.experiment.planning.plan import Plan, plan_definition
-from ceaco_cli.experiment.planning.tuned_on import digest_of_cities
-from ceaco_cli.experiment.planning.variants import read_contenders
+from ceaco_cli.experiment.checks import Entries
+from ceaco_cli.experiment.instances import digest_of_cities
+from ceaco_cli.experiment.plan import Plan, plan_definition
 from ceaco_cli.experiment.running.runner import Runner
-from ceaco_cli.experiment.tuning.effects import keys_without_effect, with_common_random_numbers
+from ceaco_cli.experiment.schema import Experiment, check_overrides
 from ceaco_cli.experiment.tuning.experiment_file import check_writable
-from ceaco_cli.experiment.tuning.ranges import BUILT_IN_RANGES, choose_ranges
-from ceaco_cli.experiment.tuning.study import Proposal, Study
+from ceaco_cli.experiment.tuning.study import BUILT_IN_RANGES, Proposal, Study, choose_ranges
+from ceaco_cli.experiment.values import Values, assignments
+from ceaco_cli.experiment.variants import read_contenders
 
 ROUND = 4  # settings of each algorithm that are evaluated side by side
 LISTED_INSTANCES = 10
@@ -33,6 +34,8 @@ INSTANCE_KEYS = ("optimum", "read_as")
 CHECK_FACTOR = 5  # the final comparison has so many times the trials of an evaluation
 
 RunPlan = Callable[[Plan], Runner]  # runs a plan's trials
+# Gives the trials of each of several settings, with common random numbers. A setting that fails has none.
+RunSettings = Callable[[list[Values]], list[list[Outcome]]]
 
 
 class Tuner:
@@ -136,7 +139,8 @@ class Tuner:
             return [[] for _ in settings]
         variants = [study.variant(f"{study.label} probe {n}", each) for n, each in enumerate(settings, 1)]
         own = {"trials": 1, "seed": _derived_seed("probe", self.seed), "stop_at_optimum": False}
-        runner = run(with_common_random_numbers(self._plan_round(variants, own)))
+        plan = self._plan_round(variants, own)
+        runner = run(plan.with_trials(lambda trial: trial.with_recipe(shares_seed=True)))
         return [_outcomes(runner, column) for column in range(len(settings))]
 
     def _plan_round(self, variants: list[Entries], own: Entries) -> Plan:
@@ -194,3 +198,38 @@ def _score(outcomes: list[Outcome], budget: Budget) -> float:
     if any((each.tours_built or 0) > most_tours for each in outcomes):
         return math.inf
     return fmean(math.log(max(each.length, math.ulp(0))) for each in outcomes)
+
+
+def keys_without_effect(keys: Sequence[str], lows: Values, highs: Values, run: RunSettings) -> list[str]:
+    """The keys that change no trial at either end of their ranges, nor at the defaults.
+
+    `gamma` is one if the budget allows no meeting. All settings draw the same random numbers here, so two
+    give the very same trials unless their difference matters.
+    """
+    idle = list(keys)
+    for setting, other_values in ((lows, highs), (highs, lows), ({}, lows)):
+        if not idle:
+            break
+        unchanged, *changed = run([setting, *(setting | {key: other_values[key]} for key in idle)])
+        idle = [key for key, trials in zip(idle, changed, strict=True) if _are_the_same(unchanged, trials)]
+    return idle
+
+
+def _are_the_same(firsts: list[Outcome], seconds: list[Outcome]) -> bool:
+    return bool(firsts and seconds) and all(map(_ran_alike, firsts, seconds))
+
+
+def _ran_alike(first: Outcome, second: Outcome) -> bool:
+    """Whether two trials did the same in the iterations that both ran. Under a time limit they end apart."""
+    last = min(first.iterations_run or 0, second.iterations_run or 0)
+    if not last:
+        return False
+    own, theirs = _course(first, last), _course(second, last)
+    # A trial's last length is measured afresh, and so may be rounded otherwise than the earlier ones.
+    return len(own) == len(theirs) and np.allclose(own, theirs, rtol=DRIFT, atol=0, equal_nan=True)
+
+
+def _course(outcome: Outcome, last: int) -> list[float]:
+    """The numbers that a trial has recorded up to that iteration, without its times."""
+    steps = [(step.iteration or 0, step.tours or 0, step.length) for step in outcome.history]
+    return [number for record in (*steps, *outcome.diversity) if record[0] <= last for number in record]

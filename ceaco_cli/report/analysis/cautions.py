@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import Enum
 from typing import Any, NamedTuple
 
-from ceaco_cli.experiment.definition.claims import ADVANTAGES
+from ceaco_cli.experiment.claims import ADVANTAGES
 from ceaco_cli.report.text import BELOW_OPTIMUM, OVERRAN, format_ratio, listed, sentences
 
 _SAME_SEARCH = "Give all the same local search, or compare them by time"

@@ -10,7 +10,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.core.outcome import Outcome, Step
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.data.summary import Run, Section, once
 

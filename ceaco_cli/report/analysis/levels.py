@@ -9,8 +9,8 @@ import numpy as np
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.core.budget import PAPER_ITERATIONS
-from ceaco_cli.experiment.definition.claims import Claim
-from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
+from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis import fairness, statistics
 from ceaco_cli.report.analysis.cautions import Cause, Caution, explained
 from ceaco_cli.report.analysis.comparison import EVEN_ODDS, LIMIT, PUBLISHED, Comparison, Score, corrected

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
+from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis.effort import ITERATIONS, TOURS, Unit, budget_unit, curves_of, lacking
 from ceaco_cli.report.analysis.statistics import Moments, Sample
 from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, is_shorter, trial_count

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.algorithms.classic import CLASSICS
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis import fairness, statistics
 from ceaco_cli.report.analysis.cautions import Cause, Caution, unaccepted

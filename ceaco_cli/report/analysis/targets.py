@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import Curve, Unit, axis_unit, curve_of, curves_of, wanted_unit
 from ceaco_cli.report.data.summary import Run, Section, error_pct, is_shorter, known
 

@@ -6,10 +6,10 @@ from functools import cache
 
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PAPER_ALGORITHMS, configure
-from ceaco_cli.experiment.definition.schema import PAPER_TRIALS
 from ceaco_cli.experiment.imported.reading import ResultsFile
 from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Manifest, VariantFacts
+from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.paths import CONFIGS
 
 SOURCE = "Feng, You and Liu 2024"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 import numpy as np
 
 from ceaco_cli.core.outcome import Outcome, Step
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
 

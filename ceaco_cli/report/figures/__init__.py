@@ -23,7 +23,7 @@ if "matplotlib" not in sys.modules:
         with suppress(ValueError):
             matplotlib.rcParams["backend"] = _backend
 
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report import outline
 from ceaco_cli.report.data.summary import Section, selected
 from ceaco_cli.report.document import Document

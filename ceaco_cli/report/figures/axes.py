@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import SECONDS, Unit
 from ceaco_cli.report.text import format_effort
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import Curve, Unit, axis_unit, curves_of
 from ceaco_cli.report.analysis.targets import Attempts, targets_of
 from ceaco_cli.report.data.summary import Run, Section, error_pct

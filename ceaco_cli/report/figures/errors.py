@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
 from ceaco_cli.arrays import Reals
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.fairness import on_imported
 from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.analysis.statistics import estimate, means

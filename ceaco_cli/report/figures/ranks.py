@@ -5,7 +5,7 @@ import textwrap
 
 from matplotlib.axes import Axes
 
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis import statistics
 from ceaco_cli.report.analysis.cautions import explained, owners_conditions, unaccepted
 from ceaco_cli.report.analysis.fairness import of_lengths, on_imported

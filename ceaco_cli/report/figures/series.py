@@ -13,7 +13,7 @@ import numpy as np
 from ceaco_cli.arrays import Reals
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import unknown
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import ITERATIONS, SECONDS, Unit, wanted_unit
 from ceaco_cli.report.data.summary import Run, Section
 from ceaco_cli.report.figures.axes import set_curve_axes

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from ceaco_cli.experiment.definition.figures import FigureRequest
-from ceaco_cli.experiment.definition.values import spell
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import VariantFacts
+from ceaco_cli.experiment.values import spell
 from ceaco_cli.report.analysis.statistics import estimate
 from ceaco_cli.report.data.summary import Section, error_pct
 from ceaco_cli.report.figures.axes import far_behind, mark_if_off_scale, off_scale_note, set_range, zoom

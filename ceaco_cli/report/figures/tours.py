@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.report.analysis.effort import axis_unit
 from ceaco_cli.report.data.summary import Section, is_shorter

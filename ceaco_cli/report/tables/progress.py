@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ceaco_cli.algorithms import ALGORITHMS
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.effort import SECONDS
 from ceaco_cli.report.analysis.targets import Attempts, checkpoints_of, pooled, targets_of

@@ -3,9 +3,9 @@
 from operator import itemgetter
 from typing import Any
 
-from ceaco_cli.experiment.definition.figures import CURVES
-from ceaco_cli.experiment.definition.values import assignments
+from ceaco_cli.experiment.figures import CURVES
 from ceaco_cli.experiment.manifest import VariantFacts
+from ceaco_cli.experiment.values import assignments
 from ceaco_cli.report.analysis.effort import SECONDS, wanted_unit
 from ceaco_cli.report.analysis.spending import cores_used
 from ceaco_cli.report.data.summary import Run, Section, fields_of, once

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from ceaco_cli.experiment.definition.claims import Claim
+from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report.analysis.cautions import explained
 from ceaco_cli.report.analysis.comparison import (
     AHEAD,

@@ -16,10 +16,10 @@ from ceaco_cli.algorithms.user_code.pickled import recorded
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PARAMETERS, check_parameter, parameter_domain
 from ceaco_cli.errors import InputError, located, unknown
-from ceaco_cli.experiment.definition.checks import Entries
-from ceaco_cli.experiment.definition.schema import EXPERIMENT_KEYS, Experiment, VariantEntry, layered
-from ceaco_cli.experiment.definition.values import Values, as_option, assignments
+from ceaco_cli.experiment.checks import Entries
 from ceaco_cli.experiment.manifest import VariantFacts
+from ceaco_cli.experiment.schema import EXPERIMENT_KEYS, Experiment, VariantEntry, layered
+from ceaco_cli.experiment.values import Values, as_option, assignments
 from ceaco_cli.problem.values import printable
 
 MAX_VARIANTS = 10_000

@@ -6,11 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from ceaco_cli.errors import InputError, located, log
-from ceaco_cli.experiment.definition.checks import Entries
-from ceaco_cli.experiment.definition.claims import proper_name, resolve_claim
-from ceaco_cli.experiment.definition.figures import resolve_figure
-from ceaco_cli.experiment.definition.files import find_experiment, read_experiment
-from ceaco_cli.experiment.definition.schema import (
+from ceaco_cli.experiment.checks import Entries
+from ceaco_cli.experiment.claims import proper_name, resolve_claim
+from ceaco_cli.experiment.figures import resolve_figure
+from ceaco_cli.experiment.files import find_experiment, read_experiment
+from ceaco_cli.experiment.imported.variants import import_variants, imported_files
+from ceaco_cli.experiment.instances import (
+    instance_facts,
+    load_instances,
+    was_tuned_on,
+    with_nearest_neighbour_lengths,
+    without_penalty,
+)
+from ceaco_cli.experiment.manifest import Layout, Manifest
+from ceaco_cli.experiment.schema import (
     HEADING_KEYS,
     MAX_TRIALS,
     Experiment,
@@ -18,13 +27,8 @@ from ceaco_cli.experiment.definition.schema import (
     VariantEntry,
     check_overrides,
 )
-from ceaco_cli.experiment.manifest import Layout, Manifest
-from ceaco_cli.experiment.planning.baseline import with_nearest_neighbour_lengths
-from ceaco_cli.experiment.planning.imported import import_variants, imported_files
-from ceaco_cli.experiment.planning.instances import instance_facts, load_instances
-from ceaco_cli.experiment.planning.tuned_on import was_tuned_on
-from ceaco_cli.experiment.planning.variants import Variant, build_variants, no_effect, variant_entries
 from ceaco_cli.experiment.trial import Trial, first_trials, key_of
+from ceaco_cli.experiment.variants import Variant, build_variants, no_effect, variant_entries
 from ceaco_cli.paths import digest_of_file
 from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.problem.instance import Instance
@@ -72,6 +76,20 @@ class Plan:
 
         first_trials = {trial.key: trial for trial in trials.values()}
         return replace(self, manifest=rekeyed(self.manifest), first_trials=first_trials)
+
+    def manifest_with_bounds(self, bounds: dict[str, float]) -> Manifest:
+        """Its manifest, with these lower bounds in it. No trial sees them."""
+
+        def bound_of(key: str) -> float | None:
+            instance = self.first_trials[key].instance
+            return without_penalty(bounds.get(instance.digest), instance)
+
+        def bounded(manifest: Manifest) -> Manifest:
+            rows = zip(manifest.instances, manifest.keys, strict=True)
+            instances = [replace(facts, bound=bound_of(keys[0])) for facts, keys in rows]
+            return replace(manifest, instances=instances, parts=list(map(bounded, manifest.parts)))
+
+        return bounded(self.manifest)
 
     def resumed(self, latest_runs: dict[str, str]) -> "Plan":
         """The plan with each variant in the last of these runs that had it, so that none mixes two."""

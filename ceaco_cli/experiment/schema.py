@@ -11,7 +11,7 @@ from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PRESETS, check_parameter
 from ceaco_cli.core.settings import domain_of
 from ceaco_cli.errors import InputError, unknown
-from ceaco_cli.experiment.definition.checks import (
+from ceaco_cli.experiment.checks import (
     Check,
     Entries,
     Table,
@@ -24,8 +24,8 @@ from ceaco_cli.experiment.definition.checks import (
     one_of,
     some_text,
 )
-from ceaco_cli.experiment.definition.claims import Accepted, Claim
-from ceaco_cli.experiment.definition.figures import FigureRequest
+from ceaco_cli.experiment.claims import Accepted, Claim
+from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.imported.results import COLUMNS
 from ceaco_cli.problem.loading import DISTANCES
 from ceaco_cli.problem.reading.options import KINDS

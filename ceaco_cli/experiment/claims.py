@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from ceaco_cli.errors import InputError, located, unknown
-from ceaco_cli.experiment.definition.checks import (
+from ceaco_cli.experiment.checks import (
     Check,
     Table,
     any_table,

@@ -1,21 +1,31 @@
-"""From a definition's instances to the rows of its table."""
+"""From an experiment's instances to the rows of its table, with what is known of each."""
 
 import hashlib
 import os
 from collections import Counter, defaultdict
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
+from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.definition.schema import Experiment, InstanceEntry
 from ceaco_cli.experiment.manifest import InstanceFacts
+from ceaco_cli.experiment.schema import Experiment, InstanceEntry
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.loading import load_all
 from ceaco_cli.problem.reading.references import reference_file, with_references
 from ceaco_cli.problem.reading.tours import with_initial_tour
+from ceaco_cli.problem.reduction import Reduction
 from ceaco_cli.problem.values import printable
+
+# Over all instances of an experiment, so that even a huge one waits a second or two at most.
+MOST_NEAREST_NEIGHBOUR_CITIES = 15_000
+NO_TOUR_EXISTS = "no tour avoids the missing edges, as the bound proves"
 
 
 def load_instances(experiment: Experiment, folder: Path) -> list[Instance]:
@@ -123,3 +133,81 @@ def instance_facts(instance: Instance) -> InstanceFacts:
 def without_penalty(length: float | None, instance: Instance) -> float | None:
     """The length, or None if it has a missing edge in it."""
     return length if length is not None and length < instance.penalty else None
+
+
+def with_nearest_neighbour_lengths(
+    facts: list[InstanceFacts], instances: list[Instance]
+) -> list[InstanceFacts]:
+    """The facts with that length added, as far as time allows. A rival worth beating ought to beat it."""
+    cities_left = MOST_NEAREST_NEIGHBOUR_CITIES
+    completed = []
+    for known, instance in zip(facts, instances, strict=True):
+        length = None
+        if instance.cities <= cities_left and instance.route.is_plain:
+            cities_left -= instance.cities
+            length = without_penalty(_nearest_neighbour_length(instance), instance)
+        completed.append(replace(known, nearest_neighbour_length=length))
+    return completed
+
+
+def _nearest_neighbour_length(instance: Instance) -> float:
+    """From city 0. The colonies' own routine needs numba and an n × n graph, which planning does without."""
+    remoteness = _remoteness(instance)
+    tour = [0]
+    barred = np.zeros(instance.cities)
+    for _ in range(1, instance.cities):
+        barred[tour[-1]] = np.inf
+        tour.append(int((remoteness(tour[-1]) + barred).argmin()))
+    return instance.tour_length(tour)
+
+
+def _remoteness(instance: Instance) -> Callable[[int], Reals]:
+    """For a city, a number for each city that grows with the distance between them."""
+    if instance.weights is not None:
+        return instance.weights.__getitem__
+    axes = instance.embedding.T.copy()
+    order = {"MAN": 1, "MAX": np.inf}.get(instance.metric, 2)
+    return lambda city: np.linalg.norm(axes - axes[:, city, None], order, axis=0)
+
+
+def digest_of_cities(instance: Instance) -> str:
+    """A digest that stays the same under another metric, rounding, route or order of the cities.
+
+    Numbers count in single precision, in which many files hold them.
+    """
+    if instance.weights is None:
+        assert instance.coordinates is not None
+        rows = instance.coordinates.astype("<f4")
+    else:
+        rows = instance.weights.astype("<f4")
+        rows.sort(axis=1)
+    rows += 0  # makes 0 of −0
+    return hashlib.sha256(b"".join(sorted(row.tobytes() for row in rows))).hexdigest()[:32]
+
+
+def was_tuned_on(instance: Instance, digests: Collection[str]) -> bool:
+    """`digests` are the values of `tuned_on`. In files up to ceaco 0.3 they are those of whole instances."""
+    return bool(digests) and (digest_of_cities(instance) in digests or instance.digest in digests)
+
+
+def compute_bounds(
+    instances: list[Instance], on_progress: Callable[[Instance, float], None]
+) -> dict[str, float]:
+    """The bound of each instance, by its digest. Refuses before any work if one would take too long."""
+    from ceaco_cli.core.bound import check_size
+
+    distinct = {instance.digest: instance for instance in instances}
+    for instance in distinct.values():
+        check_size(instance)
+    return {digest: _bound(each, partial(on_progress, each)) for digest, each in distinct.items()}
+
+
+def _bound(instance: Instance, on_progress: Callable[[float], None]) -> float:
+    from ceaco_cli.core.bound import lower_bound
+
+    if instance.route.is_plain:
+        return lower_bound(instance, on_progress)
+    reduction = Reduction(instance)
+    bound = lower_bound(reduction.closed, on_progress)
+    # Taking off the surplus rounds, and must not lift the bound above the best route.
+    return reduction.length_of(bound if instance.integral else bound * (1 - instance.tolerance))

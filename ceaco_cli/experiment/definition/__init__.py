@@ -1,1 +1,0 @@
-"""What an experiment file may say, and the checks of it."""

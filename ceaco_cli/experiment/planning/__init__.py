@@ -1,1 +1,0 @@
-"""From a checked definition to the trials that it asks for."""
