@@ -191,6 +191,9 @@ class _Planner:
             raise InputError("instances is missing")
         variants, effective = build_variants(experiment, overrides, folder)
         self.effective |= effective
+        for variant in variants:
+            with located(f"variant {variant.facts.name!r}"):
+                variant.solver.check_trials(settings.trials)
         for caution in dict.fromkeys(filter(None, (variant.solver.caution for variant in variants))):
             log.warning("%s", caution)
         # What is given from Python starts in the current folder.
