@@ -158,7 +158,7 @@ def test_zeros_are_kept_on_request():
 
 def test_a_zero_may_mean_no_edge_unless_the_cities_are_in_one_place():
     content = table(with_cells(0, (0, 1), (1, 0)))
-    with pytest.raises(InputError, match=r"row 1, column 2 is 0.* write inf .* --read-as matrix"):
+    with pytest.raises(InputError, match=r"from city 1 to city 2 is 0.* write inf .* --read-as matrix"):
         read(content)
     assert read(content, read_as="matrix")[0].distance(0, 1) == 0
     points = np.array([[0, 0], [0.3, 0], [40, 1], [7, 90], [55, 60]])

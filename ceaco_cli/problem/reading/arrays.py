@@ -58,6 +58,11 @@ def _read_one(array: Reals, reading: Reading) -> Problem:
         raise InputError("there are no cities")
     is_square = rows == columns and reading.allows(MATRIX_KINDS)
     if is_square and (reading.kind or rows not in (2, 3) or has_no_diagonal(array)):
+        has_labels = rows > 3 and np.isnan(array[0, 0]) and array[1, 1] == 0  # as numpy.genfromtxt reads them
+        if has_labels and not reading.kind and (array[0, 1:] == array[1:, 0]).all():
+            raise InputError(
+                "the first row and column may hold labels; leave them out, or else give --read-as matrix"
+            )
         return matrix_instance(array, reading)
     if columns in (2, 3) and reading.kind == "xy" and not reading.columns:
         return points.instance(array, reading)

@@ -75,6 +75,8 @@ def _find(grid: Grid, reading: Reading) -> _Matrix | None:
         matrix = _after_labels(grid, int(np.flatnonzero(has_words)[-1]) + 1)
         return matrix or _after_labels(grid[:, np.argsort(~has_words, kind="stable")], int(has_words.sum()))
     plain = _after_labels(grid, 0)
+    if plain and plain.shape == "square" and len(plain.header) == plain.cities:
+        return plain
     numbered = _after_labels(grid, 1) if last_rows[:, 0].whole.all() else None
     if numbered and (ids := ids_or_names(numbered.labels)[0]):
         are_plainly_labels = numbered.header or ids == list(range(ids[0], ids[0] + len(ids)))
@@ -179,14 +181,10 @@ def _are_labels(matrix: _Matrix, reading: Reading) -> bool:
         is_doubtful = is_in_order and len(ids) > 4 and not text
     else:  # unlike the diagonal, the corner is empty or has a title
         others = matrix.cells.values
-        could_be_distances = matrix.cells.whole.all() and ids.max() <= 2 * others.max()
         is_metric = (np.abs(ids - ids[:, None]) <= others + 1) & (others <= ids + ids[:, None] + 1)
-        if (
-            is_numbered
-            or roles_of([text])[0]
-            or not could_be_distances
-            or (is_in_order and not is_metric.all())
-        ):
+        is_in_range = text and not is_in_order and ids.max() <= 2 * others.max()
+        could_be_distances = matrix.cells.whole.all() and (is_metric.mean() > 0.9 or is_in_range)
+        if is_numbered or roles_of([text])[0] or not could_be_distances:
             return True
         raise corner.error(
             "the first row and column may hold labels or distances. Write id in the corner if they are "
@@ -283,7 +281,7 @@ def matrix_instance(
     if reading.kind != "directed-matrix":
         mirror_triangle(weights, reading, otherwise="--read-as directed-matrix")
     if reading.kind is None:
-        check_zeros(weights, "--read-as matrix")
+        check_zeros(weights, ids or names, "--read-as matrix")
     mark_missing_edges(weights, reading, cells)
     return from_weights(weights, reading.name or "matrix", ids, names)
 
@@ -339,7 +337,7 @@ def mark_missing_edges(weights: Reals, reading: Reading, cells: Grid | None = No
     weights[(weights == -1) | marks_no_edge(weights)] = np.inf
 
 
-def check_zeros(weights: Reals, option: str) -> None:
+def check_zeros(weights: Reals, labels: Sequence[object] | None, option: str) -> None:
     """Two cities in one place are 0 apart, but then they are about equally far from each other city."""
     zeros = weights == 0
     np.fill_diagonal(zeros, False)
@@ -354,7 +352,8 @@ def check_zeros(weights: Reals, option: str) -> None:
                 "the first row and the first column hold only zeros. If they pad the matrix so that cities "
                 f"count from 1, remove them; if they are a city that costs nothing to reach, give {option}"
             )
+        labels = labels or range(1, len(weights) + 1)
         raise InputError(
-            f"the distance in row {city + 1}, column {other + 1} is 0, although the cities are not in one "
-            f"place. If a 0 means no edge, write inf in its place; if it means a free edge, give {option}"
+            f"the distance from city {labels[city]} to city {labels[other]} is 0, although they are not in "
+            f"one place. If a 0 means no edge, write inf there; if it means a free edge, give {option}"
         )

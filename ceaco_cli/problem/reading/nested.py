@@ -154,8 +154,7 @@ def _read_by_city(mapping: Mapping[Any, Any], reading: Reading) -> list[Problem]
         rows = [(a, b, distance) for a in mapping for b, distance in mapping[a].items()]
         (problem,) = _read_rows([_FORWARDS, *rows], replace(reading, kind=kind))
     else:
-        header = [("id", *"xyz"[: len(first)])] if len(first) in (2, 3) and len(first) != len(mapping) else []
-        (problem,) = _read_lists(mapping, header, reading)
+        (problem,) = _read_lists(mapping, reading)
     if problem.weights is None or not problem.directed or direction == _FORWARDS:
         return [problem]
     if direction == _BACKWARDS:
@@ -169,14 +168,15 @@ def _read_by_city(mapping: Mapping[Any, Any], reading: Reading) -> list[Problem]
     return [problem]
 
 
-def _read_lists(mapping: Mapping[Any, Any], header: list[Any], reading: Reading) -> list[Problem]:
+def _read_lists(mapping: Mapping[Any, Any], reading: Reading) -> list[Problem]:
     """Two or three cities with as many numbers each are points, unless those make an empty diagonal."""
     rows = list(mapping.values())
     if len(rows) in (2, 3) and all(len(row) == len(rows) for row in rows):
         is_matrix = reading.kind or all(text_of(row[i]) in ("0", "inf", "") for i, row in enumerate(rows))
         if is_matrix and reading.allows(MATRIX_KINDS):
             return [matrix_instance(as_reals(rows), reading, *ids_or_names(list(map(text_of, mapping))))]
-        header = [("id", *"xyz"[: len(rows)])]
+    # Two numbers are left untitled, since they may be degrees.
+    header = {2: [("id", "V1", "V2")], 3: [("id", "x", "y", "z")]}.get(len(rows[0]), [])
     return _read_rows([*header, *((key, *row) for key, row in mapping.items())], reading)
 
 

@@ -163,7 +163,7 @@ def from_columns(table: Table, columns: list[int], reading: Reading) -> Problem:
         reading.note("a pair that is listed once holds in both directions")
         matrix[once.T] = matrix.T[once.T]
     if not reading.kind:
-        check_zeros(matrix, "--read-as pairs")
+        check_zeros(matrix, ids or names, "--read-as pairs")
     return from_weights(matrix, reading.name or "pairs", ids, names)
 
 

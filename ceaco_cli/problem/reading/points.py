@@ -88,7 +88,7 @@ def from_columns(table: Table, axes: list[int], reading: Reading, ids: int | Non
     else:
         units.check_one_unit(table, axes, reading)
     if kind is None:
-        check_not_degrees(points, is_titled=names_axes(roles_of(titles)))
+        check_not_degrees(points, names_axes(roles_of(titles)), columns_option(table.header, axes[:2]))
         if len(table.header) == 2 and not reading.columns and not has_axes(titles):
             _check_not_edges(points, reading)
     if len(table.header) > 2 or (any(titles) and not names_axes(roles_of(titles))):
@@ -110,9 +110,9 @@ def instance(
     return Problem.from_coordinates(degrees, name, "GREAT_CIRCLE", ids=ids, names=names)
 
 
-def check_not_degrees(points: Reals, is_titled: bool = False) -> None:
+def check_not_degrees(points: Reals, is_titled: bool = False, first_two: str = "--columns 1,2") -> None:
     if np.isfinite(points).all() and (kinds := units.kinds_of_degrees(points[:, :2], is_titled)):
-        chosen = "" if points.shape[1] == 2 else "--columns for the first two and "
+        chosen = "" if points.shape[1] == 2 else f"{first_two} "
         options = [*(f"{chosen}--read-as {kind}" for kind in kinds), "--read-as xy"]
         raise ambiguous("the coordinates may be degrees on the globe or points in a plane", options)
 
@@ -214,10 +214,11 @@ def _holds_ids(table: Table, numbers: list[int], reading: Reading) -> bool:
     distinct = len(np.unique(labels.values))
     is_numbered = np.ptp(labels.values[labels.numeric]) < len(labels) <= distinct + len(labels) // 10
     if not table.body.is_array:
-        # Whole numbers that rise are no coordinate beside fractions, nor where the user has said xy.
-        stand_out = reading.kind == "xy" or not table.body[:, numbers[1:3]].whole.all(axis=0).any()
-        is_distinct = distinct == len(labels) and not title
-        return bool(is_numbered or (stand_out and (is_distinct or (np.diff(labels.values) > 0).all())))
+        rises = (np.diff(labels.values) > 0).all()
+        # Different whole numbers are no coordinate beside fractions, nor where the user has said xy.
+        stands_out = reading.kind == "xy" or not table.body[:, numbers[1:3]].whole.all(axis=0).any()
+        is_distinct = rises or (distinct == len(labels) and not title)
+        return bool(is_numbered or (stands_out and is_distinct) or (rises and len(labels) > 4))
     if len(labels) < 4 or (np.diff(labels.values) != 1).any() or labels.values[0] not in (0, 1):
         return False
     if len(numbers) == 3 and not reading.name:  # programs are promised that n × 3 is x, y and z

@@ -127,13 +127,19 @@ def _is_heading(row: Grid, body: Grid) -> bool:
         return False
     if others[:2] == ["0", "1"] and is_counting(others) and (not first or roles_of([first]) == ["id"]):
         return True
-    numbers_columns = first == "0" and is_counting(texts)
-    counts_rows = first == str(len(body)) and others in (["2"], [first]) and len(body) > 2
-    if not (numbers_columns or counts_rows) or not (row.numeric == body[0].numeric).all():
+    numbers_columns = is_counting(texts)
+    counts_rows = first == str(len(body)) and len(body) > 2
+    if not (numbers_columns or counts_rows):
         return False
+    if (row.numeric != body[0].numeric).any():
+        return numbers_columns
+    is_usual = first == "0" if numbers_columns else others in (["2"], [first])
     written = body[:MOST_ROWS_ABOVE, : len(texts)].texts()
-    if len(body) > 2 and all("." in text or "," in text for text in written):
-        return True
+    stands_out = (
+        len(body) > 2 and all("." in text or "," in text for text in written) and "." not in "".join(texts)
+    )
+    if is_usual == stands_out:  # one sign alone leaves a doubt
+        return is_usual
     role = "a header that numbers the columns, as pandas writes" if numbers_columns else "a count of the rows"
     otherwise = "give --columns 1,2" if len(texts) == 2 else "write titles such as id, x and y above it"
     raise row.error(f"{row.quoted()} may be {role}; if so, remove the line. If it is a city, {otherwise}")

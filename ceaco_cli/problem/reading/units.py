@@ -55,8 +55,8 @@ def kinds_of_degrees(points: Reals, is_titled: bool = False) -> list[str]:
     spread = np.ptp(points, axis=0)
     is_far = nearest > np.maximum(5, spread / 2)
     chance = (spread / np.maximum(nearest + spread, 1)) ** (len(points) - 1)
-    is_regional = (is_far & (chance < 0.01)).any() and (not is_titled or (nearest > 2 * spread).all())
-    is_worldwide = points.min() < -100 and points.max() > 100 and not is_titled
+    is_regional = is_far.any() and chance.prod() < 0.005 and (not is_titled or (nearest > 2 * spread).all())
+    is_worldwide = points.min() < -30 and sizes.max() > 100 and not is_titled
     limits = {"latlon": (90, 180), "lonlat": (180, 90)}
     return [
         kind for kind, limit in limits.items() if (is_regional or is_worldwide) and (sizes <= limit).all()
