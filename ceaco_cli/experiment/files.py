@@ -48,9 +48,9 @@ def find_experiment(reference: str, base: Path = Path(), stored: Sequence[str] =
 
 def read_experiment(path: Path) -> Experiment:
     with located(path):
-        if path.stat().st_size > MAX_FILE_BYTES:
+        # A pipe and a gzipped file show their size only once they are read.
+        if path.stat().st_size > MAX_FILE_BYTES or len(text := read_text(path)) > MAX_FILE_BYTES:
             raise InputError(f"an experiment file may have up to {MAX_FILE_BYTES:,} bytes")
-        text = read_text(path)
         try:
             entries = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:

@@ -1,5 +1,6 @@
 """What an experiment may say, and what is refused before any trial."""
 
+import gzip
 import os
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from ceaco_cli.experiment.files import MAX_FILE_BYTES
 from ceaco_cli.experiment.plan import MAX_INCLUDE_DEPTH, plan_definition, plan_file
 
 FUNCTIONS = """
+import gzip
 import os
 def with_rho(instance, seed, budget, rho=0.5, beta=2): return range(instance.cities)
 def with_any(instance, seed, budget, **keywords): return keywords.get("trials") or range(instance.cities)
@@ -106,8 +108,10 @@ def test_the_limit_on_trials_is_for_all_included_experiments_together():
         plan_definition({"include": [f"e{seed}" for seed in range(11)]}, {})
 
 
-def test_a_file_past_the_limit_is_refused_unread():
+def test_a_file_past_the_limit_is_refused():
     os.truncate(write("e.toml", "instances = 'uniform50'"), MAX_FILE_BYTES + 1)
+    assert "up to 4,000,000 bytes" in cli("run", "e.toml", code=2).stderr
+    Path("e.toml").write_bytes(gzip.compress(b"#" * (MAX_FILE_BYTES + 1)))
     assert "up to 4,000,000 bytes" in cli("run", "e.toml", code=2).stderr
 
 
