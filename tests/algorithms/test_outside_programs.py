@@ -239,6 +239,14 @@ def test_its_children_end_when_a_process_above_it_is_killed(generation):
     finish(command, 1)
 
 
+def test_each_trial_of_one_process_has_its_own_time_and_stderr():
+    script = 'if mkdir first; then echo early >&2; timeout 1 sh -c "while :; do :; done"; exit 1; fi; '
+    file = experiment(script + "mkdir second && exit 2; give 14", "{seed}", trials=3)
+    result = cli("run", file, "--jobs", 1, "--format", "json", code=1)
+    assert result.stderr.count("early") == 1
+    assert [trial["cpu_seconds"] < 0.05 for trial in json.loads(result.stdout)["runs"][0]["trials"]] == [True]
+
+
 def test_a_tour_after_the_grace_does_not_count():
     trial = trial_of("trap '' TERM; give 18; sleep 1; give 14; sleep 200", keys="time_limit = 0.5")
     assert (trial["length"], trial["overran"]) == (18, False)

@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,38 +21,37 @@ from ceaco_cli.problem.values import printable
 from ceaco_cli.processes import descendants, is_alive, kill_descendants
 
 QUOTED_LINES = 5  # of the program's stderr
-QUOTED_BYTES = 1000
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {keeper.__name__} import main; main()"
+
+
+@cache
+def _keeper() -> Any:
+    """It has a session of its own, so that Ctrl-C cannot make a program end early with a poor tour."""
+    keeper.adopt_orphans()  # in case the keeper is killed first
+    return subprocess.Popen(
+        [sys.executable, "-I", "-S", "-c", _START, *map(str, sys.path), str(PACKAGE.parent)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
 
 
 class Program:
-    """It runs under a `keeper`, in a session of its own, so that Ctrl-C cannot make it end early."""
+    """A process runs one at a time, through its `keeper`."""
 
     def __init__(self, arguments: Sequence[str], folder: Path, scratch: str) -> None:
-        keeper.adopt_orphans()  # in case the keeper is killed first
-        self._keeper: Any = subprocess.Popen(
-            [sys.executable, "-I", "-S", keeper.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-        orders = [arguments, str(folder), scratch, [*map(str, sys.path), str(PACKAGE.parent)]]
-        assert self._keeper.stdin and self._keeper.stdout
-        self._keeper.stdin.write(f"{json.dumps(orders)}\n".encode())
-        self._keeper.stdin.flush()
+        if _keeper().poll() is not None:
+            _keeper.cache_clear()
+        self._keeper = _keeper()
+        self._order(json.dumps([arguments, str(folder), scratch]))
         self._facts: dict[str, Any] = json.loads(self._keeper.stdout.readline() or "{}")
         if "date" not in self._facts:
-            _, complaint = self._keeper.communicate()
-            reason = self._facts.get("error") or complaint.decode(errors="replace")
-            raise InputError(f"{arguments[0]} cannot be started: {reason}")
+            raise InputError(f"{arguments[0]} cannot be started: {self._facts.get('error', 'it was killed')}")
         self.start_date: float = self._facts["date"]
-        self._stderr = b""
         self._asked_to_end: list[psutil.Process] | None = None
-        self._had_children = False  # when it was stopped
-        self._readers = [threading.Thread(target=job, daemon=True) for job in (self._listen, self._keep_tail)]
-        for reader in self._readers:
-            reader.start()
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
 
     @property
     def is_running(self) -> bool:
@@ -65,31 +65,25 @@ class Program:
     @property
     def cpu_seconds(self) -> float | None:
         """The processor time of all its processes, once they are killed. None where it cannot be known."""
-        if sys.platform == "win32" or (sys.platform != "linux" and self._had_children):
+        if sys.platform == "win32" or "cpu_seconds" not in self._facts:
             return None
-        return round(self._facts["cpu_seconds"], 6) if "cpu_seconds" in self._facts else None
+        had_children = max(self._facts["killed"], len(self._asked_to_end or [])) > 1
+        return None if had_children and sys.platform != "linux" else round(self._facts["cpu_seconds"], 6)
 
     def ask_to_end(self) -> None:
         """Send SIGTERM to all its processes, unless that has been done."""
         if self._asked_to_end is None:
             self._asked_to_end = descendants(self._facts["keeper"])
-            self._had_children = len(self._asked_to_end) > 1
             for process in self._asked_to_end:
                 with suppress(psutil.Error):
                     process.terminate()
 
     def kill(self) -> None:
-        """Kill all its processes, and dismiss the keeper."""
-        self._had_children |= kill_descendants(self._facts["keeper"]) > 1
-        with suppress(OSError), self._keeper.stdin as orders:
-            orders.write(b"done")
-        if self._keeper.wait():  # it was killed, and has left its processes to us
+        """Kill all its processes."""
+        self._order("kill")
+        self._listener.join()
+        if "cpu_seconds" not in self._facts:  # the keeper was killed, and has left them to us
             kill_descendants(os.getpid())
-        if sys.platform not in ("linux", "win32"):  # there, only their process group leads to the orphans
-            with suppress(OSError):
-                os.killpg(self._keeper.pid, signal.SIGKILL)
-        for reader in self._readers:
-            reader.join(1)
 
     def check_exit(self) -> None:
         """Raise InputError if the program has crashed or reported an error."""
@@ -101,17 +95,17 @@ class Program:
 
     def failure(self, reason: str) -> InputError:
         """An error with this reason and the end of the program's stderr."""
-        lines = self._stderr.decode(errors="replace").strip().splitlines()[-QUOTED_LINES:]
+        lines = self._facts.get("stderr", "").strip().splitlines()[-QUOTED_LINES:]
         quoted = "".join(f"\n    {printable(line)}" for line in lines)
         return InputError(f"{reason}. Its stderr ends with:{quoted}" if lines else reason)
 
-    def _listen(self) -> None:
-        with self._keeper.stdout as replies:
-            for line in replies:
-                self._facts |= json.loads(line)
-        self._facts.setdefault("status", self._keeper.wait() or 1)
+    def _order(self, line: str) -> None:
+        with suppress(OSError):  # the keeper has died, as the next read will show
+            self._keeper.stdin.write(f"{line}\n".encode())
+            self._keeper.stdin.flush()
 
-    def _keep_tail(self) -> None:
-        with self._keeper.stderr as stream:
-            while block := stream.read1(2**16):
-                self._stderr = (self._stderr + block)[-QUOTED_BYTES:]
+    def _listen(self) -> None:
+        while "cpu_seconds" not in self._facts and (line := self._keeper.stdout.readline()):
+            self._facts |= json.loads(line)
+        if "cpu_seconds" not in self._facts:
+            self._facts.setdefault("status", self._keeper.wait() or 1)
