@@ -27,12 +27,14 @@ from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report import outline
 from ceaco_cli.report.data.summary import Section, selected
 from ceaco_cli.report.document import Document
-from ceaco_cli.report.figures import convergence, errors, ranks, series, sweep, tours, verdicts
+from ceaco_cli.report.figures import convergence, errors, ranks, series, sweep, tours
 from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw
-from ceaco_cli.report.figures.style import Chart, style, to_bytes
+from ceaco_cli.report.figures.style import style, to_bytes
+from ceaco_cli.report.figures.tours import draw_solution
+from ceaco_cli.report.figures.verdicts import draw_verdicts
 from ceaco_cli.report.verdicts import Verdict
 
-__all__ = ["Canvas", "Drawing", "NothingToDraw", "to_bytes"]
+__all__ = ["Canvas", "Drawing", "NothingToDraw", "draw_solution", "draw_verdicts", "to_bytes"]
 
 _KINDS = {
     "sweep": sweep.draw_sweep,
@@ -57,18 +59,6 @@ def draw_request(section: Section, request: FigureRequest, canvas: Canvas) -> Dr
         raise NothingToDraw("no trial is stored")
     with style():
         return _KINDS[request.kind](section, request, canvas)
-
-
-def draw_verdicts(judged: list[Verdict], canvas: Canvas, in_brief: bool = False) -> Drawing:
-    """Every comparison, or `in_brief` one each of a dozen claims. Raises NothingToDraw if none was judged."""
-    with style():
-        return verdicts.draw_in_brief(judged, canvas) if in_brief else verdicts.draw(judged, canvas)
-
-
-def draw_solution(section: Section) -> Chart:
-    """The best tour beside its convergence, which `solve --plot` writes."""
-    with style():
-        return tours.draw_with_convergence(section, Canvas.of([section]))
 
 
 def of_opening(report: Document, canvas: Canvas) -> Iterator[Drawn]:

@@ -21,7 +21,7 @@ from ceaco_cli.report.figures.canvas import (
     shortened,
 )
 from ceaco_cli.report.figures.convergence import plot_convergence
-from ceaco_cli.report.figures.style import Chart
+from ceaco_cli.report.figures.style import Chart, style
 from ceaco_cli.report.text import format_length
 
 MAX_MARKED_CITIES = 1000
@@ -39,8 +39,10 @@ def draw_tours(section: Section, request: FigureRequest, canvas: Canvas) -> Draw
     return Drawing("tours", panel_caption(section, "The best tour found."), figure)
 
 
-def draw_with_convergence(section: Section, canvas: Canvas) -> Chart:
-    """A row for each instance. A set has one, with the tour of its first instance."""
+@style()
+def draw_solution(section: Section) -> Chart:
+    """Each best tour beside its convergence, for `solve --plot`. A set shows its first tour."""
+    canvas = Canvas.of([section])
     subjects = panel_subjects(section)
     request = FigureRequest("convergence")
     unit = axis_unit(section, request)

@@ -10,7 +10,7 @@ from matplotlib.transforms import blended_transform_factory
 from ceaco_cli.report.analysis.comparison import Comparison
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.figures.canvas import CHARACTER_WIDTH, Canvas, Drawing, NothingToDraw, shortened
-from ceaco_cli.report.figures.style import INK
+from ceaco_cli.report.figures.style import INK, style
 from ceaco_cli.report.tables.verdicts import chosen, opponent
 from ceaco_cli.report.text import sentences
 from ceaco_cli.report.verdicts import NOT_JUDGED, Verdict
@@ -27,20 +27,17 @@ _OF_THE_WEAKEST = (
 _FILLED = "A filled point is a difference that the test detects."
 
 
-def draw(verdicts: list[Verdict], canvas: Canvas) -> Drawing:
-    """A row for each comparison that the table of verdicts shows."""
+@style()
+def draw_verdicts(verdicts: list[Verdict], canvas: Canvas, in_brief: bool = False) -> Drawing:
+    """A row for each comparison or, `in_brief`, for each claim that a report of many opens on."""
+    if in_brief:
+        brief = [replace(each, comparisons=[each.least_favourable]) for each in _judged(chosen(verdicts))]
+        return _draw(brief, canvas, _OF_THE_WEAKEST, is_wide=True)
     judged = _judged(verdicts)
     rows = sum(1 + len(verdict.shown) for verdict in judged)
     if rows > MAX_ROWS:
         raise NothingToDraw(f"it has room for {MAX_ROWS} rows")
     return _draw(judged, canvas, _OF_ALL, is_wide=rows > COLUMN_ROWS)
-
-
-def draw_in_brief(verdicts: list[Verdict], canvas: Canvas) -> Drawing:
-    """One row for each claim that a report of many opens on, so that the figure fits a screen."""
-    judged = _judged(chosen(verdicts))
-    brief = [replace(verdict, comparisons=[verdict.least_favourable]) for verdict in judged]
-    return _draw(brief, canvas, _OF_THE_WEAKEST, is_wide=True)
 
 
 def _judged(verdicts: list[Verdict]) -> list[Verdict]:

@@ -17,9 +17,8 @@ def render_csv(report: Document) -> str:
     if report.layout == "wide":
         from ceaco_cli.report.tables.wide import wide_records
 
-        return _to_csv(
-            report, [record for section in report.sections for record in wide_records(section, report.cells)]
-        )
+        rows = [record for section in report.sections for record in wide_records(section, report.cells)]
+        return _to_csv(report, rows)
     return _to_csv(report, records.run_records(report.sections))
 
 
@@ -41,9 +40,8 @@ def render_series(report: Document) -> str:
 
 def _trials_to_csv(report: Document, trials: list[records.Record]) -> str:
     times = ("seconds", "cpu_seconds")
-    return _to_csv(
-        report, [trial | {key: trial[key] and round(trial[key], 4) for key in times} for trial in trials]
-    )
+    rounded = [trial | {key: trial[key] and round(trial[key], 4) for key in times} for trial in trials]
+    return _to_csv(report, rounded)
 
 
 def _to_csv(report: Document, rows: list[records.Record], **options: Any) -> str:
