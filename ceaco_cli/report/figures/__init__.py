@@ -32,7 +32,6 @@ from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw
 from ceaco_cli.report.figures.style import style, to_bytes
 from ceaco_cli.report.figures.tours import draw_solution
 from ceaco_cli.report.figures.verdicts import draw_verdicts
-from ceaco_cli.report.verdicts import Verdict
 
 __all__ = ["Canvas", "Drawing", "NothingToDraw", "draw_solution", "draw_verdicts", "to_bytes"]
 
