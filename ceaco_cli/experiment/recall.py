@@ -49,9 +49,11 @@ def _last_run(store: Store, name: str | None) -> tuple[Manifest, Outcomes] | Non
     return last, outcomes
 
 
-def _table_of(manifest: Manifest) -> list[list[str]]:
-    sections = manifest.sections()
-    return [[each.name for each in (section, *section.instances, *section.variants)] for section in sections]
+def _table_of(manifest: Manifest) -> list[object]:
+    return [
+        (section.name, [each.name for each in section.instances], [each.name for each in section.variants])
+        for section in manifest.sections()
+    ]
 
 
 def _with_changes(manifest: Manifest, file: Path | None) -> Manifest:

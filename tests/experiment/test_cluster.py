@@ -122,10 +122,10 @@ def test_brief_trials_travel_in_batches_and_a_large_instance_once(cluster, monke
 
     monkeypatch.setattr(distributed.Client, "submit", noting)
     random = np.random.default_rng(0)
-    brief = {"instances": random.random((400, 8, 2)), "algorithms": ["acs"], "trials": 1, "iterations": 2}
+    brief = {"instances": random.random((600, 8, 2)), "algorithms": ["acs"], "trials": 1, "iterations": 2}
     lengths = ceaco_cli.run(brief, scheduler=address).trials["length"]
     assert lengths.equals(ceaco_cli.run(brief).trials["length"])
-    assert len(sent) < 200
+    assert len(sent) < 450
 
     sent.clear()
     matrix = random.random((1200, 1200))

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -268,6 +267,6 @@ def _remedy(answer: Any, cities: int) -> str:
         return ". Return the tour alone; ceaco measures its length"
     if set(sizes) == {2}:
         return ". Return the cities in their order, and not edges or points"
-    if set(sizes) == {1} and all(isinstance(part, Real) and part >= 1 for part in parts) and cities in parts:
+    if set(sizes) == {1} and 0 not in parts and cities in parts:
         return ". Count the cities from 0"
     return ""

@@ -28,7 +28,7 @@ from ceaco_cli.experiment.trial import Failure, Result, Trial
 from ceaco_cli.jit.cache import package_digest
 
 CONNECT_SECONDS = 3
-SPARE_JOBS = 64  # beyond the workers' threads, so that workers which join late find work
+SPARE_BATCHES = 64  # sent beyond the workers' threads, so that workers which join late find work
 LARGE_BYTES = 20_000  # an instance or a solver of this size travels only once
 KEPT_PARTS = 256
 LOOK_SECONDS = 0.2  # between looks at whether a trial must be stopped
@@ -56,7 +56,14 @@ class Cluster(DaskDistributedBackend):
             with warnings.catch_warnings():
                 # One advises to send large parts as we do, and the other says that tasks were left undone.
                 warnings.filterwarnings("ignore", category=UserWarning, module="distributed|joblib")
-                parallel = joblib.Parallel(-1, self, "generator_unordered", 0, None, "n_jobs", batch_size)
+                parallel = joblib.Parallel(
+                    -1,
+                    self,
+                    "generator_unordered",
+                    0,
+                    pre_dispatch=f"n_jobs + {SPARE_BATCHES}",
+                    batch_size=batch_size,
+                )
                 for position, result in parallel(tasks):
                     yield trials[position], result
         except (CancelledError, OSError):
@@ -67,7 +74,13 @@ class Cluster(DaskDistributedBackend):
             self.client.close(timeout=1)
 
     def effective_n_jobs(self, n_jobs: int) -> int:
-        return sum(self.client.nthreads().values()) + SPARE_JOBS
+        """At 1, joblib would run the trials here."""
+        self.threads = max(2, sum(self.client.nthreads().values()))
+        return self.threads
+
+    def batch_completed(self, batch_size: int, duration: float) -> None:
+        """A batch has spent most of that time behind the spare ones."""
+        super().batch_completed(batch_size, duration * self.threads / (self.threads + SPARE_BATCHES))
 
     def submit(self, batch: Any, callback: Callable[[Any], None]) -> Any:
         def pass_on_error(future: Any) -> None:  # joblib would wait for ever
