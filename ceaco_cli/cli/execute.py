@@ -39,8 +39,8 @@ def resumable(options: dict[str, Any], plan: Plan, describe: Callable[[], str]) 
             raise
         is_repeatable = all(trial.is_repeatable for trial in plan.first_trials.values())
         changes = ["without --fresh"] * options["fresh"] + ["with --resume"] * (not is_repeatable)
-        how = " and ".join(changes) or "again"
-        raise KeyboardInterrupt(f"{describe()}; run the same command {how} to resume.") from None
+        how = f"{' and '.join(changes)} to go on" if changes else "again to resume"
+        raise KeyboardInterrupt(f"{describe()}; run the same command {how}.") from None
 
 
 def _stored_count(runner: Runner, noun: str = "trials") -> str:

@@ -29,6 +29,7 @@ from ceaco_cli.problem.instance import Instance
 
 class Failure(NamedTuple):
     reason: str
+    is_accident: bool = False  # whether the machine may be to blame, so that `resume` tries it again
 
 
 NO_TOUR = Failure("no tour was found that avoids the missing edges")
@@ -36,6 +37,7 @@ TOO_LATE = Failure(
     "it gave no tour within its time limit. Allow more time or yield a tour early; "
     "if it compiles on its first call, give --warm-up"
 )
+STOPPED = "it was stopped at its time limit, so whatever it would have given later does not count"
 
 Result = Outcome | Failure
 
@@ -109,6 +111,7 @@ class Trial:
             iteration=last.iteration,
             history=[*(step for step in earlier if step.length > length), last._replace(length=length)],
             cpu_seconds=late.cpu_seconds and round(late.cpu_seconds * share, 6),
+            caution=STOPPED if self.solver.isolation else None,
         )
         return self._finished(outcome)
 

@@ -86,6 +86,7 @@ def threads_used(monkeypatch):
 
     monkeypatch.setattr(engine, "search", noting)
     monkeypatch.setattr(joblib, "cpu_count", lambda: 8)
+    monkeypatch.setattr("psutil.cpu_count", lambda logical: 8)
     return used
 
 

@@ -111,7 +111,7 @@ def test_changed_content_a_changed_engine_and_fresh_all_recompute(monkeypatch):
         ("solve uniform50 --time-limit -1", "time_limit must be"),
         ("solve uniform50 --plot a.gif", ".png, .svg or .pdf"),
         ("solve uniform50 uniform100 --optimum 5", "several instances"),
-        ("solve uniform50 --tour same --output same", "already reads or writes"),
+        ("solve uniform50 --tour same --output same", "writes another file there"),
         ("sweep uniform50 --param gama", "did you mean 'gamma'?"),
         ("sweep uniform50 --param p --param q0 --values 1,2", "one list for each"),
         ("run tabel6", "did you mean 'table6'?"),

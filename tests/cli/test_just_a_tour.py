@@ -76,7 +76,7 @@ def test_a_route_has_the_names_in_the_order_of_the_tour():
         ["Köln", "Rome, GA", "東京", "'=Oslo"],
     )
     assert sum(int(row["distance_to_next"]) for row in route) == run["best"] == 14
-    assert "already reads" in cli("solve", "towns.csv", "--route", "towns.csv", code=2).stderr
+    assert "this command reads that file" in cli("solve", "towns.csv", "--route", "towns.csv", code=2).stderr
 
 
 @pytest.mark.parametrize("source", ["boxes", "boxes/*.csv", "lines.txt"])
@@ -103,7 +103,7 @@ def test_run_overwrites_none_of_its_inputs(target):
     write("study/part.toml", "instances = 'a.csv'")
     write("study/whole.toml", "include = 'part.toml'")
     before = Path(target).read_text()
-    assert "already reads" in cli("run", "study/whole", *QUICK, "--output", target, code=2).stderr
+    assert "this command reads that file" in cli("run", "study/whole", *QUICK, "--output", target, code=2).stderr
     assert Path(target).read_text() == before
 
 

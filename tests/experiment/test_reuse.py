@@ -117,7 +117,7 @@ def test_a_stopped_run_leaves_the_finished_one_to_the_report_and_resumes_on_its_
     command = *COMMAND, "-a", "reader:g"
     cli(*command)
     np.save("heat.npy", TOURS[18])
-    assert "with --resume to resume" in interrupted(monkeypatch, after, *command, *options)
+    assert "with --resume to go on" in interrupted(monkeypatch, after, *command, *options)
     assert lengths("report") == [[14] * 3] * 2
     assert lengths(*command, "--resume") == lengths("report") == [[18] * 3] * 2
     assert stored_trials() == 12
@@ -138,6 +138,14 @@ def test_resume_joins_variants_from_two_runs_but_never_the_instances_of_one_vari
     result = cli(*COMMAND, "b.csv", "-a", "reader:g", "--resume", "--format", "json")
     assert "Reusing 9 of 12" in result.stderr
     assert [run["best"] for run in json.loads(result.stdout)["runs"]] == [18, 18, 36, 36]
+
+
+def test_resume_gives_a_failed_trial_no_second_chance():
+    write("reader.py", "import os\ndef f(*_):\n os.mkdir('once')\n return range(4)")
+    cli(*COMMAND, code=1)
+    Path("once").rmdir()
+    assert cli(*COMMAND, "--resume", code=1).stderr.count("failed in the run that is resumed") == 2
+    assert stored_trials() == 1
 
 
 def test_a_report_knows_which_files_have_changed_since_its_trials():

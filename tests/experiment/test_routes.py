@@ -179,7 +179,7 @@ def test_the_best_tours_so_far_are_routes_too(algorithm):
     instance = load("uniform50", start=3, end=8)
     heard = []
     watcher = Watcher()
-    watcher.improved = lambda tour, length: heard.append((tour, length))
+    watcher.improved = lambda tour, step: heard.append((tour, step.length))
     outcome = search_route(configure(algorithm), instance, ceaco_cli.Budget(30), 0, watcher, 1)
     assert heard[-1][1] == outcome.length
     for tour, length in heard:

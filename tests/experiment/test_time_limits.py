@@ -16,7 +16,7 @@ from ceaco_cli.experiment.running import resources
 from ceaco_cli.experiment.running.runner import in_rounds
 
 CODE = """
-import os, time, numba
+import time, numba, ceaco_cli
 
 @numba.njit("f8(f8)")
 def spin(x):
@@ -34,6 +34,13 @@ def ends_late(instance, seed, budget):
         yield [0, 2, 1, 3]
         time.sleep(0.56)
     return range(4)
+
+def returns_late(instance, seed, budget):
+    colony = ceaco_cli.Colony(instance, seed)
+    for _ in budget:
+        colony.build()
+    time.sleep(0.1)
+    return colony.best_tour
 
 def silent(instance, seed, budget):
     time.sleep(999)
@@ -56,6 +63,12 @@ def test_a_function_keeps_the_best_tour_that_arrived_in_time():
     (stopped,) = hangs["trials"]
     assert stopped["seconds"] == ends_late["trials"][0]["seconds"] == pytest.approx(0.55)
     assert stopped["cpu_seconds"] > 0 and not stopped["overran"]
+
+
+def test_what_its_colonies_built_counts_for_a_function_that_returns_late_and_it_is_said_to_be_stopped():
+    result = cli(*TIMED, "-a", "slow:returns_late")
+    assert "returns_late, in 1 trial(s): it was stopped at its time limit" in result.stderr
+    assert runs("report")[0]["best"] == 14
 
 
 @pytest.mark.parametrize("options", [("-a", "slow:silent"), ("-a", "as", "--heuristic", "slow:heuristic")])

@@ -126,7 +126,7 @@ def test_another_seed_gives_another_answer():
 
 def test_a_fresh_search_is_resumed_without_that_option(monkeypatch):
     interrupt_at(monkeypatch, "experiment.tuning.study.Study.tell")
-    assert "run the same command without --fresh to resume" in tune(*SEARCH, "--fresh", code=130).stderr
+    assert "run the same command without --fresh to go on" in tune(*SEARCH, "--fresh", code=130).stderr
 
 
 def test_the_file_runs_from_another_folder_and_a_report_names_the_instances_tuned_on():

@@ -14,7 +14,7 @@ from ceaco_cli.core.clock import Clock, Limits, OutOfTime, Watcher
 from ceaco_cli.core.colony.checks import as_tour
 from ceaco_cli.core.history import DRIFT, History
 from ceaco_cli.core.meter import Build, Meter
-from ceaco_cli.core.outcome import Outcome, from_first_city
+from ceaco_cli.core.outcome import Outcome, Step, from_first_city
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
@@ -163,6 +163,10 @@ class FunctionMeter(Meter):
             is_best = not is_late and (best is None or build.shortest_length < best.shortest_length)
             if is_best and is_whole_build:  # a colony may solve a part
                 self._best_build = build._replace(shortest_tour=build.shortest_tour.copy())
+                if self.best_tour is None:  # should the function be stopped before it gives one
+                    tour = self.checked(build.shortest_tour)
+                    step = Step(self.iteration, self.tours, seconds, self.instance.tour_length(tour))
+                    self.clock.watcher.improved(tour, step)
 
     def outcome(self, tour: Cities) -> Outcome:
         outcome = self.history.outcome(tour, self._end.seconds if self._end else self.clock.elapsed)

@@ -118,8 +118,8 @@ class Cluster(DaskDistributedBackend):
 
 def _failure(error: BaseException) -> Failure:
     if isinstance(error, distributed.KilledWorker):
-        return Failure("each worker that tried it died; if memory ran out, raise their --memory-limit")
-    return Failure(f"do the scheduler and every worker have the same version of ceaco? ({error!r})")
+        return Failure("each worker that tried it died; if memory ran out, raise their --memory-limit", True)
+    return Failure(f"do the scheduler and every worker have the same version of ceaco? ({error!r})", True)
 
 
 def _connect(address: str) -> Any:
@@ -147,7 +147,9 @@ def _run(
     position: int, version: str, run: str, rest: bytes, instance: bytes, solver: bytes
 ) -> tuple[int, Result | None]:
     if version != package_digest():
-        return position, Failure("the worker has another version of ceaco; install the same one everywhere")
+        return position, Failure(
+            "the worker has another version of ceaco; install the same one everywhere", True
+        )
     worker = distributed.get_worker()
     if getattr(_batch, "task", None) != worker.get_current_task():
         _batch.task = worker.get_current_task()
@@ -168,7 +170,7 @@ def _run(
             return position, run_in_worker([trial], run, lambda _: watcher)[0]
         return position, trial.run(watcher)
     except (InputError, Cancelled) as error:
-        return position, Failure(f"on its worker, {error}")
+        return position, Failure(f"on its worker, {error}", True)
 
 
 class _Watcher(Watcher):

@@ -56,6 +56,8 @@ class Runner:
         store = Store(self.results, to_write=True) if self.results else None
         repeated = self._reuse(store) if store else 0
         pending = [trial for trial in self.plan.trials() if (trial.key, trial.number) not in self.outcomes]
+        if store and self.resume:
+            pending = self._without_failed(pending, store)
         if pending and not self.scheduler:
             jobs = fitting_jobs(pending, jobs)
             warn_if_slow(pending, jobs)
@@ -87,6 +89,15 @@ class Runner:
         for (key, _), outcome in self.outcomes.items():
             self.best_tours.offer(self.plan.first_trials[key].instance, outcome.tour, outcome.length)
         return len(stored) - self._reused
+
+    def _without_failed(self, trials: list[Trial], store: Store) -> list[Trial]:
+        """A failed trial stays failed, or resuming would draw the bad ones anew until they were good."""
+        failed = store.failures()
+        again = [trial for trial in trials if (trial.key, trial.number) in failed]
+        self.failures += [
+            f"{trial} failed in the run that is resumed; run without --resume" for trial in again
+        ]
+        return [trial for trial in trials if (trial.key, trial.number) not in failed]
 
     def _add_bounds(self) -> set[str]:
         """Compute the bounds. Returns the digests of the instances that they prove to have no tour."""
@@ -127,6 +138,8 @@ class Runner:
             self._tourless[trial.key] += 1
         else:
             self.failures.append(f"trial failed: {trial}: {result.reason}")
+            if self.recorder and not result.is_accident and not trial.is_repeatable:
+                self.recorder.failures.append((trial.key, trial.number))
         self.observer.finish(trial)
         return trial
 

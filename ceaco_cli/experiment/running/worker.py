@@ -31,12 +31,12 @@ from ceaco_cli.paths import PACKAGE
 from ceaco_cli.pools import send_functions_by_value
 from ceaco_cli.processes import is_alive, kill_with_descendants
 
-CRASHED = Failure("its process crashed or was killed")
+CRASHED = Failure("its process crashed or was killed", is_accident=True)
 POLL_SECONDS = 0.05
 HOLDING_SECONDS = 0.5  # a batch that has taken so long returns, so that its trials are stored
 SPARE_SECONDS = 0.25  # past its deadline, for a trial to end by itself and so keep its process
 IDLE_SECONDS = 60  # for which a process waits for the next call of `solve` or `run`
-MOST_IDLE = 8
+MOST_IDLE = 8  # beside timed trials, whose variants take turns
 
 Results = dict[int, Result]  # by position in the batch; the other trials are left for later
 Watch = Callable[[Trial], Watcher]
@@ -53,7 +53,7 @@ def in_turn(batch: Sequence[Trial]) -> Iterator[tuple[int, Trial]]:
 
 def run_in_worker(batch: Sequence[Trial], run: str, watch: Watch) -> Results:
     """Run trials of one `isolation`, for the run of this name. A watcher that raises kills the process."""
-    worker = _take(batch[0].solver.isolation)
+    worker = _take(batch[0])
     live = LiveTrial(max(trial.instance.cities for trial in batch))
     try:
         live.begin(0)
@@ -123,17 +123,17 @@ _idle: list[_Worker] = []  # the one that has waited longest comes first
 _taking = threading.Lock()
 
 
-def _take(isolation: str | None) -> _Worker:
+def _take(trial: Trial) -> _Worker:
     """An idle worker that would run a trial just as a new one would, or else a new one."""
-    wanted = _surroundings(isolation)
+    wanted = _surroundings(trial.solver.isolation)
     with _taking:
         for worker in _idle[::-1]:
             if worker.surroundings == wanted and is_alive(worker.process):
                 _idle.remove(worker)
                 return worker
-        if len(_idle) >= MOST_IDLE:
+        if len(_idle) > (MOST_IDLE if trial.budget.time_limit else 0):
             _idle.pop(0).kill()
-        return _Worker(isolation)
+        return _Worker(trial.solver.isolation)
 
 
 def _surroundings(isolation: str | None) -> object:

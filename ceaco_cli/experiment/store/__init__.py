@@ -73,6 +73,11 @@ class Store:
         with self._reading() as database:
             return dict(database.execute("SELECT key, run FROM runs ORDER BY rowid"))
 
+    def failures(self) -> set[tuple[str, int]]:
+        """The key and the number of each trial that has failed by its own fault."""
+        with self._reading() as database:
+            return set(database.execute("SELECT * FROM failures"))
+
     def outcomes(self, manifest: Manifest) -> Outcomes:
         statement = "SELECT trial, outcome, tour, checksum, versions FROM trials WHERE key = ? AND trial < ?"
         found: Outcomes = {}

@@ -40,6 +40,7 @@ def migrate(database: sqlite3.Connection, version: int, path: Path) -> None:
     if version < 5:
         database.execute("ALTER TABLE experiments ADD interrupted INTEGER NOT NULL DEFAULT 0")
         database.execute("CREATE TABLE runs (key TEXT PRIMARY KEY, run TEXT NOT NULL)")
+        database.execute("CREATE TABLE failures (key TEXT, trial INTEGER, PRIMARY KEY (key, trial))")
         _take_backlog(database, path)
         _convert_trials(database)
         for key, content in database.execute("SELECT * FROM layouts").fetchall():

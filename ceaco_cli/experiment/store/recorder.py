@@ -28,6 +28,7 @@ class Recorder:
         self.store = store
         self.stored = 0
         self.waiting: list[Sequence[Any]] = []
+        self.failures: list[tuple[str, int]] = []
         self.error = ""  # why those are not stored
         self._experiment = manifest.name, json.dumps(manifest, default=_fields_of)
         self._heading: Rows = {
@@ -63,14 +64,15 @@ class Recorder:
     def _keep_writing(self) -> None:
         self._commit({})
         while not self._has_ended.wait(COMMIT_SECONDS):
-            if self.waiting:
+            if self.waiting or self.failures:
                 self._commit({})
 
     def _commit(self, ending: Rows) -> bool:
         """False if the store is busy."""
         trials = self.waiting.copy()
+        failures = self.failures.copy()
         try:
-            self.store.write(self._heading | ending | {"trials": trials})
+            self.store.write(self._heading | ending | {"trials": trials, "failures": failures})
         except Busy:
             return False
         except InputError as error:
@@ -81,6 +83,7 @@ class Recorder:
             self._heading = {}
             self.stored += len(trials)
             del self.waiting[: len(trials)]
+            del self.failures[: len(failures)]
         return True
 
 

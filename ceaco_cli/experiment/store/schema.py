@@ -12,6 +12,8 @@ experiments
     id, name: the experiments, in the order in which they were run.
     manifest: JSON with the fields of `experiment.manifest.Manifest`.
     interrupted: 1 until its command has tried every trial.
+failures
+    key, trial: the trials that failed by their own fault, in a run that is not repeatable.
 runs
     key, run: the latest run that was begun of each recipe that is not repeatable.
 layouts
@@ -32,6 +34,7 @@ FORMAT_VERSION = 5
 INSERTS = {
     "trials": "INSERT OR REPLACE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
     "experiments": "INSERT OR REPLACE INTO experiments (name, manifest, interrupted) VALUES (?, ?, ?)",
+    "failures": "INSERT OR REPLACE INTO failures VALUES (?, ?)",
     "runs": "INSERT OR REPLACE INTO runs VALUES (?, ?)",
     "layouts": "INSERT OR IGNORE INTO layouts VALUES (?, ?)",
 }
