@@ -60,6 +60,7 @@ class Meter:
 
     def with_effort(self, outcome: Outcome) -> Outcome:
         """The outcome with its processor time and local search. Every kind of trial ends by calling this."""
+        self.clock.watcher.timing(None)
         # A function may have run on for nothing after the time that counts.
         counted_share = min(1.0, outcome.seconds / (self.clock.elapsed or 1))
         cpu_seconds = round(self.clock.processor.elapsed * counted_share, 6)

@@ -76,6 +76,12 @@ def test_a_trial_without_a_tour_in_time_fails(options):
     assert "gave no tour within its time limit" in cli(*TIMED, *options, code=1).stderr
 
 
+def test_looking_over_a_module_after_its_trial_is_not_timed():
+    slow_to_hash = "class Model:\n def __reduce__(self): return time.sleep(1) or (int, ())\nMODEL = Model()"
+    write("heavy.py", f"import time\n{slow_to_hash}\ndef f(*_): return range(4)")
+    assert runs(*TIMED, "-a", "heavy:f")[0]["best"] == 14
+
+
 def test_a_stopped_trial_is_no_worse_than_its_initial_tour():
     run = ceaco_cli.solve("a.csv", "slow:silent", 1, time_limit=0.1, initial_tour=[1, 2, 4, 3])
     assert run.best == 16

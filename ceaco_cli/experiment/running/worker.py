@@ -204,5 +204,5 @@ def _run_batch(batch: Sequence[Trial], run: str, live: LiveTrial) -> Results:
     for position, trial in in_turn(batch):
         live.begin(position)
         results[position] = trial.run(live)
-    live.timing(None)
+    live.timing(None)  # after a failure, its clock still runs
     return results
