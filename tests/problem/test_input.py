@@ -106,6 +106,8 @@ def test_spellings_of_one_coordinate_list(content):
         ("id,x,y\n1,2,3\n1,4,5", "line 3: city id 1 is repeated"),
         ("lat,lon\n100,20", "latitudes"),
         ("x,y\n", "no cities"),
+        ("town,east,north\nAsh,,\nBay,1,2\nCove,3,4\nDale,5,5", "line 2"),
+        ("east,north,load,notes\n1.5,2.5,3.5,\n4.5,1.5,2.5,", "any of 'east', 'north', 'load'"),
         ("x,y\n#DIV/0!,2\n3,4", "line 2: '#DIV/0!'"),
         ("id,x,y\n1,1,2\n2,3,4\nTotal,4,6", "line 4: this looks like a row of totals"),
         ("id,x\n1,5\n2,7", "must name x and y"),

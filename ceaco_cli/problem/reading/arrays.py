@@ -66,12 +66,8 @@ def _read_one(array: Reals, reading: Reading) -> Problem:
         return matrix_instance(array, reading)
     if columns in (2, 3) and reading.kind == "xy" and not reading.columns:
         return points.instance(array, reading)
-    if (
-        columns in (2, 3)
-        and not reading.kind
-        and not reading.columns
-        and (array[0] != array[0].round()).all()
-    ):
+    is_unsaid = not reading.kind and not reading.columns
+    if columns in (2, 3) and is_unsaid and (array[0] != array[0].round()).all():
         points.check_not_degrees(array)  # fractions are neither ids, nor cities, nor demands
         return points.instance(array, reading)
     try:

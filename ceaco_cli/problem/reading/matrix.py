@@ -110,12 +110,7 @@ def _triangle(grid: Grid, first: int, is_text: Mask) -> _Matrix | None:
     is_lower = upwards[0] > 1
     steps = np.arange(upwards[0], 0, -1)[:bottom] if is_lower else np.arange(1, bottom + 1)
     size = int(np.cumprod(upwards[: len(steps)] == steps).sum())
-    if (
-        first
-        and size > 3
-        and cells[bottom - size].numeric.any()
-        and not grid[bottom - size].filled[first - 1]
-    ):
+    if first and size > 3 and not grid[bottom - size].filled[first - 1]:
         size -= 1  # that is a header of numbers
     if size < 3 or (is_lower and size < upwards[0]):
         return None
@@ -156,9 +151,8 @@ def _is_heading(row: Grid, matrix: _Matrix) -> bool:
     if row.delimiter != " " and row.ends > max(matrix.first + matrix.cities, 2):  # a header of more cities
         return False
     values = (row.types > TEXT).sum()
-    if values <= (row.types == TEXT).sum() or (
-        values <= 2 and (row.values[row.filled] == matrix.cities).all()
-    ):
+    is_count = values <= 2 and (row.values[row.filled] == matrix.cities).all()
+    if is_count or values <= (row.types == TEXT).sum():
         return True
     labels = list(filter(None, row[: row.ends][-matrix.cities :].texts()))
     if matrix.shape != "square":

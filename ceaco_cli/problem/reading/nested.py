@@ -284,10 +284,8 @@ def only_table(mapping: Mapping[Any, Any], path: str, reading: Reading) -> Any:
     best = min(candidates, key=ranks.__getitem__)
 
     def is_rival(key: Any) -> bool:
-        is_longer = len(mapping[key]) > len(mapping[best])
-        return ranks[key] == ranks[best] or (
-            ranks[best] >= _POINTS and (is_longer or is_square(mapping[key]))
-        )
+        may_hold_more = len(mapping[key]) > len(mapping[best]) or is_square(mapping[key])
+        return ranks[key] == ranks[best] or (ranks[best] >= _POINTS and may_hold_more)
 
     if sum(map(is_rival, candidates)) > 1:
         options = [entry_option(f"{path}{key}") for key in candidates]

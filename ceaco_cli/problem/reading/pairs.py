@@ -32,9 +32,8 @@ def read(table: Table, reading: Reading) -> Problem | None:
         ends = next(found, choices[0] if reading.kind and choices else [])
         if not ends:
             return None
-        if set(table.header[ends[0] : ends[1] + 1]) <= set(
-            table.body[:, ends].texts() if any(table.header) else ()
-        ):
+        titles = {table.header[end] for end in ends}
+        if all(titles) and titles <= set(table.body[:, ends].texts()):
             raise InputError("the row above the pairs names two cities, and its distance is no number")
     return from_columns(table, [*ends, *_distance_columns(table, ends, reading)], reading)
 
@@ -92,9 +91,8 @@ def _graph_in(ends: Reals, weights: Reals) -> tuple[bool, bool]:
     has_free_loops = not len(stays) or (len(stays) == 1 and not (weights[~loops] >= stays[0]).any())
     is_consistent = np.array_equal(weights[~loops][first][back], weights[~loops], equal_nan=True)
     is_passable = np.bincount(pairs[~loops].ravel(), minlength=cities).min() >= 2
-    return bool(
-        (is_complete or is_numbered) and has_free_loops and is_consistent and is_passable
-    ), is_complete
+    is_graph = (is_complete or is_numbered) and has_free_loops and is_consistent and is_passable
+    return bool(is_graph), is_complete
 
 
 def _distance_columns(table: Table, ends: list[int], reading: Reading) -> list[int]:
@@ -104,9 +102,8 @@ def _distance_columns(table: Table, ends: list[int], reading: Reading) -> list[i
     for column, title in enumerate(header):
         cells = table.body[:20, column]
         # A distance that is written as "12 km" counts, so that it is refused and not passed over.
-        is_measure = cells.numeric.any() or (
-            _rank(title) == 0 and any(map(str.isdigit, "".join(cells.texts())))
-        )
+        has_digits = any(map(str.isdigit, "".join(cells.texts())))
+        is_measure = cells.numeric.any() or (_rank(title) == 0 and has_digits)
         is_label = column < min(ends) and (not title or roles_of([title]) == ["id"])
         if column not in ends and is_measure and not is_label:
             ranks[column] = _rank(title)

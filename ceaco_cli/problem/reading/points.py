@@ -238,11 +238,10 @@ def _too_wide(table: Table, numbers: list[int]) -> InputError:
     if len(widths) > 1 and not any(table.header):
         return TooWide(f"the {len(body)} rows have {widths[0]} to {widths[-1]} fields: {fault}")
     titles = f" ({', '.join(table.header[column] for column in numbers[:12])})" if any(table.header) else ""
+    as_matrix = "; give --read-as matrix if they are distances" if len(numbers) == len(body) else ""
     return TooWide(
-        f"{len(numbers)} columns hold numbers, in {len(body)} rows{titles}: {fault}. "
-        f"Say which to read, by title or by number, as in {columns_option(table.header, numbers[-2:])}"
-        + "; give --read-as matrix if they are distances"
-        * (len(numbers) == len(body))
+        f"{len(numbers)} columns hold numbers, in {len(body)} rows{titles}: {fault}. Say which to read, by "
+        f"title or by number, as in {columns_option(table.header, numbers[-2:])}{as_matrix}"
     )
 
 

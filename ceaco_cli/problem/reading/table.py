@@ -81,6 +81,9 @@ def untitled(grid: Grid, columns: Sequence[int] = (), may_start_with_city: bool 
     start = int(starts[0])
     for row in grid[:start]:
         _check_passed_over(row, grid[start:], needed)
+    is_header = grid[: max(0, start - 1)].filled.sum(axis=1) == grid[start].ends
+    if is_header.any() and grid[start].ends > 2 and grid.delimiter != " ":
+        raise grid[is_header.argmax() + 1].error(f"expected {len(needed)} numbers as in the rows below")
     if start and (table := _under_row(grid[start - 1], grid[start:])):
         return table
     if not may_start_with_city and _is_heading(grid[start], grid[start + 1 :]):
@@ -94,7 +97,8 @@ def untitled(grid: Grid, columns: Sequence[int] = (), may_start_with_city: bool 
 def _under_row(row: Grid, body: Grid) -> Table | None:
     """The table, if this row has a title for each column."""
     titles = row[: row.ends].texts()
-    fits = len(titles) + (len(titles) > 1 and _lacks_first_title(titles, body)) == body.ends.max()
+    width = len(titles) + (len(titles) > 1 and _lacks_first_title(titles, body))
+    fits = body.ends.max() <= width <= (body.types[0] > ABSENT).sum() or width == body.ends.max()
     return _under(titles, body) if fits and not _is_count(row) else None
 
 
@@ -135,9 +139,8 @@ def _is_heading(row: Grid, body: Grid) -> bool:
         return numbers_columns
     is_usual = first == "0" if numbers_columns else others in (["2"], [first])
     written = body[:MOST_ROWS_ABOVE, : len(texts)].texts()
-    stands_out = (
-        len(body) > 2 and all("." in text or "," in text for text in written) and "." not in "".join(texts)
-    )
+    have_decimals = len(body) > 2 and all("." in text or "," in text for text in written)
+    stands_out = have_decimals and "." not in "".join(texts)
     if is_usual == stands_out:  # one sign alone leaves a doubt
         return is_usual
     role = "a header that numbers the columns, as pandas writes" if numbers_columns else "a count of the rows"
@@ -151,9 +154,8 @@ def _check_passed_over(row: Grid, body: Grid, needed: Sequence[int]) -> None:
         counts = row.values[row.filled]
         rows = len(body), (body.types[:, needed] > TEXT).all(axis=1).sum()  # a stray line is refused later
         counts_rows = counts[-1] in rows or (counts[0] in rows and counts[-1] in (2, 3))
-        counts_cities = body.width > 2 and counts[-1] == len(set(body[:, :2].texts())) <= len(
-            body
-        )  # of pairs
+        cities_of_pairs = len(set(body[:, :2].texts())) if body.width > 2 else -1
+        counts_cities = counts[-1] == cities_of_pairs <= len(body)
         if not (counts_rows or counts_cities):
             raise row.error(f"expected {len(needed)} numbers, or the count of the {len(body)} rows below")
         return
@@ -161,9 +163,8 @@ def _check_passed_over(row: Grid, body: Grid, needed: Sequence[int]) -> None:
     has_words = (row.types[needed] == TEXT).any()
     is_title = has_words and len(numbers) < len(needed) and row.ends != body[0].ends
     numbers_columns = len(numbers) > 1 and is_counting(numbers) and not row.numeric[0]
-    is_point = (body.types[0, needed] == POINT).any() and re.search(
-        r"\d,|, ?-?\d", "".join(row[needed].texts())
-    )
+    has_points = (body.types[0, needed] == POINT).any()
+    is_point = has_points and re.search(r"\d,|, ?-?\d", "".join(row[needed].texts()))
     if is_point or (row.numeric[needed].any() and not (is_title or numbers_columns)):
         raise row.error(f"expected {len(needed)} numbers as in the rows below, found {row.quoted()}")
 

@@ -57,11 +57,10 @@ def _on_route(stops: Cities, instance: Problem) -> Cities:
 def _parse(text: str, instance: Problem) -> Cities:
     if (order := _named_stops(text, instance)) is not None:
         return validate_tour(order, range(instance.cities))
+    is_route = LEG_COLUMN in text.partition("\n")[0]
     if is_tsplib(text):
         cells = cells_of(split_document(text).section("TOUR_SECTION"))
-    elif LEG_COLUMN in text.partition("\n")[0] and (
-        table := titled(grid_of_text(text), lambda row: "id" in row)
-    ):
+    elif is_route and (table := titled(grid_of_text(text), lambda titles: "id" in titles)):
         cells = table.body[:, table.column("id")]  # as `--route` writes it
     else:
         cells = _plain_cells(text)

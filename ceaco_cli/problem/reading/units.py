@@ -45,11 +45,8 @@ def kinds_of_degrees(points: Reals, is_titled: bool = False) -> list[str]:
     chance. Under the titles x and y, only a tight cluster with many decimals raises that doubt.
     """
     sizes = np.abs(points)
-    if (
-        len(points) < 3
-        or not 5 < sizes.max() <= 180
-        or np.allclose(points, points.round(3 if is_titled else 1), rtol=0)
-    ):
+    decimals = 3 if is_titled else 1
+    if len(points) < 3 or not 5 < sizes.max() <= 180 or np.allclose(points, points.round(decimals), rtol=0):
         return []
     nearest = sizes.min(axis=0)
     spread = np.ptp(points, axis=0)
