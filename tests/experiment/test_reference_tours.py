@@ -67,6 +67,7 @@ def test_a_sequence_an_array_or_an_entry(value):
         ([2.5, -3.5, 6.5], "'-3.5' is no length"),
         ([2.5, 0, 6.5], "shorter than any tour"),
         ({"set-1": 2.5, "set-2": 3.5, "set-4": 1}, "no length for set-3"),
+        ({}, "no lengths"),
         ("absent.txt", "no such file"),
     ],
 )

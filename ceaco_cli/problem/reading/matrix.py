@@ -335,8 +335,8 @@ def check_zeros(weights: Reals, labels: Sequence[object] | None, option: str) ->
     """Two cities in one place are 0 apart, but then they are about equally far from each other city."""
     zeros = weights == 0
     np.fill_diagonal(zeros, False)
-    for city in np.flatnonzero(zeros.any(axis=1)):
-        other = zeros[city].argmax()
+    for city in np.flatnonzero(zeros.any(axis=1)).tolist():
+        other = int(zeros[city].argmax())
         rows = weights[[city, other]]
         rows = rows[:, ((rows >= 0) & ~marks_no_edge(rows)).all(axis=0)]
         if np.ptp(rows, axis=0).max(initial=0) <= 0.1 * rows.max(initial=0):

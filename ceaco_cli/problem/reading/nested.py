@@ -176,7 +176,8 @@ def _read_lists(mapping: Mapping[Any, Any], reading: Reading) -> list[Problem]:
         if is_matrix and reading.allows(MATRIX_KINDS):
             return [matrix_instance(as_reals(rows), reading, *ids_or_names(list(map(text_of, mapping))))]
     # Two numbers are left untitled, since they may be degrees.
-    header = {2: [("id", "V1", "V2")], 3: [("id", "x", "y", "z")]}.get(len(rows[0]), [])
+    titles = ["id", "V1", "V2"] if len(rows[0]) == 2 else ["id", "x", "y", "z"]
+    header = [titles] if len(rows[0]) in (2, 3) else []
     return _read_rows([*header, *((key, *row) for key, row in mapping.items())], reading)
 
 

@@ -121,6 +121,8 @@ def _from_grid(members: list[AnyProblem], grid: Grid) -> list[AnyProblem]:
 def _from_table(members: list[AnyProblem], table: Table) -> list[AnyProblem]:
     """A row is a length or a tour, perhaps with a name or a number. A single row may hold all lengths."""
     body = table.body
+    if not len(body) or body.width < len(table.header):
+        raise InputError("it holds no lengths and no tours")
     if len(body) == 1 < len(members) and body.numeric.all():
         return _with_lengths(members, body[0])
     is_bare = body.width == 2 and not any(table.header) and body.delimiter == ","

@@ -72,6 +72,8 @@ def untitled(grid: Grid, columns: Sequence[int] = (), may_start_with_city: bool 
     The row above it is the header. None if no column holds values.
     """
     grid = grid.without(grid.comments()).trimmed()
+    if max(columns, default=0) >= grid.width:
+        return None
     holds_value = grid.types > TEXT
     last_rows = holds_value[len(grid) // 2 :]
     needed = list(columns) or np.flatnonzero(2 * last_rows.sum(axis=0) > len(last_rows)).tolist()
