@@ -26,7 +26,7 @@ from benchmarks.common import show
 from ceaco_cli import Budget, Instance
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.schema import PAPER_TRIALS
-from ceaco_cli.report.analysis.comparison import SMALLER, TIE, TOO_FEW, Comparison, corrected
+from ceaco_cli.report.analysis.comparison import Comparison, Standing, corrected
 from ceaco_cli.report.analysis.contrast import Contrast, Test
 from ceaco_cli.report.analysis.levels import against_limit, against_printed
 from ceaco_cli.report.analysis.measures import MEASURES
@@ -58,10 +58,10 @@ class Simulation:
         return not low <= _mean(self.other) - _mean(self.own) <= high
 
     def neglects_the_margin(self) -> bool:
-        return self._compare(self.own, self.margin, margin=self.margin).standing == TIE
+        return self._compare(self.own, self.margin, margin=self.margin).standing == Standing.TIE
 
     def belittles_the_claimed(self) -> bool:
-        return self._compare(self.own, self.margin, claimed=self.margin).standing == SMALLER
+        return self._compare(self.own, self.margin, claimed=self.margin).standing == Standing.SMALLER
 
     def stays_unsettled(self) -> bool:
         """Half the margin is the hardest difference to tell from both zero and the margin."""
@@ -70,7 +70,7 @@ class Simulation:
         if needed is None:
             return False
         rerun = self._compare(self.own, self.margin / 2, margin=self.margin, trials=min(needed, MOST_TRIALS))
-        return rerun.standing == TOO_FEW
+        return rerun.standing == Standing.TOO_FEW
 
     def rejects_a_true_limit(self) -> bool:
         sample = self._draw(self.own, self.trials)[-1]
@@ -251,7 +251,8 @@ def read_populations(file: Path) -> list[Population]:
 @click.option("--margin", default=0.15, show_default=True)
 @click.option("--runs", default=200, show_default=True, help="Of each experiment on two equal functions.")
 def main(file: Path, experiments: int, margin: float, runs: int) -> None:
-    _show_equal_functions(runs)
+    if runs:
+        _show_equal_functions(runs)
     own, *_, other = read_populations(file)
     random = np.random.default_rng(0)
     real = own, other

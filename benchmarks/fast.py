@@ -57,7 +57,9 @@ def small() -> None:
     rivals = [variant.results for variant in published.rivals(manifest)]
     for facts in manifest.instances:
         run = ceaco_cli.solve(facts.name, preset="fast", time_limit=SECONDS)
-        rival = min((results[facts.name].mean for results in rivals if facts.name in results), default="–")
+        rival = min(
+            filter(None, (each[facts.name].mean for each in rivals if facts.name in each)), default="–"
+        )
         runs.append(run)
         rows.append([run.instance, run.optimum, run.mean, rival, _hits(run), _slowest(run)])
     headers = ["instance", "optimum", "mean", "best published mean", "optimal trials", "slowest, s"]

@@ -15,7 +15,7 @@ from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.experiment.store import Store
 from ceaco_cli.report import figures
 from ceaco_cli.report.analysis.cautions import with_conditions
-from ceaco_cli.report.analysis.comparison import BEHIND, NOT_JUDGED, SMALLER, TIE, TOO_FEW, Comparison
+from ceaco_cli.report.analysis.comparison import Comparison, Standing
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.export import export_files
@@ -153,7 +153,7 @@ def _opening_table(headlines: dict[Headline, Verdict], reports: dict[str, Docume
             with_conditions(_outcome(verdict, comparison), verdict.cautions, comparison.variant),
             f"{comparison.variant_mean:.2f} %",
             f"{comparison.rival_mean:.2f} %{escape(rival)}",
-            str(comparison.score) if sum(comparison.score or ()) > 1 else "",
+            comparison.score.text or "",
             f"[{sample}]({headline.experiment}/README.md)",
         ]
         lines.append(f"| {' | '.join(cells)} |")
@@ -161,19 +161,19 @@ def _opening_table(headlines: dict[Headline, Verdict], reports: dict[str, Docume
 
 
 def _outcome(verdict: Verdict, comparison: Comparison) -> str:
-    if any(each.standing == NOT_JUDGED for each in verdict.comparisons):
+    if any(each.standing == Standing.NOT_JUDGED for each in verdict.comparisons):
         return verdict.verdict
-    if comparison.standing == TIE:
+    if comparison.standing == Standing.TIE:
         return "A tie"
-    if comparison.standing == TOO_FEW:
+    if comparison.standing == Standing.TOO_FEW:
         return "Too close to tell"
     if not comparison.is_detected:
         return "No difference found"
     if verdict.claim.matches_published:
-        return "Ours are longer" if comparison.standing == BEHIND else "Ours are shorter"
-    if comparison.standing == BEHIND:
+        return "Ours are longer" if comparison.standing == Standing.BEHIND else "Ours are shorter"
+    if comparison.standing == Standing.BEHIND:
         return "CEACO loses"
-    return "CEACO wins, by less than published" if comparison.standing == SMALLER else "CEACO wins"
+    return "CEACO wins, by less than published" if comparison.standing == Standing.SMALLER else "CEACO wins"
 
 
 def _every_claim(reports: dict[str, Document]) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 from ceaco_cli.experiment.manifest import Layout, Manifest
 from ceaco_cli.experiment.store import Outcomes
 from ceaco_cli.report.data.gathering import summarise
-from ceaco_cli.report.data.summary import Section
+from ceaco_cli.report.data.summary import Section, once
 
 if TYPE_CHECKING:
     from ceaco_cli.report.verdicts import Verdict
@@ -36,16 +36,6 @@ class Document:
     fragment: bool = False
     with_history: bool = False
 
-    @classmethod
-    def of(cls, manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes) -> Self:
-        """Gather the finished trials of an experiment."""
-        sections = [summarise(each, layouts, outcomes) for each in manifest.sections()]
-        return cls(manifest, sections)
-
-    @property
-    def detailed(self) -> bool:
-        return self.extent is Extent.EVERYTHING
-
     @property
     def gaps(self) -> list[str]:
         """A sentence for each experiment that lacks some of its trials."""
@@ -61,12 +51,14 @@ class Document:
         manifests = [self.manifest, *(section.manifest for section in self.sections)]
         return list(dict.fromkeys(name for manifest in manifests for name in manifest.changed_files))
 
-    @cached_property
-    def judgements(self) -> list["Verdict"]:
-        """The verdict on each claim. The statistics are slow to import, so they wait for a claim."""
-        claims = [(section, claim) for section in self.sections for claim in section.manifest.claims]
-        if not claims:
-            return []
-        from ceaco_cli.report.verdicts import judge
 
-        return [judge(section, claim) for section, claim in claims]
+def judgements(*sections: Section) -> list["Verdict"]:
+    """The verdict on each claim."""
+    return [verdict for section in sections if section.manifest.claims for verdict in _judged(section)]
+
+
+@once
+def _judged(section: Section) -> list["Verdict"]:
+    from ceaco_cli.report.verdicts import judge  # the statistics are slow to import, so they wait for a claim
+
+    return [judge(section, claim) for claim in section.manifest.claims]

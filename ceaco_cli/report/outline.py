@@ -54,13 +54,10 @@ class Editor:
             table = table.without(*_FURTHER_STATISTICS)
         if not is_plain:
             table = table.without_empty_columns()
-        reasons = [
-            each for each in unaccepted(table.reasons) if not (is_plain and each.cause is Cause.MISSING)
-        ]
+        reasons = [c for c in unaccepted(table.reasons) if not (is_plain and c.cause is Cause.MISSING)]
+        notes, caveats = self._new(table.notes), self._new(table.caveats)
         cautions = explained(self._new(reasons), offers_accept=not is_plain)
-        return replace(
-            table, notes=self._new(table.notes), caveats=self._new(table.caveats), cautions=cautions
-        )
+        return replace(table, notes=notes, caveats=caveats, cautions=cautions)
 
     def _new(self, remarks: Sequence[Remark]) -> list[Remark]:
         new = [each for each in remarks if self.repeats_notes or each not in self._said]
@@ -159,10 +156,8 @@ def main_part(report: Document, section: Section) -> Iterator[Block]:
 
 def _answer(report: Document, section: Section) -> Iterator[str]:
     """The best setting of a sweep or, where no claim asks the question, how the variants stand."""
-    is_wanted = report.extent is not Extent.LENGTHS and not (
-        section.manifest.reference and section.manifest.claims
-    )
-    if is_wanted and len(section.names) > 1 and section.compared_instances:
+    is_asked = report.extent is not Extent.LENGTHS and len(section.names) > 1 and section.compared_instances
+    if is_asked and not (section.manifest.reference and section.manifest.claims):
         from ceaco_cli.report.tables.standing import answer
 
         yield answer(section)
@@ -206,7 +201,7 @@ def further_part(report: Document, section: Section) -> Iterator[Block]:
             yield table
     if not _earlier_duplicate(report, section):
         yield settings_table(section)
-    yield from shortcomings(section)
+    yield from dict.fromkeys(shortcomings(section))
 
 
 def other_layout(report: Document, section: Section) -> Iterator[Table]:

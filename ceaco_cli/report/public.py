@@ -12,7 +12,10 @@ from typing import TYPE_CHECKING, Any, Self
 from ceaco_cli.errors import InputError, unknown
 from ceaco_cli.experiment.checks import one_of
 from ceaco_cli.experiment.figures import FIGURES, FigureRequest, resolve_figure
+from ceaco_cli.experiment.manifest import Layout, Manifest
+from ceaco_cli.experiment.store import Outcomes
 from ceaco_cli.report import formats
+from ceaco_cli.report.data.gathering import summarise
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import CELLS, Document, Extent
 from ceaco_cli.report.tables import records
@@ -74,7 +77,7 @@ class Report(Document):
         """A row for each claim and rival: the `verdict`, the `difference` with its interval, and `p`."""
         from ceaco_cli.report.tables.verdicts import KEYS, verdict_records
 
-        return records.frame(verdict_records(self.judgements), columns=KEYS)
+        return records.frame([row for each in self.judgements for row in verdict_records(each)], columns=KEYS)
 
     def plot(self, kind: str, experiment: str | None = None, **options: Any) -> "Figure":
         """Draw one figure. Your own matplotlib settings are left as they are.
@@ -204,3 +207,8 @@ class Report(Document):
         from ceaco_cli.report.formats import page
 
         return page.render(self, standalone=False)
+
+
+def gather(manifest: Manifest, layouts: dict[str, Layout], outcomes: Outcomes) -> Report:
+    """The report on the finished trials of an experiment."""
+    return Report(manifest, [summarise(each, layouts, outcomes) for each in manifest.sections()])

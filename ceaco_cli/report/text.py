@@ -1,7 +1,7 @@
 """How numbers and sentences are written, in every format."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 ABSENT = "–"
 OVERRAN = "†"
@@ -18,8 +18,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def listed(names: Sequence[str]) -> str:
+def listed(names: Iterable[str]) -> str:
     """Names as a sentence lists them: "A, B and C". Of many, it gives the first few and counts the rest."""
+    names = list(dict.fromkeys(names))
     if len(names) > MOST_LISTED:
         names = [*names[: MOST_LISTED - 1], f"{len(names) - MOST_LISTED + 1} more"]
     *leading, last = names

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass, field
 
 from ceaco_cli.experiment.claims import Claim
-from ceaco_cli.report.analysis import comparison as standings
 from ceaco_cli.report.analysis import fairness
 from ceaco_cli.report.analysis.cautions import Caution, explained, unaccepted, with_conditions
-from ceaco_cli.report.analysis.comparison import AHEAD, BEHIND, Comparison
+from ceaco_cli.report.analysis.comparison import Comparison, Standing
 from ceaco_cli.report.analysis.levels import against_levels
 from ceaco_cli.report.analysis.measures import CannotJudge
 from ceaco_cli.report.analysis.rivals import against_rivals
@@ -26,13 +25,13 @@ NOT_JUDGED = "Not judged"
 
 # Unless the variant is ahead in all comparisons, the first of these standings that any has decides.
 _BY_STANDING = {
-    BEHIND: FAILS,
-    standings.NOT_JUDGED: NOT_JUDGED,
-    AHEAD: PARTLY,
-    standings.TOO_FEW: TOO_FEW,
-    standings.UNDECIDED: NO_DIFFERENCE,
-    standings.SMALLER: SMALLER,
-    standings.TIE: TIE,
+    Standing.BEHIND: FAILS,
+    Standing.NOT_JUDGED: NOT_JUDGED,
+    Standing.AHEAD: PARTLY,
+    Standing.TOO_FEW: TOO_FEW,
+    Standing.UNDECIDED: NO_DIFFERENCE,
+    Standing.SMALLER: SMALLER,
+    Standing.TIE: TIE,
 }
 MAX_SHOWN = 5  # comparisons on single instances
 
@@ -63,7 +62,7 @@ class Verdict:
         measured = [each for each in self.comparisons if not math.isnan(each.difference)]
         if len(measured) <= MAX_SHOWN or not measured[0].instance:
             return measured
-        exceptions = [each for each in measured if each.standing != AHEAD]
+        exceptions = [each for each in measured if each.standing != Standing.AHEAD]
         return exceptions or [min(measured, key=lambda each: each.interval[0])]
 
     @property
@@ -71,10 +70,8 @@ class Verdict:
         """The comparison that bears the claim out least. There must be one."""
         if self.claim.matches_published:
             return max(self.comparisons, key=lambda each: (each.is_detected, abs(each.difference)))
-        return min(
-            self.comparisons,
-            key=lambda each: (each.standing != BEHIND, each.standing == AHEAD, each.difference),
-        )
+        order = {Standing.BEHIND: 0, Standing.AHEAD: 2}
+        return min(self.comparisons, key=lambda each: (order.get(each.standing, 1), each.difference))
 
 
 def judge(section: Section, claim: Claim) -> Verdict:
@@ -96,10 +93,11 @@ def judge(section: Section, claim: Claim) -> Verdict:
 
 def _win(comparisons: list[Comparison]) -> str:
     found = {each.standing for each in comparisons}
-    return HOLDS if found == {AHEAD} else next(_BY_STANDING[each] for each in _BY_STANDING if each in found)
+    first = next(verdict for standing, verdict in _BY_STANDING.items() if standing in found)
+    return HOLDS if found == {Standing.AHEAD} else first
 
 
 def _match(comparisons: list[Comparison]) -> str:
     """Holds if no variant differs from the published figure, detectably and by enough to matter."""
-    differs = [each.standing in (AHEAD, BEHIND) for each in comparisons]
+    differs = [each.standing in (Standing.AHEAD, Standing.BEHIND) for each in comparisons]
     return FAILS if all(differs) else PARTLY if any(differs) else HOLDS

@@ -137,7 +137,7 @@ def test_the_score_and_the_ratios_stay_beside_a_comparison_in_a_terminal():
     assert re.search(r"2 / 0 / 0 +4.0 / –", short(report_of(results, claims=[claim])).render())
     assert re.search(r"0 / 0 / 2 +0.25 / –", short(report_of(results)).render())
     many = tables(short(report_of(results, claims=[claim] * 7)))["questions"]
-    assert "wins on 2 instances, ties on 0 and loses on 0, with 4.0 times the tours" in many.rows[0][2].text
+    assert "wins / ties / losses 2 / 0 / 0; ratio of tours / CPU time 4.0" in many.rows[0][2].text
 
 
 @pytest.mark.parametrize("count", [1, 7])
@@ -173,7 +173,7 @@ def test_the_report_of_solve_is_named_after_what_it_solved():
 def test_every_file_that_is_written_is_named_on_stderr():
     files = "--output", "a.md", "--tour", "a.tour", "--route", "a.csv", "--export", "out"
     stderr = cli("solve", "uniform50", "-a", "acs", *QUICK, *files).stderr
-    written = [file for file in Path().rglob("*") if file.is_file()]
+    written = [file for file in Path().rglob("[!.]*") if file.is_file()]
     assert len(written) > 8
     assert [file for file in written if file.name not in stderr] == []
 

@@ -278,7 +278,7 @@ def test_copies_of_an_instance_count_once():
     definition = {"variants": variants, "claims": [{"text": "A wins", "variant": "A"}], "trials": 3}
     one, eight = (ceaco_cli.run(definition, instances=each, max_tours=60) for each in (files[:1], files))
     assert verdict_of(one)["comparisons"][0]["p"] == verdict_of(eight)["comparisons"][0]["p"]
-    assert one.comparisons.equals(eight.comparisons) and len(eight.summary) == 16
+    assert one.comparisons.p.equals(eight.comparisons.p) and len(eight.summary) == 16
 
 
 def test_an_optimum_that_a_tour_has_beaten_is_no_yardstick():

@@ -65,7 +65,7 @@ def test_a_released_store_exports_under_the_released_names_and_says_what_it_lack
     assert summary.startswith(f"{RELEASED_RUN_COLUMNS},")
     assert Path("out/format1-trials.csv").read_text().startswith(f"{RELEASED_TRIAL_COLUMNS},")
     for text in (Path("out/format1.html").read_text(), Path("out/format1.md").read_text()):
-        assert "lack the data for a convergence or targets figure against seconds" in text
+        assert "as not all trials record seconds" in text
         assert "lack the data for a panel of aligned tours" in text
 
 
@@ -121,7 +121,7 @@ def test_the_same_trials_are_shown_again_only_if_their_tests_differ(reference, i
     second = experiment(RESULTS, name="second", reference=reference)
     text = report_of_several(experiment(RESULTS, name="first"), second).render("markdown")
     assert ("The trials are those of first." in text) == is_repeat
-    assert f"Each row is compared with {reference}." in text
+    assert f"Each algorithm is compared with {reference}." in text
 
 
 def test_the_page_opens_a_table_the_size_of_table_6():

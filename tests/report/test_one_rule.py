@@ -18,6 +18,7 @@ import ceaco_cli
 from benchmarks.error_rates import Simulation
 from ceaco_cli import InputError, Report
 from ceaco_cli.experiment.claims import Claim
+from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.tables.overall import overall_table
 from ceaco_cli.report.tables.paper import results_table
@@ -136,6 +137,27 @@ def test_a_wide_table_denies_no_mark_that_it_shows():
 def test_a_limit_is_kept_to_its_five_per_cent(errors):
     simulation = Simulation([errors], [errors], 15, 0.1, np.random.default_rng(0))
     assert sum(simulation.rejects_a_true_limit() for _ in range(600)) <= stats.binom.ppf(0.99, 600, 0.05)
+
+
+def test_a_sweeps_winner_is_judged_against_the_other_settings_but_not_against_an_outsider():
+    manifest, outcomes = experiment({"x": {"A": LOW, "B": HIGH, "C": HIGH, "D": HIGH}}, reference="")
+    variants = [replace(each, swept={} if each.name == "D" else {"x": each.name}) for each in manifest.variants]
+    text = words(Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).render())
+    assert "B and C are detectably worse; D is not judged" in text
+
+
+def test_an_imported_variant_wins_its_own_claim_only_at_an_unknown_effort():
+    imported = ImportedVariant("B", "b.csv", {"x": ImportedResult(103.5, std=1, trials=6)})
+    claims = [Claim("", "B", ["A"]), Claim("", "B", ["A"], accept=["effort"]), A_WINS]
+    verdicts = report_of({"x": {"A": HIGH}}, imported=[imported], claims=claims).verdicts.verdict
+    assert verdicts.tolist() == ["Not judged", "Holds, with an unknown effort", "Does not hold"]
+
+
+def test_stalling_early_at_longer_tours_is_not_finding_the_best_tour_sooner():
+    own = [trial(120 + n / 10) for n in range(60)]
+    theirs = [trial(130, 125, 110 + n / 10) for n in range(60)]
+    report = report_of({"x": {"A": own, "B": theirs}}, claims=[replace(A_WINS, measure="best_iteration")])
+    assert report.verdicts.verdict[0] == "Not judged" and "longer tours" in report.verdicts.evidence[0]
 
 
 def test_comparisons_have_raw_and_corrected_p_and_friedmans_test_without_a_claim():

@@ -198,7 +198,7 @@ def test_a_sweep_names_its_best_setting_and_allows_for_having_picked_it():
     low = list(range(101, 107))
     settings = {"A": [x + 20 for x in low], "B": [x + 0.5 for x in low], "C": low, "D": [x + 30 for x in low]}
     report = sweep_of({"one": settings})
-    tests = {each.rival: each for each in against_reference(report.sections[0], False)}
+    tests = {each.variant: each for each in against_reference(report.sections[0], False)}
     assert list(tests) == ["A", "B", "D"]
     assert tests["A"].p == approx(6 * 2 / 924)  # four settings make six pairs
     assert (

@@ -58,21 +58,18 @@ def test_headlines_take_the_place_of_that_choice():
     [
         (
             Claim("", "A", ["B", "C"]),
-            "The mean error is 8.50 % for A, against 8.50 % for B and 23.5 % for C. "
-            "Against B, A wins on 1 instance, ties on 0 and loses on 1, with 1.0 times the tours.",
+            "The mean error is 8.50 % for A, against 8.50 % for B (p = 1.000; wins / ties / losses "
+            "1 / 0 / 1; ratio of tours / CPU time 1.0 / –). That is the least favourable of 2 comparisons.",
         ),
         (
-            Claim("", "A", ["C"], claimed={"C": 30}),
-            "The mean error is 8.50 % for A, against 23.5 % for C. "
-            "The lead over C is 15.0 points, where 30 are claimed. "
-            "A wins on 2 instances, ties on 0 and loses on 0, with 1.0 times the tours.",
+            Claim("", "A", ["C"], claimed={"C": 30}, instances=["one"]),
+            "The mean error is 3.50 % for A, against 23.50 % for C (p = 0.002; 20.0 points for 30 claimed; "
+            "ratio of tours / CPU time 1.0 / –).",
         ),
         (
-            Claim("", "A", ["B", "C"], each_instance=True),
-            "On two, the mean error is 13.5 %, against 3.50 % for B. "
-            "That is the least favourable of 4 comparisons; the claim is borne out in 3.",
+            Claim("", "A", at_most={"one": 9}),
+            "On one, the mean error is 3.50 % for A, against 9.00 % as the limit (p = 0.035).",
         ),
-        (Claim("", "A", at_most={"one": 9}), "On one, the mean error is 3.50 %, against a limit of 9 %."),
         (Claim("", matches_published=True), "The settings are not the paper's."),
     ],
 )

@@ -83,6 +83,7 @@ class Cause(Enum):
         "To compare the rules alone, give the others the transition ceaco_cli:paper_rule",
         "a faster sampler",
     )
+    UNKNOWN_EFFORT = "effort", "The effort of {own} is unknown", "Run it here", "an unknown effort"
     TUNED = "tuning", "{own} had tuning, unlike {rivals}", "Give them all to one ceaco tune", "more tuning"
     TUNED_HERE = "tuning", "{own} had tuning on {detail}", "Report on other instances", "tuning on {detail}"
     PICKED_SETTING = (
@@ -162,7 +163,7 @@ def explained(cautions: Iterable[Caution], offers_accept: bool = True) -> list[s
     for (cause, is_accepted), same in _grouped(cautions, "cause", "is_accepted").items():
         by_rivals: dict[tuple[str, str], list[Caution]] = defaultdict(list)
         for (_, detail), own in _grouped(same, "variant", "detail").items():
-            by_rivals[_names(each.rival for each in own), detail] += own
+            by_rivals[listed(each.rival for each in own), detail] += own
         findings = [_filled(cause.finding, group) + "." for group in by_rivals.values()]
         can_accept = offers_accept and cause.kind in ADVANTAGES
         remedy = cause.remedy + (f', or set accept = ["{cause.kind}"].' if can_accept else ".")
@@ -173,8 +174,8 @@ def explained(cautions: Iterable[Caution], offers_accept: bool = True) -> list[s
 def with_conditions(words: str, cautions: Iterable[Caution], variant: str) -> str:
     """A verdict on the variant, and what was accepted for it: "Holds, with 4.0 times the tours"."""
     accepted = [caution for caution in cautions if caution.is_accepted]
-    own = conditions(each for each in accepted if each.variant == variant)
-    theirs = conditions(each for each in accepted if each.variant != variant)
+    own = _conditions(each for each in accepted if each.variant == variant)
+    theirs = _conditions(each for each in accepted if each.variant != variant)
     return ", ".join(
         filter(None, [words, own and f"with {own}", theirs and f"against a rival with {theirs}"])
     )
@@ -182,10 +183,10 @@ def with_conditions(words: str, cautions: Iterable[Caution], variant: str) -> st
 
 def owners_conditions(cautions: Iterable[Caution]) -> list[str]:
     """For each variant, what it had: "CEACO had 4.0 times the tours"."""
-    return [f"{name} had {conditions(own)}" for (name,), own in _grouped(cautions, "variant").items()]
+    return [f"{name} had {_conditions(own)}" for (name,), own in _grouped(cautions, "variant").items()]
 
 
-def conditions(cautions: Iterable[Caution]) -> str:
+def _conditions(cautions: Iterable[Caution]) -> str:
     groups = _grouped(cautions, "cause", "detail").values()
     return " and ".join(dict.fromkeys(_filled(group[0].cause.condition, group) for group in groups))
 
@@ -197,17 +198,13 @@ def _grouped(cautions: Iterable[Caution], *fields: str) -> dict[Any, list[Cautio
     return groups
 
 
-def _names(names: Iterable[str]) -> str:
-    return listed(list(dict.fromkeys(names)))
-
-
 def _filled(template: str, cautions: list[Caution]) -> str:
     ratios = [each.ratio for each in cautions]
     span = dict.fromkeys(format_ratio(ratio, most_digits=6) for ratio in (min(ratios), max(ratios)))
     return template.format(
-        own=_names(each.variant for each in cautions),
+        own=listed(each.variant for each in cautions),
         has="has" if len({each.variant for each in cautions}) == 1 else "have",
-        rivals=_names(each.rival for each in cautions),
+        rivals=listed(each.rival for each in cautions),
         ratio=" to ".join(span),
         detail=cautions[0].detail,
     )

@@ -2,27 +2,32 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.report.analysis import statistics
 from ceaco_cli.report.analysis.cautions import Caution
 from ceaco_cli.report.analysis.contrast import Test
 from ceaco_cli.report.analysis.statistics import SIGNIFICANCE
-
-# How a variant stands against a rival.
-AHEAD = "ahead"
-BEHIND = "behind"
-TIE = "tie"
-SMALLER = "smaller than claimed"
-UNDECIDED = "undecided"
-TOO_FEW = "too few trials"
-NOT_JUDGED = "not judged"
+from ceaco_cli.report.data.summary import fields_of, known
 
 # Rivals that are no variants.
 PUBLISHED = "published"
 LIMIT = "limit"
 EVEN_ODDS = "even odds"
+
+
+class Standing(StrEnum):
+    """How a variant stands against a rival."""
+
+    AHEAD = "ahead"
+    BEHIND = "behind"
+    TIE = "tie"
+    SMALLER = "smaller than claimed"
+    UNDECIDED = "undecided"
+    TOO_FEW = "too few trials"
+    NOT_JUDGED = "not judged"
 
 
 class Score(NamedTuple):
@@ -36,8 +41,13 @@ class Score(NamedTuple):
     def of(cls, leads: Reals) -> Self:
         return cls(int((leads > 0).sum()), int((leads == 0).sum()), int((leads < 0).sum()))
 
-    def __str__(self) -> str:
-        return f"{self.wins} / {self.ties} / {self.losses}"
+    @property
+    def text(self) -> str | None:
+        """As a table writes it. None unless there are several instances."""
+        return f"{self.wins} / {self.ties} / {self.losses}" if sum(self) > 1 else None
+
+
+NO_SCORE = Score(0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -51,7 +61,7 @@ class Comparison:
     difference: float = math.nan  # positive if it favours the variant
     test: Test | None = None  # None if a caution withholds it
     instance: str | None = None  # None: the mean over the instances
-    score: Score | None = None
+    score: Score = NO_SCORE
     tours_ratio: float | None = None  # what the variant spent, divided by what the rival spent
     cpu_ratio: float | None = None
     margin: float | None = None
@@ -72,24 +82,24 @@ class Comparison:
         return self.test is not None and self.test.agrees and self.p < SIGNIFICANCE and low * high > 0
 
     @property
-    def standing(self) -> str:
+    def standing(self) -> Standing:
         if self.test is None:
-            return NOT_JUDGED
+            return Standing.NOT_JUDGED
         low, high = self.interval
         if self.test.is_identical:
-            return TIE
+            return Standing.TIE
         if self.test.size < self.test.fewest and not self.is_detected:
-            return TOO_FEW
+            return Standing.TOO_FEW
         if self.margin and -self.margin < low and high < self.margin:
-            return TIE
+            return Standing.TIE
         if self.is_detected and self.difference < 0:
-            return BEHIND
+            return Standing.BEHIND
         if self.claimed and high < self.claimed:
-            return SMALLER
+            return Standing.SMALLER
         if self.is_detected:
-            return AHEAD
-        # No number of our trials could narrow the paper's own spread.
-        return TOO_FEW if (self.margin or self.claimed) and self.test.method != PUBLISHED else UNDECIDED
+            return Standing.AHEAD
+        is_open = (self.margin or self.claimed) and self.test.method != PUBLISHED  # its spread stays as it is
+        return Standing.TOO_FEW if is_open else Standing.UNDECIDED
 
     @property
     def detectable(self) -> float:
@@ -115,13 +125,41 @@ class Comparison:
 
         An interval that is narrower than the size that matters cannot hold both that size and zero.
         """
-        if self.test is None or self.standing != TOO_FEW:
+        if self.test is None or self.standing != Standing.TOO_FEW:
             return 0
         low, high = self.interval
         matters = max(self.margin or 0, self.claimed or 0, abs(self.difference) if low * high > 0 else 0)
         width = statistics.settling_width(self.test.lead, self.family)
         by_width = math.ceil(self.test.size * (width / matters) ** 2) if matters else 0
         return max(self.test.fewest, self.test.size + 1, by_width)
+
+    def reversed(self) -> Self:
+        """The same comparison from the rival's side."""
+        low, high = self.interval
+        return replace(
+            self,
+            variant=self.rival,
+            rival=self.variant,
+            variant_mean=self.rival_mean,
+            rival_mean=self.variant_mean,
+            difference=0 - self.difference,
+            test=self.test and self.test._replace(interval=(-high, -low)),
+            score=Score(*self.score[::-1]),
+            tours_ratio=1 / self.tours_ratio if self.tours_ratio else None,
+            cpu_ratio=1 / self.cpu_ratio if self.cpu_ratio else None,
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            **fields_of(self, ("variant", "rival", "instance", "variant_mean", "rival_mean", "difference")),
+            "interval_low": known(self.interval[0]),
+            "interval_high": known(self.interval[1]),
+            "p_raw": self.test and self.test.p,
+            "standing": self.standing.value,
+            **fields_of(self, ("p", "margin", "claimed", "detectable", "paired_by", "instances_needed")),
+            **(self.score._asdict() if any(self.score) else dict.fromkeys(Score._fields)),
+            **fields_of(self, ("tours_ratio", "cpu_ratio")),
+        }
 
 
 def corrected(comparisons: list[Comparison], hypotheses: int = 0) -> list[Comparison]:

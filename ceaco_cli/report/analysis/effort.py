@@ -1,6 +1,6 @@
 """What trials spend, in iterations, tours or seconds, and how far they have got for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 from statistics import fmean
@@ -31,27 +31,9 @@ class Unit:
         return self.spent(outcome) is not None and (not outcome.history or self.is_recorded(outcome))
 
 
-ITERATIONS = Unit(
-    name="iterations",
-    label="iteration",
-    limit=attrgetter("iterations"),
-    spent=attrgetter("iterations_run"),
-    taken=attrgetter("iteration"),
-)
-TOURS = Unit(
-    name="tours",
-    label="tours built",
-    limit=attrgetter("max_tours"),
-    spent=attrgetter("tours_built"),
-    taken=attrgetter("tours"),
-)
-SECONDS = Unit(
-    name="seconds",
-    label="time (s)",
-    limit=attrgetter("time_limit"),
-    spent=attrgetter("seconds"),
-    taken=attrgetter("seconds"),
-)
+ITERATIONS = Unit("iterations", "iteration", *map(attrgetter, ("iterations", "iterations_run", "iteration")))
+TOURS = Unit("tours", "tours built", *map(attrgetter, ("max_tours", "tours_built", "tours")))
+SECONDS = Unit("seconds", "time (s)", *map(attrgetter, ("time_limit", "seconds", "seconds")))
 UNITS = {unit.name: unit for unit in (ITERATIONS, TOURS, SECONDS)}
 
 
@@ -99,12 +81,8 @@ def budget_unit(section: Section, variant: str) -> Unit:
 @once
 def lacking(section: Section, unit: Unit) -> list[str]:
     """The variants that have a history, but not in this unit."""
-    runs = [
-        run
-        for run in section.runs.values()
-        if any(outcome.history and not unit.is_recorded(outcome) for outcome in run.outcomes)
-    ]
-    return list(dict.fromkeys(run.variant for run in runs))
+    trials = ((run.variant, outcome) for run in section.runs.values() for outcome in run.outcomes)
+    return list(dict.fromkeys(name for name, each in trials if each.history and not unit.is_recorded(each)))
 
 
 def wanted_unit(section: Section, request: FigureRequest) -> Unit:
@@ -133,26 +111,13 @@ def axis_unit(section: Section, request: FigureRequest) -> Unit:
     return next(complete, None) or next(recorded, ITERATIONS)
 
 
-def shortcomings(section: Section) -> list[str]:
+def shortcomings(section: Section) -> Iterator[str]:
     """Sentences on which figures these trials lack the data for."""
-    notes = []
-    untimed = lacking(section, SECONDS)
-    requests = [r for r in section.manifest.figure_requests() if r.kind in ("convergence", "targets")]
-    if untimed and requests:
-        kinds = " or ".join(dict.fromkeys(request.kind for request in requests))
-        notes.append(
-            f"Trials of {', '.join(untimed)} were stored without the time of each improvement, so they "
-            f"lack the data for a {kinds} figure against seconds. Running with --fresh records it."
-        )
-    for request in requests:
-        wanted = wanted_unit(section, request)
-        unit = axis_unit(section, request)
-        if unit is not wanted:
-            notes.append(
-                f"The {request.kind} figure is against {unit.name}, as not all trials record {wanted.name}."
-            )
-        if left_out := lacking(section, unit):
-            notes.append(
-                f"The {request.kind} figure has no curve against {unit.name} for {', '.join(left_out)}."
-            )
-    return list(dict.fromkeys(notes))
+    for request in section.manifest.figure_requests():
+        if request.kind in ("convergence", "targets"):
+            wanted, unit = wanted_unit(section, request), axis_unit(section, request)
+            figure = f"The {request.kind} figure"
+            if unit is not wanted:
+                yield f"{figure} is against {unit.name}, as not all trials record {wanted.name}."
+            if left_out := lacking(section, unit):
+                yield f"{figure} has no curve against {unit.name} for {', '.join(left_out)}."

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from ceaco_cli.algorithms import ALGORITHMS
+from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.cautions import Cause, Caution
 from ceaco_cli.report.analysis.spending import excess, spending
 from ceaco_cli.report.data.summary import Run, Section, is_shorter, once
@@ -26,9 +27,8 @@ def obstacles(section: Section, name: str) -> list[Caution]:
         found.append(Caution(Cause.UNCOUNTED, name))
     sources = {run.instance: run.imported for run in runs if run.imported}
     if odd := [instance for instance, source in sources.items() if source.impossible_length]:
-        found.append(
-            Caution(Cause.FRACTION, name, detail=f"{sources[odd[0]].impossible_length:.10g} on {odd[0]}")
-        )
+        length = sources[odd[0]].impossible_length
+        found.append(Caution(Cause.FRACTION, name, detail=f"{length:.10g} on {odd[0]}"))
     elif below := [instance for instance, source in sources.items() if source.is_below_optimum]:
         found.append(Caution(Cause.TOO_SHORT, name, detail=instances_in_words(below)))
     beaten = [run.instance for run in runs if section.yardstick(run.instance) < (run.optimum or 0)]
@@ -47,9 +47,8 @@ def advantages(
     found = []
     is_tuned = section.variants[winner].tuned
     if loser in section.variants:
-        more = excess(
-            spending(section, winner, instances), spending(section, loser, instances), counts_iterations
-        )
+        own, theirs = (spending(section, name, instances) for name in (winner, loser))
+        more = excess(own, theirs, counts_iterations)
         found += [Caution(cause, winner, loser, ratio=times) for cause, times in more.items()]
         if is_tuned and not section.variants[loser].tuned:
             found.append(Caution(Cause.TUNED, winner, loser))
@@ -86,22 +85,22 @@ def picked(section: Section, variant: str, rivals: Collection[str]) -> list[Caut
     return [Caution(Cause.PICKED_SETTING, variant, detail=detail)] if is_picked and is_many else []
 
 
-def accepting(cautions: Sequence[Caution], kinds: Collection[str]) -> list[Caution]:
-    return [each._replace(is_accepted=each.cause.kind in kinds) for each in cautions]
+def accepting(cautions: Sequence[Caution], kinds: Collection[str]) -> tuple[Caution, ...]:
+    return tuple(each._replace(is_accepted=each.cause.kind in kinds) for each in cautions)
 
 
-def accepted_in_tables(section: Section, first: str, second: str) -> list[str]:
+def accepted(section: Section, first: str, second: str) -> list[str]:
     """Tables accept what the experiment does, and what a claim about these two variants does."""
     pairs = (first, second), (second, first)
     claims = [c for c in section.manifest.claims if any(c.variant == a and b in c.beats for a, b in pairs)]
     return [*section.manifest.accept, *(kind for claim in claims for kind in claim.accept)]
 
 
-def between(section: Section, winner: str, loser: str) -> list[Caution]:
+def between(section: Section, winner: str, loser: str) -> tuple[Caution, ...]:
     """What a table would have to say of this win. Neither variant may lack trials."""
     instances = tuple(section.with_means(section.distinct(section.instances), winner, loser))
     found = advantages(section, winner, loser, instances, False) if instances else []
-    return accepting(found, accepted_in_tables(section, winner, loser))
+    return accepting(found, accepted(section, winner, loser))
 
 
 @once
@@ -163,14 +162,16 @@ def facts(section: Section, names: Sequence[str] | None = None) -> list[str]:
 
 @once
 def _facts(section: Section, name: str) -> list[str]:
-    is_repeating = repeats_itself(section, name)
-    found = [f"The trials of {name} repeat each other, so they count as one on each instance."] * is_repeating
-    if name not in section.variants:
-        count, total = len(section.of_variant(name)), len(section.instances)
-        return found + [f"{name} has {count} of the {total} instances."] * (count < total)
-    noted = dict.fromkeys(outcome.caution for run in section.of_variant(name) for outcome in run.outcomes)
-    found += [f"{name}: {note.rstrip('.')}." for note in noted if note]
-    return [*found, *_on_weakness(section, name), *_on_fast_preset(section, name)]
+    runs = section.of_variant(name)
+    noted = dict.fromkeys(outcome.caution for run in runs for outcome in run.outcomes)
+    found = [f"{name}: {note.rstrip('.')}." for note in noted if note]
+    if repeats_itself(section, name):
+        found.append(f"The trials of {name} repeat each other, so they count as one on each instance.")
+    if name in section.variants:
+        found += [*_on_weakness(section, section.variants[name]), *_on_fast_preset(section.variants[name])]
+    elif len(runs) < len(section.instances):
+        found.append(f"{name} has {len(runs)} of the {len(section.instances)} instances.")
+    return found
 
 
 def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:
@@ -184,36 +185,26 @@ def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:
         yield f"{listed(group)} {verb} imported from {source}, not run here, and {whose} budget is not ours."
 
 
-def _on_weakness(section: Section, name: str) -> Iterator[str]:
+def _on_weakness(section: Section, own: VariantFacts) -> Iterator[str]:
     """A rival is weak if it loses to the nearest-neighbour tour on most instances."""
-    runs = section.of_variant(name)
+    runs = section.of_variant(own.name)
     lengths = {run: section.instance_facts[run.instance].nearest_neighbour_length for run in runs}
     lost = [run.instance for run, length in lengths.items() if length and is_shorter(length, run.mean)]
-    own = section.variants[name]
-    others = [
-        each
-        for each in section.variants.values()
-        if (each.algorithm, each.guides) != (own.algorithm, own.guides)
-    ]
-    is_rival = own.algorithm in ALGORITHMS or any(name in claim.beats for claim in section.manifest.claims)
-    is_beaten = any(section.mean_error(each.name) < section.mean_error(name) for each in others)
-    if 2 * len(lost) > len(runs) and is_rival and is_beaten:
+    best = min(section.variants.values(), key=lambda each: section.mean_error(each.name))
+    is_named = any(own.name in claim.beats for claim in section.manifest.claims)
+    is_baseline = own.algorithm in ALGORITHMS and (best.algorithm, best.guides) != (own.algorithm, own.guides)
+    if 2 * len(lost) > len(runs) and own is not best and (is_named or is_baseline):
         yield (
-            f"{name} ends worse than a nearest-neighbour tour on {instances_in_words(lost)}, and needs a "
+            f"{own.name} ends worse than a nearest-neighbour tour on {instances_in_words(lost)}, and needs a "
             "larger budget or ceaco tune to be a rival."
         )
 
 
-def _on_fast_preset(section: Section, name: str) -> Iterator[str]:
-    params = section.variants[name].params
-    competes = params.get("interaction") or params.get("elimination")
-    if (
-        section.variants[name].algorithm == "ceaco"
-        and params.get("construction") == "focused"
-        and not competes
-    ):
-        workers = "local search and crossover do" if params["population"] else "local search does"
+def _on_fast_preset(own: VariantFacts) -> Iterator[str]:
+    competes = own.params.get("interaction") or own.params.get("elimination")
+    if own.algorithm == "ceaco" and own.params.get("construction") == "focused" and not competes:
+        workers = "local search and crossover do" if own.params["population"] else "local search does"
         yield (
-            f"With the fast preset, {name} is not the paper's algorithm: competition between the colonies is "
-            f"off, and {workers} the work."
+            f"With the fast preset, {own.name} is not the paper's algorithm: competition between the "
+            f"colonies is off, and {workers} the work."
         )

@@ -14,11 +14,6 @@ from ceaco_cli.report.text import BELOW_OPTIMUM, OVERRAN, counted, format_length
 Runs = Callable[[Any], Sequence[Run]]  # gives a row's runs
 
 
-def of_cells(column: Column, cell: Callable[[Any], Cell | None]) -> Column:
-    """The column with cells that need more than their value."""
-    return replace(column, value=cell, write=lambda itself: itself)
-
-
 def mark_of(*runs: Run) -> str:
     """The sign for runs whose lengths cannot be taken at face value, if any."""
     if any(
@@ -32,7 +27,7 @@ def variant_column(section: Section, runs: Runs = lambda run: [run]) -> Column:
     def cell(row: Any) -> Cell:
         return Cell(section.label(runs(row)[0].variant), mark=mark_of(*runs(row)))
 
-    return of_cells(Column("variant", "algorithm", cell, numeric=False), cell)
+    return Column("variant", "algorithm", cell, numeric=False)
 
 
 def competes(section: Section, *runs: Run) -> bool:
@@ -48,9 +43,7 @@ def least(values: dict[Any, float]) -> set[Any]:
 
 
 def in_bold(column: Column, rows: set[Any]) -> Column:
-    return of_cells(
-        column, lambda row: replace(column.cell(row), bold=True) if row in rows else column.cell(row)
-    )
+    return replace(column, value=lambda row: replace(column.cell(row), bold=row in rows))
 
 
 @once
@@ -113,11 +106,8 @@ def conditions(section: Section) -> list[str]:
             names_by_note[f"every trial was given a tour of length {length}"].append(facts.name)
     limits = sorted({variant.time_limit for variant in section.manifest.variants if variant.time_limit})
     used = [f"{cores:.1f} for {name}" for name, cores in cores_used(section).items()]
-    given = (
-        [counted(section.manifest.cores, "core")]
-        if not used and (limits or section.manifest.cores > 1)
-        else []
-    )
+    cores = section.manifest.cores
+    given = [counted(cores, "core")] if not used and (limits or cores > 1) else []
     if limits:
         given.append(f"a time limit of {' or '.join(f'{limit:g}' for limit in limits)} s")
     return [

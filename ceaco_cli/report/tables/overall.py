@@ -9,11 +9,10 @@ import numpy as np
 
 from ceaco_cli.report.analysis import fairness, statistics
 from ceaco_cli.report.analysis.cautions import explained, owners_conditions
-from ceaco_cli.report.analysis.comparison import AHEAD, BEHIND, Comparison, Score
+from ceaco_cli.report.analysis.comparison import Comparison
 from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.analysis.rivals import Ranking, against_reference, ranking
-from ceaco_cli.report.analysis.spending import ratio
-from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, known, trial_count
+from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, trial_count
 from ceaco_cli.report.tables import columns as c
 from ceaco_cli.report.tables import marks, standing
 from ceaco_cli.report.tables.records import Record
@@ -21,10 +20,11 @@ from ceaco_cli.report.tables.table import LENGTH, Cell, Column, Table
 from ceaco_cli.report.text import format_number, format_p, format_ratios, sentences
 
 EFFORT_HEADER = "ratio of\ntours /\nCPU time"
+_FURTHER_KEYS = ["experiment", "reference", "mark", "test", "effect", "caution"]
+_FURTHER_KEYS += ["rank", "reference_rank", "friedman_chi2", "friedman_p"]
 COMPARISON_KEYS = [
-    *("experiment", "instance", "variant", "reference", "variant_mean", "reference_mean", "difference"),
-    *("interval_low", "interval_high", "p", "p_raw", "test", "paired_by", "effect", "standing", "mark"),
-    *("wins", "ties", "losses", "rank", "reference_rank", "friedman_chi2", "friedman_p", "caution"),
+    *("variant", "instance", "difference", "interval_low", "interval_high", "p", "p_raw", "standing"),
+    *("paired_by", "wins", "ties", "losses", "tours_ratio", "cpu_ratio", *_FURTHER_KEYS),
 ]
 
 
@@ -38,7 +38,7 @@ def overall_table(section: Section, stands_alone: bool = False) -> Table:
     }
     ranked = ranking(section)
     comparisons = against_reference(section, False)
-    of_variant = {each.rival: each for each in comparisons}.get
+    of_variant = {each.variant: each for each in comparisons}.get
     rank = Column("rank", "Friedman\nrank", ranked.mean_ranks.get, format_number)
     averaged = [c.MEAN_GAP, c.MEAN_REFERENCE_GAP, *([c.MEAN_SECONDS] if section.is_set else [])]
     columns = [
@@ -49,7 +49,9 @@ def overall_table(section: Section, stands_alone: bool = False) -> Table:
         replace(c.AT_OPTIMUM, value=lambda name: c.percent_at_optimum(runs[name])),
         *(_averaged(column).through(runs.get) for column in averaged),
         *([marks.in_bold(rank, marks.least(ranked.mean_ranks))] if ranked.mean_ranks else []),
-        Column("score", "wins / ties\n/ losses", score_of, optional=True).through(of_variant),
+        Column("score", "wins / ties\n/ losses", lambda each: each.score.text, optional=True).through(
+            of_variant
+        ),
         *_test_columns(of_variant, with_effort=True),
     ]
     is_partial = any(len(own) < count for own in runs.values())
@@ -60,12 +62,12 @@ def overall_table(section: Section, stands_alone: bool = False) -> Table:
     notes = [
         marks.trials_note(section),
         "The interval allows for the choice of instances." if section.is_set else "",
-        score_note(section) if any(map(score_of, comparisons)) else "",
+        score_note(section) if any(each.score.text for each in comparisons) else "",
         *_test_notes(section, comparisons),
         friedman_note(ranked),
     ]
     caveats = [
-        *_legend(section, comparisons),
+        *standing.legend(section, comparisons),
         partial if is_partial else "",
         marks.yardstick_note(section),
         *marks.conditions(section),
@@ -80,7 +82,7 @@ def overall_table(section: Section, stands_alone: bool = False) -> Table:
 def spread_table(section: Section) -> Table:
     """The spread of each run. With one instance it has the ratios of effort too, as no other table does."""
     comparisons = against_reference(section, True)
-    by_run = {(each.instance, each.rival): each for each in comparisons}
+    by_run = {(each.instance, each.variant): each for each in comparisons}
     is_single = len(section.instances) == 1
     leading = [*([] if is_single else [c.INSTANCE]), marks.variant_column(section)]
     columns = [
@@ -101,25 +103,19 @@ def spread_table(section: Section) -> Table:
         columns,
         [run for run in section.results.values() if not is_bare_mean(run)],
         notes=_test_notes(section, comparisons),
-        caveats=[*_legend(section, comparisons), *marks.conditions(section)],
+        caveats=[*standing.legend(section, comparisons), *marks.conditions(section)],
         reasons=standing.reasons(section, comparisons),
         lead=len(leading),
     )
 
 
 def _test_columns(of_row: Callable[[Any], Comparison | None], with_effort: bool) -> list[Column]:
-    def effort(each: Comparison) -> str | None:
-        return format_ratios(ratio(1, each.tours_ratio), ratio(1, each.cpu_ratio)) if with_effort else None
-
-    def marked_p(each: Comparison) -> Cell | None:
-        return Cell(format_p(each.p), mark=standing.SIGNS.get(each.standing, "")) if each.test else None
-
     columns = [
-        Column("effort", EFFORT_HEADER, effort),
-        marks.of_cells(Column("p", "p\n(Holm)", marked_p), marked_p),
+        Column("effort", EFFORT_HEADER, lambda each: format_ratios(each.tours_ratio, each.cpu_ratio)),
+        Column("p", "p\n(Holm)", lambda each: each.test and Cell(format_p(each.p), mark=standing.sign(each))),
         Column("effect", "effect\nA", lambda each: each.test and each.test.effect, format_number),
     ]
-    return [replace(column.through(of_row), optional=True) for column in columns]
+    return [replace(column.through(of_row), optional=True) for column in columns[0 if with_effort else 1 :]]
 
 
 def _test_notes(section: Section, comparisons: Sequence[Comparison]) -> list[str]:
@@ -129,21 +125,6 @@ def _test_notes(section: Section, comparisons: Sequence[Comparison]) -> list[str
     )
     has_effects = any(each.test and each.test.effect is not None for each in comparisons)
     return [standing.method(section, comparisons), effect if has_effects else ""]
-
-
-def _legend(section: Section, comparisons: Sequence[Comparison]) -> list[str]:
-    has_marks = any(each.standing in standing.SIGNS for each in comparisons)
-    plain = (
-        []
-        if has_marks or not comparisons
-        else [f"Each row is compared with {section.label(section.reference)}."]
-    )
-    return plain + standing.legend(section, comparisons)
-
-
-def score_of(comparison: Comparison) -> str | None:
-    """The variant's wins, ties and losses against the reference, on several instances."""
-    return str(Score(*comparison.score[::-1])) if comparison.score and sum(comparison.score) > 1 else None
 
 
 def score_note(section: Section) -> str:
@@ -166,14 +147,11 @@ def _error_columns(section: Section, runs: dict[str, list[Run]]) -> list[Column]
     instances = {name: [run.instance for run in own] for name, own in runs.items()}
     errors = {name: _mean_error(section, name, instances[name]) for name in runs}
     complete = [name for name in runs if instances[name] == section.compared_instances]
-    best = marks.least(
-        {name: 100 + errors[name].mean for name in complete if marks.competes(section, *runs[name])}
-    )
+    contenders = [name for name in complete if marks.competes(section, *runs[name])]
+    best = marks.least({name: 100 + errors[name].mean for name in contenders})
     columns = [
         marks.in_bold(replace(c.MEAN_ERROR, value=lambda name: errors[name].mean), best),
-        Column(
-            "margin", "95 % CI ±", lambda name: errors[name].margin, format_number, "points", optional=True
-        ),
+        Column("margin", "95 % CI ±", lambda name: errors[name].margin, format_number, "points"),
     ]
     on_those = {
         name: _mean_error(section, section.reference, own).mean
@@ -219,35 +197,14 @@ def _averaged(column: Column) -> Column:
 
 
 def comparison_records(section: Section) -> list[Record]:
-    """Each variant against the reference, over all instances and then on each, from the variant's side."""
-    ranked = ranking(section)
+    """Each variant against the reference, over all instances and then on each."""
+    ranks, chi_squared, p, _ = ranking(section)
     on_each = against_reference(section, True) if section.manifest.trials > 1 else []
     records = []
     for each in [*against_reference(section, False), *(each for each in on_each if each.instance)]:
-        low, high = each.interval
-        test = each.test
-        ranks = (
-            ranked.mean_ranks.get(each.rival),
-            ranked.mean_ranks.get(each.variant),
-            ranked.chi_squared,
-            ranked.p,
-        )
-        values = [
-            *(
-                section.manifest.name,
-                each.instance,
-                each.rival,
-                each.variant,
-                each.rival_mean,
-                each.variant_mean,
-            ),
-            *(0 - each.difference, -high, -low, each.p),
-            *((test.p, test.method, test.paired_by, test.effect) if test else [None] * 4),
-            {AHEAD: BEHIND, BEHIND: AHEAD}.get(each.standing, each.standing),
-            standing.in_words(each),
-            *(each.score[::-1] if each.score else [None] * 3),
-            *([None] * 4 if each.instance else ranks),
-            sentences(*explained(each.cautions)) or None,
-        ]
-        records.append(dict(zip(COMPARISON_KEYS, map(known, values), strict=True)))
+        friedman = ranks.get(each.variant), ranks.get(each.rival), chi_squared, p
+        further: list[Any] = [section.manifest.name, each.rival, standing.in_words(each)]
+        further += [each.test.method, each.test.effect] if each.test else [None, None]
+        further += [sentences(*explained(each.cautions)) or None, *(() if each.instance else friedman)]
+        records.append(each.as_dict() | dict(zip(_FURTHER_KEYS, further, strict=False)))
     return records

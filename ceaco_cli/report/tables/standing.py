@@ -1,50 +1,38 @@
-"""How each variant stands against the reference, as marks, as words, and as the sentences that open a report.
-
-The comparisons are the reference's, so where it is ahead, the variant is worse.
-"""
+"""How each variant stands against the reference: as marks, in files, and in a report's opening sentences."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 
 from ceaco_cli.report.analysis import fairness
-from ceaco_cli.report.analysis.cautions import (
-    Caution,
-    conditions,
-    owners_conditions,
-    unaccepted,
-    with_conditions,
-)
-from ceaco_cli.report.analysis.comparison import (
-    AHEAD,
-    BEHIND,
-    NOT_JUDGED,
-    TIE,
-    TOO_FEW,
-    UNDECIDED,
-    Comparison,
-)
+from ceaco_cli.report.analysis.cautions import Caution, owners_conditions, unaccepted, with_conditions
+from ceaco_cli.report.analysis.comparison import Comparison, Standing
 from ceaco_cli.report.analysis.rivals import against_reference
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.text import format_number, listed, sentences
 
-SIGNS = {BEHIND: "+", UNDECIDED: "≈", TIE: "≈", AHEAD: "−"}
-_WORDS = {BEHIND: "better", UNDECIDED: "same", TIE: "same", AHEAD: "worse", TOO_FEW: TOO_FEW}
-_PREDICATES = {
-    BEHIND: "detectably better",
-    AHEAD: "detectably worse",
-    TIE: "identical in every trial",
-    UNDECIDED: "not detectably different",
-    TOO_FEW: "tested on too few trials for any difference to be detected",
-    NOT_JUDGED: "not judged",
+# Each standing as a mark, as a word in a file, and in a sentence.
+_WORDS = {
+    Standing.AHEAD: ("+", "better", "detectably better"),
+    Standing.BEHIND: ("−", "worse", "detectably worse"),
+    Standing.TIE: ("≈", "same", "identical in every trial"),
+    Standing.UNDECIDED: ("≈", "same", "not detectably different"),
+    Standing.TOO_FEW: ("", "too few trials", "tested on too few trials for any difference to be detected"),
+    Standing.NOT_JUDGED: ("", "", "not judged"),
 }
 _PAIRS = {None: "", "seed": " of trials that share a seed", "instance": " of the instances' means"}
 
 
-def in_words(comparison: Comparison) -> str | None:
-    """The variant's mark for a file. None if it is withheld."""
-    word = _WORDS.get(comparison.standing)
-    return word and with_conditions(word, comparison.cautions, comparison.rival)
+def sign(comparison: Comparison | None) -> str:
+    return _WORDS[comparison.standing][0] if comparison else ""
+
+
+def in_words(comparison: Comparison | None) -> str | None:
+    """The mark for a file. None if it is withheld."""
+    if comparison is None or comparison.test is None:
+        return None
+    return with_conditions(_WORDS[comparison.standing][1], comparison.cautions, comparison.variant)
 
 
 def reasons(section: Section, comparisons: Sequence[Comparison]) -> list[Caution]:
@@ -55,18 +43,14 @@ def reasons(section: Section, comparisons: Sequence[Comparison]) -> list[Caution
 
 def legend(section: Section, comparisons: Sequence[Comparison]) -> list[str]:
     """What the marks mean, on which conditions they were given, and where a test could detect nothing."""
-    found = []
-    if any(each.standing in SIGNS for each in comparisons):
-        reference = section.label(section.reference)
-        found.append(f"Against {reference}: + better, ≈ no detectable difference, − worse.")
+    reference = section.label(section.reference)
+    found = [f"Each algorithm is compared with {reference}."] if comparisons else []
+    if any(map(sign, comparisons)):
+        found = [f"Against {reference}: + better, ≈ no detectable difference, − worse."]
     accepted = [caution for each in comparisons if each.test for caution in each.cautions]
     found += [f"The marks are given although {each}." for each in owners_conditions(accepted)]
-    if hopeless := dict.fromkeys(
-        section.label(each.rival) for each in comparisons if each.standing == TOO_FEW
-    ):
-        found.append(
-            f"With so few trials or instances, no difference can be detected for {listed(list(hopeless))}."
-        )
+    if few := [section.label(each.variant) for each in comparisons if each.standing is Standing.TOO_FEW]:
+        found.append(f"With so few trials or instances, no difference can be detected for {listed(few)}.")
     return found
 
 
@@ -74,12 +58,8 @@ def method(section: Section, comparisons: Sequence[Comparison]) -> str:
     tests = [each.test for each in comparisons if each.test]
     if not tests:
         return ""
-    names = listed(list(dict.fromkeys(f"{test.method} tests{_PAIRS[test.paired_by]}" for test in tests)))
-    scope = (
-        "within each table"
-        if section.manifest.reference
-        else "over all pairs, as the best was picked from them"
-    )
+    names = listed([f"{test.method} tests{_PAIRS[test.paired_by]}" for test in tests])
+    scope = "within each table" if section.manifest.reference else "over all pairs, since the best was picked"
     return (
         f"The marks come from {names}, with Holm's correction {scope}. A difference counts if p is below "
         "0.05 and its 95 % interval excludes zero."
@@ -89,15 +69,10 @@ def method(section: Section, comparisons: Sequence[Comparison]) -> str:
 def answer(section: Section) -> str:
     """Who found the shortest tours, or a sweep's best setting, and what the tests can tell apart."""
     groups = defaultdict(list)
-    by_standing = sorted(
-        against_reference(section, False), key=lambda each: list(_PREDICATES).index(each.standing)
-    )
-    for each in by_standing:
-        words = with_conditions(_PREDICATES[each.standing], each.cautions if each.test else (), each.rival)
-        groups[words].append(section.label(each.rival))
-    parts = [
-        f"{listed(names)} {'is' if len(names) == 1 else 'are'} {words}" for words, names in groups.items()
-    ]
+    for each in sorted(against_reference(section, False), key=lambda each: list(_WORDS).index(each.standing)):
+        words = with_conditions(_WORDS[each.standing][2], each.cautions if each.test else (), each.variant)
+        groups[words].append(section.label(each.variant))
+    parts = [f"{listed(names)} {'are' if names[1:] else 'is'} {words}" for words, names in groups.items()]
     reference = section.label(section.reference)
     if section.manifest.reference:
         return sentences(_leaders(section), f"Compared with {reference}, {'; '.join(parts)}.")
@@ -115,18 +90,13 @@ def _leaders(section: Section) -> str:
     leaders = _least_errors(section)
     if not leaders or any(fairness.obstacles(section, name) for name in section.variants):
         return ""
-    others = [name for name in section.variants if name not in leaders]
-    cautions = [
-        each for name in leaders for other in others for each in fairness.between(section, name, other)
-    ]
-    if unaccepted(cautions):
-        return ""
+    pairs = product(leaders, (name for name in section.variants if name not in leaders))
+    cautions = [each for pair in pairs for each in fairness.between(section, *pair)]
     among = "Of the algorithms that were run here, " if section.imported else ""
     verb = "finds" if len(leaders) == 1 else "tie for"
-    finding = (
-        f"{among}{listed(leaders)} {verb} the shortest tours on average{_with_error(section, leaders[0])}"
-    )
-    return f"{finding}, given {conditions(cautions)}." if cautions else f"{finding}."
+    finding = f"{among}{listed(leaders)} {verb} the shortest tours on average"
+    given = "".join(f", where {each}" for each in owners_conditions(cautions))
+    return "" if unaccepted(cautions) else f"{finding}{_with_error(section, leaders[0])}{given}."
 
 
 def _least_errors(section: Section) -> list[str]:

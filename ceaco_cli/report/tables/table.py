@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any, Self
 
 from ceaco_cli.report.analysis.cautions import Caution
@@ -27,8 +27,8 @@ class Column:
 
     key: str  # names it in the code and in the page's styles
     header: str  # a line break marks where it may wrap
-    value: Callable[[Any], Any]  # from a row
-    write: Callable[[Any], str | Cell] = str  # from a value that is not None
+    value: Callable[[Any], Any]  # from a row; a Cell stands as it is
+    write: Callable[[Any], str] = str  # from a value that is not None
     unit: str = ""
     numeric: bool = True
     group: str = ""  # a header that it shares with its neighbours
@@ -54,8 +54,7 @@ class Column:
 
     def cell(self, row: Any) -> Cell:
         value = known(self.value(row))
-        written = ABSENT if value is None else self.write(value)
-        return written if isinstance(written, Cell) else Cell(written)
+        return value if isinstance(value, Cell) else Cell(ABSENT if value is None else self.write(value))
 
     def through(self, part: Callable[[Any], Any]) -> Self:
         """This column for another kind of row. `part` takes such a row to one of ours, or to None."""
@@ -144,10 +143,14 @@ class Table:
         if fits(self):
             return [self]
         lead = list(range(self.lead))
-        rest = list(range(self.lead, len(self.columns)))
-        for count in range(2, len(rest)):
-            size = math.ceil(len(rest) / count)
-            pieces = [self._with_columns(lead + rest[at : at + size]) for at in range(0, len(rest), size)]
+        by_group = groupby(range(self.lead, len(self.columns)), lambda at: self.columns[at].group or at)
+        groups = [list(members) for _, members in by_group]
+        for count in range(2, len(groups) + 1):
+            size = math.ceil(len(groups) / count)
+            pieces = [
+                self._with_columns([*lead, *chain(*groups[at : at + size])])
+                for at in range(0, len(groups), size)
+            ]
             if all(map(fits, pieces)):
                 return pieces
         return [self]

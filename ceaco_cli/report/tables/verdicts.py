@@ -7,36 +7,27 @@ from typing import NamedTuple
 
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report.analysis.cautions import explained
-from ceaco_cli.report.analysis.comparison import (
-    AHEAD,
-    EVEN_ODDS,
-    LIMIT,
-    PUBLISHED,
-    TIE,
-    UNDECIDED,
-    Comparison,
-    Score,
-)
+from ceaco_cli.report.analysis.comparison import EVEN_ODDS, LIMIT, PUBLISHED, Comparison, Standing
 from ceaco_cli.report.analysis.measures import MEASURES
-from ceaco_cli.report.data.summary import fields_of, known
+from ceaco_cli.report.data.summary import known
 from ceaco_cli.report.tables.columns import attribute
-from ceaco_cli.report.tables.marks import of_cells
 from ceaco_cli.report.tables.overall import EFFORT_HEADER
 from ceaco_cli.report.tables.records import Record
 from ceaco_cli.report.tables.table import Cell, Column, Table
-from ceaco_cli.report.text import (
-    counted,
-    format_number,
-    format_p,
-    format_ratio,
-    format_ratios,
-    listed,
-    sentences,
-)
+from ceaco_cli.report.text import format_number, format_p, format_ratios, sentences
 from ceaco_cli.report.verdicts import NOT_JUDGED, Verdict
 
 MAX_QUESTIONS = 12
-MAX_NAMED = 3  # comparisons in one sentence
+KEYS = [
+    "experiment",
+    "claim",
+    "verdict",
+    "evidence",
+    "measure",
+    "trials_needed",
+    *Comparison("", "").as_dict(),
+]
+_LEVELS = {PUBLISHED: "as published", LIMIT: "as the limit", EVEN_ODDS: "for even odds"}
 _CLAIM = Column("claim", "claim", lambda verdict: verdict.claim.text, numeric=False, prose=True, width=34)
 _VERDICT = Column("verdict", "verdict", lambda verdict: verdict.verdict, numeric=False, prose=True)
 _NOTES = {
@@ -86,12 +77,9 @@ def _interval(each: Comparison) -> str | None:
     return " to ".join(format_points(end, each) or "" for end in each.interval) if each.test else None
 
 
-def _p(each: Comparison) -> Cell | None:
-    return Cell(format_p(each.p), bold=each.is_detected) if each.test else None
-
-
 def _detectable(each: Comparison) -> str | None:
-    return format_points(each.detectable, each) if each.standing == UNDECIDED and each.detectable else None
+    is_wanted = each.standing is Standing.UNDECIDED and each.detectable
+    return format_points(each.detectable, each) if is_wanted else None
 
 
 _MEASURED = [
@@ -100,8 +88,8 @@ _MEASURED = [
     attribute("rival_mean", "rival's", write=format_number, unit="%", spare=3),
     Column("difference", "difference", lambda each: format_points(each.difference, each, "+"), unit="points"),
     Column("interval", "95 %\ninterval", _interval, unit="points"),
-    of_cells(Column("p", "p\n(Holm)", _p), _p),
-    Column("score", "wins /\nties /\nlosses", lambda each: each.score if sum(each.score or ()) > 1 else None),
+    Column("p", "p\n(Holm)", lambda each: each.test and Cell(format_p(each.p), bold=each.is_detected)),
+    Column("score", "wins /\nties /\nlosses", lambda each: each.score.text),
     Column("effort", EFFORT_HEADER, lambda each: format_ratios(each.tours_ratio, each.cpu_ratio)),
     attribute("margin", write="{:g}".format, unit="points"),
     attribute("claimed", write="{:g}".format, unit="points", spare=2),
@@ -120,18 +108,17 @@ def verdicts_table(verdicts: list[Verdict], linked: bool) -> Table:
 
     measured = [replace(each, optional=True, note=_NOTES.get(each.key, "")) for each in _MEASURED]
     columns = [
-        of_cells(_CLAIM, claim),
+        replace(_CLAIM, value=claim),
         replace(_VERDICT, value=lambda row: row.verdict.verdict if row.is_first else ""),
         *(column.through(lambda row: row.comparison) for column in measured),
     ]
     shown = [comparison for verdict in verdicts for comparison in verdict.shown]
     kinds = {each.paired_by for each in shown} | {EVEN_ODDS for each in shown if each.rival == EVEN_ODDS}
+    is_abridged = any(v.shown and v.shown[0].instance and len(v.shown) < len(v.comparisons) for v in verdicts)
     caveats = [
         *_reasons(verdicts),
-        "A positive difference favours the claim." if any(known(each.difference) for each in shown) else "",
-        _ABRIDGED
-        if any(v.shown and v.shown[0].instance and len(v.shown) < len(v.comparisons) for v in verdicts)
-        else "",
+        "A positive difference favours the claim." if shown else "",
+        _ABRIDGED if is_abridged else "",
         *dict.fromkeys(fact for verdict in verdicts for fact in verdict.facts),
     ]
     rows = [_Row(v, each, at == 0) for v in verdicts for at, each in enumerate(v.shown or [None])]
@@ -177,11 +164,9 @@ def questions_table(verdicts: list[Verdict]) -> Table:
         _CLAIM,
         _VERDICT,
         Column("measured", "measured", measured_in_words, numeric=False, prose=True, width=44),
-        of_cells(details, lambda verdict: Cell(verdict.experiment, link=verdict.experiment)),
+        replace(details, value=lambda verdict: Cell(verdict.experiment, link=verdict.experiment)),
     ]
-    counts = Counter(
-        each.outcome + (", with a condition" if each.verdict != each.outcome else "") for each in verdicts
-    )
+    counts = Counter(v.outcome + ("" if v.verdict == v.outcome else ", on a condition") for v in verdicts)
     tally = ", ".join(f"{count} “{verdict}”" for verdict, count in counts.most_common())
     count = f"These are {len(shown)} of {len(verdicts)} claims. Over all of them, the verdicts are {tally}."
     caveats = [count] if len(shown) < len(verdicts) else []
@@ -189,111 +174,44 @@ def questions_table(verdicts: list[Verdict]) -> Table:
 
 
 def measured_in_words(verdict: Verdict) -> str:
-    """What was measured, in a sentence or two, or else why the claim is not judged."""
+    """The comparison that bears the claim out least, or else why the claim is not judged."""
     if verdict.reason:
         return verdict.reason
-    weakest = verdict.least_favourable
-    count = len(verdict.comparisons)
-    named = verdict.comparisons if count <= MAX_NAMED else [weakest]
+    each = verdict.least_favourable
     measure = MEASURES[verdict.claim.measure].label
-    own = _percent(weakest.variant_mean)
-    if verdict.claim.matches_published:
-        parts = [
-            f"{_percent(e.variant_mean)} for {e.variant} (published: {_percent(e.rival_mean)})" for e in named
-        ]
-        others = f", which differs most of {count}" if len(named) < count else ""
-        return f"The {measure} is {listed(parts)}{others}."
-    if weakest.instance:
-        ahead = sum(each.standing == AHEAD for each in verdict.comparisons)
-        others = f"That is the least favourable of {count} comparisons; the claim is borne out in {ahead}."
-        text = f"the {measure} is {own}, against {_rival(verdict, weakest)}"
-        if weakest.rival == EVEN_ODDS:
-            text = f"the chance that one of 15 trials is within the limit is {own}"
-        return sentences(f"On {weakest.instance}, {text}.", others if count > 1 else "")
-    rivals = listed([_rival(verdict, each) for each in named])
-    if len(named) < count or any(each.variant_mean != weakest.variant_mean for each in named):
-        rivals = f"{_rival(verdict, weakest)}, the strongest of {count} rivals"
-    text = f"The {measure} is {own} for {weakest.variant}, against {rivals}."
-    return sentences(text, _size(weakest), _wins_and_effort(weakest, is_alone=count == 1))
-
-
-def _rival(verdict: Verdict, comparison: Comparison) -> str:
-    if comparison.rival == LIMIT:
-        return f"a limit of {comparison.rival_mean:g} %"
-    measure = verdict.claim.rival_measure
-    whose = f"the {MEASURES[measure].label} of {comparison.rival}" if measure else comparison.rival
-    return f"{_percent(comparison.rival_mean)} for {whose}"
-
-
-def _size(comparison: Comparison) -> str:
-    """The difference beside the size that the claim gives, if it gives one."""
-    claimed = f", where {comparison.claimed:g} are claimed" if comparison.claimed else ""
-    if comparison.test and comparison.test.is_identical:
-        return "Their results are identical in every trial."
-    if comparison.standing == TIE:
-        return (
-            f"They tie to within {comparison.margin:g} point{'' if comparison.margin == 1 else 's'}{claimed}."
-        )
-    lead = format_points(comparison.difference, comparison)
-    return f"The lead over {comparison.rival} is {lead} points{claimed}." if claimed else ""
-
-
-def _wins_and_effort(comparison: Comparison, is_alone: bool) -> str:
-    facts = []
-    if comparison.score and sum(comparison.score) > 1:
-        wins, ties, losses = comparison.score
-        facts.append(f"wins on {counted(wins, 'instance')}, ties on {ties} and loses on {losses}")
-    ratios = {"tours": comparison.tours_ratio, "CPU time": comparison.cpu_ratio}
-    if spent := [f"{format_ratio(ratio)} times the {name}" for name, ratio in ratios.items() if ratio]:
-        facts.append(f"{'with' if facts else 'takes'} {listed(spent)}")
-    against = "" if is_alone else f"Against {comparison.rival}, "
-    return f"{against}{comparison.variant} {', '.join(facts)}." if facts else ""
-
-
-def _percent(value: float) -> str:
-    return f"{format_number(value, 2 if abs(value) < 10 else 1)} %"
-
-
-def _verdict_record(verdict: Verdict) -> Record:
-    return {
-        "experiment": verdict.experiment,
-        "claim": verdict.claim.text,
-        "verdict": verdict.verdict,
-        "evidence": sentences(measured_in_words(verdict), *verdict.facts),
-        "measure": verdict.claim.measure,
-        "trials_needed": verdict.trials_needed,
-    }
-
-
-def _comparison_record(each: Comparison) -> Record:
-    return {
-        **fields_of(each, ("variant", "rival", "instance", "variant_mean", "rival_mean", "difference")),
-        "interval_low": known(each.interval[0]),
-        "interval_high": known(each.interval[1]),
-        **fields_of(
-            each, ("p", "margin", "claimed", "standing", "detectable", "paired_by", "instances_needed")
-        ),
-        **(each.score._asdict() if each.score else dict.fromkeys(Score._fields)),
-        **fields_of(each, ("tours_ratio", "cpu_ratio")),
-    }
-
-
-KEYS = [
-    *_verdict_record(Verdict("", Claim(""), "", "", obstacle="-")),
-    *_comparison_record(Comparison("", "")),
-]
-
-
-def verdict_records(verdicts: list[Verdict]) -> list[Record]:
-    """A record a comparison, and one for a claim that has none."""
-    rows = (
-        (_verdict_record(verdict), list(map(_comparison_record, verdict.comparisons))) for verdict in verdicts
+    if each.rival == EVEN_ODDS:
+        measure = "chance that one of 15 trials is within the limit"
+    ratios = format_ratios(each.tours_ratio, each.cpu_ratio)
+    figures = [
+        format_p(each.p, "p"),
+        "identical in every trial" if each.test and each.test.is_identical else "",
+        f"{format_points(each.difference, each)} points for {each.claimed:g} claimed" if each.claimed else "",
+        f"wins / ties / losses {each.score.text}" if each.score.text else "",
+        f"ratio of tours / CPU time {ratios}" if ratios else "",
+    ]
+    own, theirs = map(format_number, (each.variant_mean, each.rival_mean))
+    rival = _LEVELS.get(each.rival, f"for {each.rival}")
+    count = len(verdict.comparisons)
+    return sentences(
+        f"On {each.instance}, the" if each.instance else "The",
+        f"{measure} is {own} % for {each.variant}, against {theirs} % {rival}",
+        f"({'; '.join(filter(None, figures))}).",
+        f"That is the least favourable of {count} comparisons." if count > 1 else "",
     )
-    return [about | comparison for about, comparisons in rows for comparison in comparisons or [{}]]
+
+
+def _record(verdict: Verdict) -> Record:
+    evidence = sentences(measured_in_words(verdict), *verdict.facts)
+    values = verdict.experiment, verdict.claim.text, verdict.verdict, evidence, verdict.claim.measure
+    return dict(zip(KEYS, (*values, verdict.trials_needed), strict=False))
+
+
+def verdict_records(verdict: Verdict) -> list[Record]:
+    """A record a comparison, and one for a claim that has none."""
+    about = _record(verdict)
+    return [about | each.as_dict() for each in verdict.comparisons] or [about]
 
 
 def verdict_as_json(verdict: Verdict) -> Record:
-    comparisons = [
-        _comparison_record(each) | {"trials_needed": each.trials_needed} for each in verdict.comparisons
-    ]
-    return _verdict_record(verdict) | {"comparisons": comparisons, "cautions": explained(verdict.cautions)}
+    comparisons = [each.as_dict() | {"trials_needed": each.trials_needed} for each in verdict.comparisons]
+    return _record(verdict) | {"comparisons": comparisons, "cautions": explained(verdict.cautions)}
