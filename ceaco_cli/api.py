@@ -18,7 +18,7 @@ from ceaco_cli.experiment.schema import EXPERIMENT_KEYS, PAPER_TRIALS
 from ceaco_cli.progress import Progress, notebook_bar
 from ceaco_cli.report.analysis.thresholds import breaches
 from ceaco_cli.report.data.summary import Run
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import Report, gather
 
 
 def solve(
@@ -185,7 +185,7 @@ def _carry_out(
         )
         runner.run()
     _charge(meter, runner)
-    report = Report.of(runner.manifest, plan.layouts, runner.outcomes)
+    report = gather(runner.manifest, plan.layouts, runner.outcomes)
     inputs = tuple((base / name).absolute() for name, base in plan.inputs)
     return replace(report, _inputs=inputs), runner.listed_failures()
 

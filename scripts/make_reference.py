@@ -26,10 +26,6 @@ INTERNAL = {
     "Instance.route_description",
     "Instance.space",
     "Instance.tolerance",
-    "Report.detailed",
-    "Report.judgements",
-    "Report.of",
-    "Run.published_figure",
 }
 
 

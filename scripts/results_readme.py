@@ -17,10 +17,11 @@ from ceaco_cli.report import figures
 from ceaco_cli.report.analysis.cautions import with_conditions
 from ceaco_cli.report.analysis.comparison import Comparison, Standing
 from ceaco_cli.report.data.summary import Section
-from ceaco_cli.report.document import Document
+from ceaco_cli.report.document import Document, judgements
 from ceaco_cli.report.export import export_files
 from ceaco_cli.report.formats import Picture, markdown
 from ceaco_cli.report.formats.markdown import escape
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.verdicts import Verdict
 
 EXPERIMENTS = [
@@ -129,7 +130,9 @@ def _with_links(page: str, experiment: str) -> str:
 
 def _verdict_of(headline: Headline, reports: dict[str, Document]) -> Verdict:
     (verdict,) = (
-        each for each in reports[headline.experiment].judgements if headline.claim in each.claim.text
+        each
+        for each in judgements(*reports[headline.experiment].sections)
+        if headline.claim in each.claim.text
     )
     return verdict
 
@@ -185,7 +188,7 @@ def _every_claim(reports: dict[str, Document]) -> str:
         "|---|---|---|",
     ]
     for name, report in reports.items():
-        for verdict in report.judgements:
+        for verdict in judgements(*report.sections):
             lines.append(f"| {escape(verdict.claim.text)} | {verdict.verdict} | [{name}]({name}/README.md) |")
     return "\n".join(lines) + "\n"
 
@@ -202,7 +205,7 @@ def _without_claims(reports: dict[str, Document]) -> str:
 def _stored_sections(store: Store, experiment: str) -> list[Section]:
     """The experiment as it is configured now, with those of its trials that today's code would give."""
     plan = plan_file(experiment, {}).resumed(store.latest_runs())
-    return Document.of(plan.manifest, plan.layouts, store.outcomes(plan.manifest)).sections
+    return gather(plan.manifest, plan.layouts, store.outcomes(plan.manifest)).sections
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import numpy as np
 
 from ceaco_cli.core.outcome import Diversity, Outcome, Step
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 
 LAYOUTS = {"square": Layout(np.array([7, 5, 3, 1]), np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]]))}
 TOUR = np.array([0, 3, 2, 1])
@@ -65,13 +65,13 @@ def experiment(results, *, name="e", optimum=100, bound=None, budget=None, funct
 
 def report_of(results, **options):
     manifest, outcomes = experiment(results, **options)
-    return Report.of(manifest, LAYOUTS, outcomes)
+    return gather(manifest, LAYOUTS, outcomes)
 
 
 def report_of_several(*experiments, name="all"):
     whole = Manifest(name, name, parts=[manifest for manifest, _ in experiments])
     outcomes = {key: outcome for _, own in experiments for key, outcome in own.items()}
-    return Report.of(whole, LAYOUTS, outcomes)
+    return gather(whole, LAYOUTS, outcomes)
 
 
 def section_of(results, **options):

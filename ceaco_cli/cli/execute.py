@@ -16,7 +16,7 @@ from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.store import FILE_NAME
 from ceaco_cli.progress import Progress, terminal_bar
 from ceaco_cli.report.analysis.thresholds import breaches
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.text import counted
 
 
@@ -82,7 +82,7 @@ def execute(
     if runner.recorder and runner.recorder.stored:
         log.info("Stored %s in %s", counted(runner.recorder.stored, "new trial"), runner.recorder.store.path)
     with resumable(options, plan, lambda: _stored_count(runner)):
-        report = Report.of(runner.manifest, plan.layouts, runner.outcomes)
+        report = gather(runner.manifest, plan.layouts, runner.outcomes)
         if runner.outcomes:
             deliver(report, options, extra_files, lengths_only)
     missed = [breach for section in report.sections for breach in breaches(section)]

@@ -50,7 +50,7 @@ def report(experiment: str | None, **options: Any) -> None:
     from ceaco_cli.experiment.recall import recall
     from ceaco_cli.experiment.schema import check_overrides
     from ceaco_cli.experiment.store import Store
-    from ceaco_cli.report.public import Report
+    from ceaco_cli.report.public import gather
 
     store = Store(options["results"])
     wanted = check_overrides({"checkpoints": options["checkpoints"]})
@@ -61,4 +61,4 @@ def report(experiment: str | None, **options: Any) -> None:
     protect_files(manifest, [store.path, file, *sources], options)
     if wanted:
         manifest = manifest.with_checkpoints(wanted["checkpoints"])
-    deliver(Report.of(manifest, layouts, outcomes), options)
+    deliver(gather(manifest, layouts, outcomes), options)

@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
-from ceaco_cli.experiment.manifest import Layout, Manifest
-from ceaco_cli.experiment.store import Outcomes
-from ceaco_cli.report.data.gathering import summarise
+from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.report.data.summary import Section, once
 
 if TYPE_CHECKING:
@@ -22,6 +19,10 @@ class Extent(Enum):
     LENGTHS = auto()  # the main table alone, as `solve` prints it
     ANSWER = auto()  # the answer, and the one or two tables that support it
     EVERYTHING = auto()
+
+    @property
+    def is_detailed(self) -> bool:
+        return self is Extent.EVERYTHING
 
 
 @dataclass(frozen=True, repr=False)

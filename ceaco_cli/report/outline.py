@@ -2,22 +2,19 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.report.analysis.cautions import Cause, explained, unaccepted
 from ceaco_cli.report.analysis.effort import shortcomings
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, selected
-from ceaco_cli.report.document import Document, Extent
+from ceaco_cli.report.document import Document, Extent, judgements
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.progress import checkpoints_table, targets_table
 from ceaco_cli.report.tables.settings import settings_table
 from ceaco_cli.report.tables.table import Table
 from ceaco_cli.report.text import instances_in_words, listed, sentences
-
-if TYPE_CHECKING:
-    from ceaco_cli.report.verdicts import Verdict
 
 FEW_CLAIMS = 6  # a report of more opens on a summary of them
 DETAILS = "In detail"  # the heading that follows that summary, in the report of a single experiment
@@ -42,7 +39,9 @@ class Editor:
         self.report = report
         self.repeats_notes = repeats_notes
         self._said: set[Hashable] = set()
-        for verdict in [] if report.manifest.parts or has_many_claims(report) else report.judgements:
+        for verdict in (
+            [] if report.manifest.parts or has_many_claims(report) else judgements(*report.sections)
+        ):
             self._said.update(verdict.facts, unaccepted(verdict.cautions))
 
     def __call__(self, blocks: Iterable[Block]) -> Iterator[Block]:
@@ -76,7 +75,7 @@ def blocks(report: Document, repeats_notes: bool = False) -> Iterator[Block]:
 def _blocks(report: Document, repeats_notes: bool) -> Iterator[Block]:
     yield from opening(report)
     is_short = report.extent is Extent.ANSWER
-    if is_short and report.manifest.parts and report.judgements:
+    if is_short and report.manifest.parts and judgements(*report.sections):
         names = ", ".join(section.manifest.name for section in report.sections)
         yield f"Add --stats for all tables, or give ceaco report one of the experiments: {names}."
         return
@@ -89,11 +88,7 @@ def _blocks(report: Document, repeats_notes: bool) -> Iterator[Block]:
 
 def has_many_claims(report: Document) -> bool:
     """Whether the report opens on its verdicts in brief, and leaves the comparisons to each experiment."""
-    return len(report.judgements) > FEW_CLAIMS
-
-
-def verdicts_of(report: Document, section: Section) -> list["Verdict"]:
-    return [verdict for verdict in report.judgements if verdict.experiment == section.manifest.name]
+    return len(judgements(*report.sections)) > FEW_CLAIMS
 
 
 def title_of(report: Document) -> str:
@@ -110,16 +105,16 @@ def opening(report: Document) -> Iterator[Block]:
         yield from _introduction(replace(report.manifest, title=title_of(report)), 1)
     yield from _changes(report)
     yield from report.gaps
-    if not report.judgements:
+    if not judgements(*report.sections):
         return
     from ceaco_cli.report.tables.verdicts import questions_table, verdicts_table
 
     if not has_many_claims(report):
-        yield verdicts_table(report.judgements, linked=bool(report.manifest.parts))
-    elif report.detailed or report.manifest.parts:
-        yield questions_table(report.judgements)
+        yield verdicts_table(judgements(*report.sections), linked=bool(report.manifest.parts))
+    elif report.extent.is_detailed or report.manifest.parts:
+        yield questions_table(judgements(*report.sections))
     else:
-        yield questions_table(report.judgements).without("details")  # there are none to lead to
+        yield questions_table(judgements(*report.sections)).without("details")  # there are none to lead to
 
 
 def _changes(report: Document) -> Iterator[str]:
@@ -136,7 +131,7 @@ def chapter(report: Document, section: Section, repeats_notes: bool = False) -> 
 
 def main_part(report: Document, section: Section) -> Iterator[Block]:
     """What comes before a section's figures."""
-    lists_claims = report.detailed and has_many_claims(report) and bool(section.manifest.claims)
+    lists_claims = report.extent.is_detailed and has_many_claims(report) and bool(section.manifest.claims)
     if report.manifest.parts:
         yield from _introduction(section.manifest, 2)
     elif lists_claims:
@@ -144,7 +139,7 @@ def main_part(report: Document, section: Section) -> Iterator[Block]:
     if lists_claims:
         from ceaco_cli.report.tables.verdicts import verdicts_table
 
-        yield verdicts_table(verdicts_of(report, section), linked=False)
+        yield verdicts_table(judgements(section), linked=False)
     if duplicate := _earlier_duplicate(report, section):
         yield f"The trials are those of {duplicate.title}."
     elif section.runs:
@@ -167,7 +162,7 @@ def _results(report: Document, section: Section) -> Iterator[Table]:
     """The lengths, and a table that compares the variants if the report needs one."""
     is_summarised = _is_summarised(report, section)
     is_compared = report.extent is Extent.ANSWER and not section.manifest.claims
-    has_overview = report.detailed or is_compared or len(section.instances) > MANY_INSTANCES
+    has_overview = report.extent.is_detailed or is_compared or len(section.instances) > MANY_INSTANCES
     tables = [] if is_summarised else [_layout_table(section, report.layout, report.cells)]
     if is_summarised or (has_overview and len(section.instances) > 1 and section.compared_instances):
         from ceaco_cli.report.tables.overall import overall_table
@@ -190,7 +185,7 @@ def _is_summarised(report: Document, section: Section) -> bool:
 
 def further_part(report: Document, section: Section) -> Iterator[Block]:
     """What comes after a section's figures."""
-    if not report.detailed or not section.runs:
+    if not report.extent.is_detailed or not section.runs:
         return
     from ceaco_cli.report.tables.overall import spread_table
 

@@ -17,7 +17,7 @@ from ceaco_cli.experiment.store import Outcomes
 from ceaco_cli.report import formats
 from ceaco_cli.report.data.gathering import summarise
 from ceaco_cli.report.data.summary import Section
-from ceaco_cli.report.document import CELLS, Document, Extent
+from ceaco_cli.report.document import CELLS, Document, Extent, judgements
 from ceaco_cli.report.tables import records
 from ceaco_cli.report.text import counted
 
@@ -77,7 +77,9 @@ class Report(Document):
         """A row for each claim and rival: the `verdict`, the `difference` with its interval, and `p`."""
         from ceaco_cli.report.tables.verdicts import KEYS, verdict_records
 
-        return records.frame([row for each in self.judgements for row in verdict_records(each)], columns=KEYS)
+        return records.frame(
+            [row for each in judgements(*self.sections) for row in verdict_records(each)], columns=KEYS
+        )
 
     def plot(self, kind: str, experiment: str | None = None, **options: Any) -> "Figure":
         """Draw one figure. Your own matplotlib settings are left as they are.
@@ -104,8 +106,7 @@ class Report(Document):
         if kind == "verdicts":
             if options:
                 raise InputError(f"the verdicts figure has no option {min(options)}")
-            names = {section.manifest.name for section in sections}
-            verdicts = [each for each in self.judgements if each.experiment in names]
+            verdicts = judgements(*sections)
             return figures.draw_verdicts(verdicts, canvas).figure
         request = FigureRequest.read({"kind": kind, **options})
         asked = ((each, own) for each in sections for own in each.manifest.figures if own.kind == kind)

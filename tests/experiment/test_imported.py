@@ -16,12 +16,13 @@ from made_up import LAYOUTS, column, experiment, report_of, texts, trial
 from pytest import approx
 from scipy import stats
 
-from ceaco_cli import InputError, Instance, Report, run
+from ceaco_cli import InputError, Instance, run
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.formats import FORMATS
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.wide import wide_table
@@ -59,7 +60,7 @@ def report_on(content, ours=OURS, **options):
     keys = [[instance.name] for instance in plan.manifest.instances]
     manifest = Manifest.from_dict(json.loads(json.dumps(asdict(plan.manifest) | {"keys": keys})))
     outcomes = {(key, number): trial(length) for (key,) in keys for number, length in enumerate(ours)}
-    return Report.of(manifest, plan.layouts, outcomes)
+    return gather(manifest, plan.layouts, outcomes)
 
 
 def words(text):
@@ -302,7 +303,7 @@ def test_our_own_exported_trials_can_be_imported():
 def test_table_7s_rivals_are_imported_like_any_others():
     manifest, outcomes = experiment({"mine": {"CEACO": [6530, 6540]}}, optimum=6528, published_rivals=True)
     manifest = replace(manifest, instances=[replace(manifest.instances[0], catalogue_name="ch150")])
-    report = Report.of(manifest, LAYOUTS, outcomes)
+    report = gather(manifest, LAYOUTS, outcomes)
     table = results_table(report.sections[0])
     assert column(table, "variant") == [
         "CEACO",

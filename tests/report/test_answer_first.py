@@ -13,7 +13,7 @@ from made_up import LAYOUTS, experiment, report_of, report_of_several, trial
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report import outline
 from ceaco_cli.report.document import Extent
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.table import Table
 
 LOW = [101, 102, 103, 104, 105, 106]
@@ -196,7 +196,7 @@ def test_an_unknown_experiment_is_answered_with_the_stored_ones_first():
 def test_a_function_is_called_weak_only_as_a_beaten_rival(claim, nearest_neighbour, is_said):
     manifest, outcomes = experiment({"one": {"A": LOW, "B": HIGH}}, claims=[claim])
     instance = replace(manifest.instances[0], nearest_neighbour_length=nearest_neighbour)
-    report = Report.of(replace(manifest, instances=[instance]), LAYOUTS, outcomes)
+    report = gather(replace(manifest, instances=[instance]), LAYOUTS, outcomes)
     assert ("ends worse than a nearest-neighbour tour" in words(report.render())) == is_said
 
 
@@ -204,14 +204,14 @@ def test_a_built_in_algorithm_that_wins_is_not_called_a_weak_rival():
     manifest, outcomes = experiment({"one": {"A": HIGH, "B": LOW}}, claims=[A_WINS])
     instance = replace(manifest.instances[0], nearest_neighbour_length=100)
     variants = [manifest.variants[0], replace(manifest.variants[1], algorithm="acs")]
-    report = Report.of(replace(manifest, instances=[instance], variants=variants), LAYOUTS, outcomes)
+    report = gather(replace(manifest, instances=[instance], variants=variants), LAYOUTS, outcomes)
     assert "nearest-neighbour" not in words(report.render())
 
 
 def test_a_sweep_says_when_its_best_setting_has_equals():
     manifest, outcomes = experiment({"one": {"A": HIGH, "B": LOW, "C": LOW[::-1]}}, reference="")
     variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
-    report = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    report = gather(replace(manifest, variants=variants), LAYOUTS, outcomes)
     assert "The best setting is B, with a mean error of 3.50 %. It ties with C." in words(report.render())
 
 

@@ -9,7 +9,7 @@ from made_up import LAYOUTS, experiment, report_of, trial
 import ceaco_cli
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.plan import plan_definition
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.wide import wide_table
 from ceaco_cli.report.text import ABSENT
@@ -122,7 +122,7 @@ def against_built_in(trials, nearest_neighbour_length):
     own, rival = manifest.variants
     instance = replace(manifest.instances[0], nearest_neighbour_length=nearest_neighbour_length)
     manifest = replace(manifest, instances=[instance], variants=[own, replace(rival, algorithm="mmas2000")])
-    return Report.of(manifest, LAYOUTS, outcomes)
+    return gather(manifest, LAYOUTS, outcomes)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_a_rival_is_weak_only_if_it_loses_to_nearest_neighbour_on_most_instances
         replace(each, nearest_neighbour_length=110 if n < lost else 120)
         for n, each in enumerate(manifest.instances)
     ]
-    report = Report.of(replace(manifest, instances=instances), LAYOUTS, outcomes)
+    report = gather(replace(manifest, instances=instances), LAYOUTS, outcomes)
     assert report.verdicts.verdict[0] == "Holds"
     assert ("nearest-neighbour" in report.render()) == is_weak
 
@@ -174,7 +174,7 @@ def test_mmas2000_on_a_small_budget_is_called_weak_also_from_the_store():
 )
 def test_the_fast_preset_is_not_passed_off_as_the_papers_algorithm(settings, said):
     plan = plan_definition({"name": "e", "instances": ["uniform50"], "trials": 1, **settings}, {})
-    report = Report.of(plan.manifest, plan.layouts, {(plan.manifest.keys[0][0], 0): trial(10**6)})
+    report = gather(plan.manifest, plan.layouts, {(plan.manifest.keys[0][0], 0): trial(10**6)})
     text = words(report.render())
     assert said in text if said else "competition" not in text
 

@@ -16,7 +16,7 @@ from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report.analysis.contrast import Contrast
 from ceaco_cli.report.analysis.levels import against_limit
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.overall import overall_table, spread_table
 
 A_WINS = Claim("A wins", "A", ["B"])
@@ -38,7 +38,7 @@ def contest(own, theirs, own_facts=None, their_facts=None, budget=None):
     manifest, outcomes = experiment(results, claims=[A_WINS], budget=budget or {"iterations": 2})
     facts = own_facts or {}, their_facts or {}
     variants = [replace(each, **changes) for each, changes in zip(manifest.variants, facts, strict=True)]
-    return Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    return gather(replace(manifest, variants=variants), LAYOUTS, outcomes)
 
 
 def words(text):
@@ -244,7 +244,7 @@ def within(limit, reference, **rivals):
     results = {"one": {"A": [returned(200 + n / 10) for n in range(6)], **rivals}}
     manifest, outcomes = experiment(results, optimum=None, claims=[Claim("", "A", at_most={"one": limit})])
     instances = [replace(manifest.instances[0], reference_length=reference)]
-    return verdict_of(Report.of(replace(manifest, instances=instances), LAYOUTS, outcomes))
+    return verdict_of(gather(replace(manifest, instances=instances), LAYOUTS, outcomes))
 
 
 def test_errors_count_from_the_reference_if_it_is_shorter():
@@ -304,7 +304,7 @@ def test_the_same_run_converges_no_faster_for_being_cut_into_fewer_iterations():
     results = {"one": {name: [run(101 + n, each) for n in range(6)] for name, each in (("A", 10), ("B", 1))}}
     manifest, outcomes = experiment(results, claims=[replace(A_WINS, measure="convergence")])
     variants = [manifest.variants[0], replace(manifest.variants[1], iterations=40)]
-    row = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.iloc[0]
+    row = gather(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.iloc[0]
     assert row.variant_mean == row.rival_mean == approx(0.75 * 50 + 0.25 * 3.5, abs=0.01)
 
 
@@ -323,7 +323,7 @@ def test_a_claim_for_the_winner_of_a_sweep_was_picked(accept, words):
     results = {"one": {"A": trials(101), "B": trials(111), "C": trials(121)}}
     manifest, outcomes = experiment(results, claims=[A_WINS, Claim("", "C", ["B"])], accept=accept)
     variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
-    report = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    report = gather(replace(manifest, variants=variants), LAYOUTS, outcomes)
     assert report.verdicts.verdict.tolist() == [words, "Does not hold"]
 
 

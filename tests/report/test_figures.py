@@ -18,7 +18,7 @@ from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.report import figures
 from ceaco_cli.report.figures.style import Palette
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 
 TRIALS = {
     "ACS": [trial(130, 120, 110, 110), trial(130, 130, 112, 112)],
@@ -101,7 +101,7 @@ def test_a_bound_is_drawn_under_its_own_name():
 def test_table_7s_figure_shows_its_rivals():
     manifest, outcomes = experiment({"eil51": {"CEACO": [427, 428]}}, published_rivals=True)
     manifest = replace(manifest, instances=[InstanceFacts("eil51", 4, 426, "eil51", False, "square")])
-    measured, *quoted = legend(Report.of(manifest, LAYOUTS, outcomes).plot("errors"))
+    measured, *quoted = legend(gather(manifest, LAYOUTS, outcomes).plot("errors"))
     assert measured == "CEACO"
     assert len(quoted) > 1 and all(name.endswith("(published)") for name in quoted)
 
@@ -170,7 +170,7 @@ def test_a_notebook_shows_a_report_as_its_page_and_a_figure_as_a_picture():
 def test_the_fast_presets_diversity_does_not_pass_for_the_papers(construction):
     manifest, outcomes = experiment({"one": TRIALS})
     variants = [replace(variant, params={"construction": construction}) for variant in manifest.variants]
-    sections = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).sections
+    sections = gather(replace(manifest, variants=variants), LAYOUTS, outcomes).sections
     drawing = figures.draw_request(sections[0], FigureRequest("diversity"), figures.Canvas.of(sections))
     assert ("For the fast preset" in drawing.caption) == (construction == "focused")
 

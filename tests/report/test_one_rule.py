@@ -16,10 +16,11 @@ from scipy import stats
 
 import ceaco_cli
 from benchmarks.error_rates import Simulation
-from ceaco_cli import InputError, Report
+from ceaco_cli import InputError
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
 from ceaco_cli.report.formats import FORMATS
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.overall import overall_table
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.wide import wide_table
@@ -94,7 +95,7 @@ def test_tuning_is_an_advantage_only_of_a_winner(tuned, tuned_on, accepted):
     claims = [A_WINS, replace(A_WINS, accept=["tuning"])]
     manifest, outcomes = experiment({"x": {"A": LOW, "B": HIGH}}, claims=claims, tuned_on=tuned_on)
     variants = [replace(each, tuned=each.name in tuned) for each in manifest.variants]
-    verdicts = Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.verdict
+    verdicts = gather(replace(manifest, variants=variants), LAYOUTS, outcomes).verdicts.verdict
     assert verdicts.tolist() == ["Holds" if accepted == "Holds" else "Not judged", accepted]
 
 
@@ -117,7 +118,7 @@ def test_a_third_variants_crash_voids_no_claim():
 def test_a_sweep_says_when_its_test_could_detect_nothing():
     manifest, outcomes = experiment({"x": {"A": LOW[:3], "B": HIGH[:3]}}, reference="")
     variants = [replace(each, swept={"x": each.name}) for each in manifest.variants]
-    text = words(Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).render())
+    text = words(gather(replace(manifest, variants=variants), LAYOUTS, outcomes).render())
     assert "B is tested on too few trials for any difference to be detected" in text
 
 
@@ -141,8 +142,10 @@ def test_a_limit_is_kept_to_its_five_per_cent(errors):
 
 def test_a_sweeps_winner_is_judged_against_the_other_settings_but_not_against_an_outsider():
     manifest, outcomes = experiment({"x": {"A": LOW, "B": HIGH, "C": HIGH, "D": HIGH}}, reference="")
-    variants = [replace(each, swept={} if each.name == "D" else {"x": each.name}) for each in manifest.variants]
-    text = words(Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes).render())
+    variants = [
+        replace(each, swept={} if each.name == "D" else {"x": each.name}) for each in manifest.variants
+    ]
+    text = words(gather(replace(manifest, variants=variants), LAYOUTS, outcomes).render())
     assert "B and C are detectably worse; D is not judged" in text
 
 

@@ -16,7 +16,7 @@ from ceaco_cli.core.parameters import configure
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts, Manifest, VariantFacts
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 
 PHONE, LAPTOP, DESKTOP = 360, 1300, 1920
 BROWSER = next(filter(None, map(shutil.which, ["google-chrome", "chromium", "chromium-browser"])), None)
@@ -82,7 +82,7 @@ def layouts(tmp_path_factory):
     if not BROWSER:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium or Chrome")
     (first, outcomes), (second, more) = like_table_6(), many_variants()
-    page = Report.of(Manifest("all", "all", parts=[first, second]), LAYOUTS, outcomes | more).render("html")
+    page = gather(Manifest("all", "all", parts=[first, second]), LAYOUTS, outcomes | more).render("html")
     frames = [
         f'<iframe width="{width}" srcdoc="{html.escape(page)}"></iframe>'
         for width in (PHONE, LAPTOP, DESKTOP)

@@ -17,8 +17,8 @@ from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.analysis import statistics
 from ceaco_cli.report.analysis.rivals import against_reference
-from ceaco_cli.report.document import Extent
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.document import Extent, judgements
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.wide import wide_table
@@ -67,7 +67,7 @@ def test_trials_that_share_a_seed_are_compared_in_pairs():
     assert (row.interval_low, row.interval_high) == approx(tuple(student.confidence_interval()))
     assert texts(wide_table(report.sections[0]))[-1][-1] == "0 / 0 / 1"
     assert "share a seed" in spread_table(report.sections[0]).remarks
-    assert report_of(results, claims=[A_WINS]).judgements[0].verdict == "No detectable difference"
+    assert report_of(results, claims=[A_WINS]).verdicts.verdict[0] == "No detectable difference"
 
 
 def test_too_few_pairs_to_reject_are_ranked_as_independent_trials():
@@ -119,13 +119,12 @@ def test_identical_variants_tie_and_need_no_more_trials():
 
 def test_identical_trials_count_as_one():
     report = report_of({"one": {"A": [101] * 15, "B": [102] * 15}}, functions=True, claims=[A_WINS])
-    assert report.judgements[0].verdict == "Not judged"
+    assert report.verdicts.verdict[0] == "Not judged"
     assert "The trials of A repeat each other" in words(replace(report, extent=Extent.LENGTHS))
     # Ten instances won and nine lost are no more telling for being repeated.
     results = {f"i{n}": {"A": [110] * 15, "B": [111 if n < 10 else 109] * 15} for n in range(19)}
     assert (
-        report_of(results, functions=True, claims=[A_WINS]).judgements[0].verdict
-        == "No detectable difference"
+        report_of(results, functions=True, claims=[A_WINS]).verdicts.verdict[0] == "No detectable difference"
     )
 
 
@@ -169,13 +168,13 @@ def test_a_large_set_is_paired_by_instance_and_reported_as_a_set(trials):
 
 def test_with_one_trial_each_it_is_instances_that_are_needed():
     report = report_of(a_set(instances=5), claims=[A_WINS])
-    (verdict,) = report.judgements
+    (verdict,) = judgements(*report.sections)
     assert (verdict.verdict, verdict.trials_needed) == ("Too few instances", None)
     assert "Too few instances" in report.render() and "Too few trials" not in report.render()
     assert verdict.comparisons[0].instances_needed == 6  # 2 / 2⁶ is the first below 0.05
-    assert report_of(a_set(instances=6), claims=[A_WINS]).judgements[0].verdict == "Holds"
+    assert report_of(a_set(instances=6), claims=[A_WINS]).verdicts.verdict[0] == "Holds"
     for claim in (replace(A_WINS, each_instance=True), Claim("low", "A", at_most={"i0": 50})):
-        assert report_of(a_set(instances=6), claims=[claim]).judgements[0].verdict == "Not judged"
+        assert report_of(a_set(instances=6), claims=[claim]).verdicts.verdict[0] == "Not judged"
 
 
 def test_a_mean_says_how_many_trials_it_covers():
@@ -191,7 +190,7 @@ def test_a_mean_says_how_many_trials_it_covers():
 def sweep_of(results):
     manifest, outcomes = experiment(results, reference="")
     variants = [replace(variant, swept={"x": variant.name}) for variant in manifest.variants]
-    return Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    return gather(replace(manifest, variants=variants), LAYOUTS, outcomes)
 
 
 def test_a_sweep_names_its_best_setting_and_allows_for_having_picked_it():

@@ -11,6 +11,7 @@ from matplotlib.image import imread
 from ceaco_cli.experiment.claims import Claim, resolve_claim
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report import outline
+from ceaco_cli.report.document import judgements
 from ceaco_cli.report.tables.verdicts import questions_table
 
 LOW = [101, 102, 103, 104, 105, 106]
@@ -76,7 +77,7 @@ def test_headlines_take_the_place_of_that_choice():
 def test_the_answer_in_words(claim, answer):
     worst = [length + 10 for length in HIGH]
     results = {"one": {"A": LOW, "B": HIGH, "C": worst}, "two": {"A": HIGH, "B": LOW, "C": worst}}
-    (row,) = texts(questions_table(report_of(results, claims=[claim]).judgements))
+    (row,) = texts(questions_table(judgements(*report_of(results, claims=[claim]).sections)))
     assert row[2] == answer
 
 

@@ -22,9 +22,9 @@ from ceaco_cli.report import outline
 from ceaco_cli.report.analysis import effort, rivals
 from ceaco_cli.report.analysis.measures import samples_of
 from ceaco_cli.report.analysis.targets import targets_of
-from ceaco_cli.report.document import Extent
+from ceaco_cli.report.document import Extent, judgements
 from ceaco_cli.report.formats import FORMATS
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import Report, gather
 from ceaco_cli.report.tables.overall import overall_table, spread_table
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.progress import targets_table
@@ -219,7 +219,7 @@ def test_published_figures_give_way_only_where_room_is_short():
         instances=[InstanceFacts("eil51", 4, 426, "eil51", False, "square")],
         variants=[VariantFacts("ACS", "acs", {}, departures, Budget().iterations, None, {}, None)],
     )
-    report = Report.of(manifest, LAYOUTS, outcomes)
+    report = gather(manifest, LAYOUTS, outcomes)
     table = results_table(report.sections[0])
     keys = [each.key for each in table.columns if each.group == "published"]
     assert keys == [f"published_{name}" for name in ("best", "worst", "mean", "error_pct", "iterations")]
@@ -316,6 +316,6 @@ def test_a_report_is_frozen_and_can_be_pickled():
     text = report.render()
     copy = pickle.loads(pickle.dumps(report))
     assert type(copy) is Report and copy.render() == text
-    assert (copy.gaps, len(copy.judgements)) == ([], 1)
+    assert (copy.gaps, len(judgements(*copy.sections))) == ([], 1)
     with pytest.raises(AttributeError):
         report.title = "no effect"

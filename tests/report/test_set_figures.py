@@ -8,8 +8,9 @@ from made_up import LAYOUTS, experiment, report_of, returned, trial
 from pytest import approx
 from scipy import stats
 
-from ceaco_cli import InputError, Report
+from ceaco_cli import InputError
 from ceaco_cli.experiment.figures import FIGURES, FigureRequest
+from ceaco_cli.report.public import gather
 
 
 def set_of(count, variants=("A", "B"), **options):
@@ -26,7 +27,7 @@ def set_of(count, variants=("A", "B"), **options):
     }
     manifest, outcomes = experiment(results, optimum=None, **options)
     swept = [replace(each, swept={"q0": at}) for at, each in enumerate(manifest.variants)]
-    return Report.of(replace(manifest, variants=swept), LAYOUTS, outcomes), lengths
+    return gather(replace(manifest, variants=swept), LAYOUTS, outcomes), lengths
 
 
 def margin(values):

@@ -15,7 +15,7 @@ from made_up import LAYOUTS, experiment, report_of, texts, trial
 import ceaco_cli
 from ceaco_cli import InputError
 from ceaco_cli.experiment.figures import FigureRequest
-from ceaco_cli.report.public import Report
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.settings import settings_table
 
 OLD = {"ceaco": "0.1.0", "python": "3.11.2"}
@@ -29,7 +29,7 @@ def settings(report):
 def with_variants(changes, **options):
     manifest, outcomes = experiment({"one": {name: [101, 102] for name in changes}}, **options)
     variants = [replace(variant, **changes[variant.name]) for variant in manifest.variants]
-    return Report.of(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    return gather(replace(manifest, variants=variants), LAYOUTS, outcomes)
 
 
 def test_the_table_of_settings():

@@ -10,12 +10,14 @@ from scipy import stats
 
 import ceaco_cli
 from benchmarks.error_rates import RIVAL_EVENTS, Simulation
-from ceaco_cli import InputError, Instance, Report
+from ceaco_cli import InputError, Instance
 from ceaco_cli.core.outcome import Diversity, Outcome, Step
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.analysis.levels import against_printed
 from ceaco_cli.report.analysis.measures import MEASURES, samples_of
+from ceaco_cli.report.document import judgements
+from ceaco_cli.report.public import gather
 from ceaco_cli.report.verdicts import FAILS, HOLDS, NO_DIFFERENCE, PARTLY, SMALLER, TIE, TOO_FEW
 
 TRIANGLE = Instance.from_coordinates(np.eye(3)[:, :2])
@@ -43,11 +45,11 @@ def report_on(claim, *instances, iterations=lambda number: 1 + number):
                 diversity = [Diversity(1, error / 100, 0, 0)]
                 outcome = Outcome(np.arange(3), 100 + error, 1, found, 2000, 2000, history, diversity)
                 outcomes[key, number] = outcome
-    return Report.of(Manifest.from_dict(stored), plan.layouts, outcomes)
+    return gather(Manifest.from_dict(stored), plan.layouts, outcomes)
 
 
 def judged(claim, *instances, **more):
-    (verdict,) = report_on(claim, *instances, **more).judgements
+    (verdict,) = judgements(*report_on(claim, *instances, **more).sections)
     return verdict
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from ceaco_cli.errors import InputError
+from ceaco_cli.report.document import judgements
 
 # A notebook exports its backend to every command that it starts, and matplotlib refuses to be imported
 # with one that is not installed. We draw without a backend, but the user's own plots still get theirs.
@@ -62,7 +63,7 @@ def draw_request(section: Section, request: FigureRequest, canvas: Canvas) -> Dr
 
 def of_opening(report: Document, canvas: Canvas) -> Iterator[Drawn]:
     """The figure of the verdicts, if any claim was judged."""
-    draw = partial(draw_verdicts, report.judgements, in_brief=outline.has_many_claims(report))
+    draw = partial(draw_verdicts, judgements(*report.sections), in_brief=outline.has_many_claims(report))
     with suppress(NothingToDraw):
         yield draw(canvas), draw
 
@@ -70,7 +71,7 @@ def of_opening(report: Document, canvas: Canvas) -> Iterator[Drawn]:
 def of_chapter(report: Document, section: Section, canvas: Canvas) -> Iterator[Drawn | str]:
     """An experiment's other figures, and a sentence on each that it asks for in vain."""
     if outline.has_many_claims(report):
-        draw = partial(draw_verdicts, outline.verdicts_of(report, section))
+        draw = partial(draw_verdicts, judgements(section))
         with suppress(NothingToDraw):
             yield draw(canvas)._replace(kind="comparisons"), draw
     for request in section.manifest.figure_requests():

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ceaco_cli.problem.writing import not_a_formula
-from ceaco_cli.report.document import Document
+from ceaco_cli.report.document import Document, judgements
 from ceaco_cli.report.tables import records
 from ceaco_cli.report.tables.settings import settings_as_json
 
@@ -81,8 +81,8 @@ def render_json(report: Document) -> str:
 
 
 def _verdicts(report: Document) -> list[records.Record]:
-    if not report.judgements:
+    if not judgements(*report.sections):
         return []
     from ceaco_cli.report.tables.verdicts import verdict_as_json
 
-    return [verdict_as_json(verdict) for verdict in report.judgements]
+    return [verdict_as_json(verdict) for verdict in judgements(*report.sections)]

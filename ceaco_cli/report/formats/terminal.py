@@ -30,9 +30,9 @@ def render(report: Document) -> str:
         if isinstance(block, outline.Heading):
             paragraphs.append(_heading(block))
         elif isinstance(block, Table):
-            if (report.detailed or paragraphs) and not block.block_title:
+            if (report.extent.is_detailed or paragraphs) and not block.block_title:
                 paragraphs.append(block.title)
-            paragraphs.append(render_table(block, report.detailed))
+            paragraphs.append(render_table(block, report.extent.is_detailed))
         else:
             paragraphs.append(textwrap.fill(block, WIDTH))
     return "\n\n".join(filter(None, paragraphs)) + "\n"
