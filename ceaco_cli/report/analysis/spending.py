@@ -48,9 +48,13 @@ class Spending:
         """On each instance, the tours that a trial was free to build. Empty if they were not counted."""
         if self.mean("tours_built") is None:
             return []
-        return [
-            sum(each.tours_built or 0 for each in run.outcomes) / sum(self._shares(run)) for run in self.runs
-        ]
+        found = []
+        for run in self.runs:
+            shares = self._shares(run)
+            most = max(shares)  # the trials that ran longest tell it best
+            longest = [each for each, share in zip(run.outcomes, shares, strict=True) if share == most]
+            found.append(fmean(each.tours_built or 0 for each in longest) / most)
+        return found
 
     @cached_property
     def seconds(self) -> float:
