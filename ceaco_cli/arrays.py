@@ -12,6 +12,7 @@ Weights = NDArray[np.float32]
 Cities = NDArray[np.uint32]
 Ints = NDArray[np.int64]
 Records = NDArray[np.void]
+Heuristic = Any  # η: n × n Reals, or SciPy's `csr_array` with no stored zeros
 
 CACHE_LINE = 64  # bytes
 HUGE_PAGE = 2**21

@@ -121,7 +121,7 @@ class ClassicSolver(Solver):
 
     def _guided_walk(self, instance: Instance) -> dict[str, Any]:
         """The arguments by which a `Colony` gets the user's heuristic and transition rule."""
-        from ceaco_cli.core.whole_tours.graph import most_appealing
+        from ceaco_cli.core.neighbours import most_appealing
 
         heuristic = self.guidance.compute_heuristic(instance.cities)
         walk: dict[str, Any] = {"heuristic": heuristic, "transition": self.guidance.transition}

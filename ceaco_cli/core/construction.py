@@ -104,13 +104,14 @@ class Construction(ABC):
     def multicolony(
         self,
         instance: Instance,
+        order: Cities,
         params: Parameters,
         seed: np.random.SeedSequence,
         clock: Clock,
         mapper: Mapper,
         guidance: Guidance,
     ) -> Multicolony:
-        """Set a trial's colonies up. May raise OutOfTime. Only ants that build whole tours get guidance."""
+        """Set a trial's colonies up, on what `arrange` has returned. May raise OutOfTime."""
 
     @abstractmethod
     def load_rare_kernels(self, directed: bool) -> None:

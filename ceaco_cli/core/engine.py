@@ -57,7 +57,7 @@ def search(
     last_resort = construction.tour_of_last_resort(instance, order) if budget.time_limit else order
     with thread_map(min(threads, params.colonies), clock.processor) as mapper, metered(meter):
         try:
-            multicolony = construction.multicolony(arranged, params, streams, clock, mapper, guidance)
+            multicolony = construction.multicolony(arranged, order, params, streams, clock, mapper, guidance)
             meetings = Meetings(competition, instance, params, multicolony, order, streams)
         except OutOfTime:
             tour = last_resort

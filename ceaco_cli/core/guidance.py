@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ceaco_cli.arrays import Reals
-from ceaco_cli.core.colony.checks import as_matrix
+from ceaco_cli.arrays import Heuristic
+from ceaco_cli.core.colony.checks import as_matrix, as_sparse_matrix, is_sparse
 from ceaco_cli.core.meter import Meter, current_meter, metered
 
 
@@ -14,7 +14,7 @@ class Guidance(NamedTuple):
     heuristic: Callable[[], Any] | None = None  # returns η for the trial's instance
     transition: Callable[..., Any] | None = None  # of an ant, cities and weights
 
-    def compute_heuristic(self, cities: int) -> Reals | None:
+    def compute_heuristic(self, cities: int, may_be_sparse: bool = False) -> Heuristic | None:
         """η, on the clock of the trial in progress, which is charged for any tours that this builds."""
         if self.heuristic is None:
             return None
@@ -23,7 +23,9 @@ class Guidance(NamedTuple):
         own = Meter(trial.clock, trial.series, cities)
         try:
             with metered(own):
-                return as_matrix("heuristic", self.heuristic(), cities)
+                eta = self.heuristic()
+            checked = as_sparse_matrix if may_be_sparse and is_sparse(eta) else as_matrix
+            return checked("heuristic", eta, cities)
         finally:
             trial.local_searches.update(own.local_searches)
             if own.tours:

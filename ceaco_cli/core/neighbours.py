@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities, Reals
+from ceaco_cli.arrays import Cities, Heuristic, Reals
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance
@@ -10,28 +10,80 @@ from ceaco_cli.problem.instance import Instance
 MINKOWSKI_POWERS = {"MAN": 1, "MAX": np.inf}
 # A triangulation cannot be interrupted. It takes less than this many times as long as the k-d tree.
 TRIANGULATION_COST = 10
+LEAST_ETA = 1e-300  # in place of 0, so that it has an inverse and a logarithm
 
 
-def candidate_lists(instance: Instance, count: int, clock: Clock) -> tuple[Cities, Reals]:
-    """`count` neighbours a city and their distances, nearest first.
+def candidate_lists(instance: Instance, count: int, clock: Clock) -> Cities:
+    """`count` neighbours a city, or all others if they are fewer.
 
     In the plane, Delaunay neighbours come before others: the nearest alone never lead out of a cluster.
     """
+    count = min(count, instance.cities - 1)
     everyone = np.arange(instance.cities, dtype=np.uint32)
     before = clock.elapsed
     candidates = nearest_among(instance, everyone, count, clock)
-    delaunay = None
-    if clock.remaining > TRIANGULATION_COST * (clock.elapsed - before):
-        delaunay = _delaunay_neighbours(instance, 3 * count)
+    if clock.remaining < TRIANGULATION_COST * (clock.elapsed - before):
+        return candidates
+    if (preferred := _delaunay_neighbours(instance, 3 * count)) is not None:
+        for block in clock.blocks(instance.cities, 4 * count * count):
+            candidates[block] = _prefer(instance, everyone[block], preferred[block], candidates[block])
+    return candidates
+
+
+def nearest_first(instance: Instance, candidates: Cities, clock: Clock) -> tuple[Cities, Reals]:
+    """Each city's candidates in the order of their distances, and those distances."""
+    everyone = np.arange(instance.cities, dtype=np.uint32)
+    ordered = np.empty_like(candidates)
     costs = np.empty(candidates.shape)
-    for block in clock.blocks(instance.cities, 4 * count * count):
-        chosen = candidates[block]
-        if delaunay is not None:
-            chosen = _prefer(instance, everyone[block], delaunay[block], chosen)
-        distances = instance.distances(everyone[block], chosen)
+    for block in clock.blocks(len(candidates), 4 * candidates.shape[1]):
+        distances = instance.distances(everyone[block], candidates[block])
         order = np.argsort(distances, axis=1, kind="stable")
-        candidates[block], costs[block] = (np.take_along_axis(a, order, 1) for a in (chosen, distances))
-    return candidates, costs
+        ordered[block], costs[block] = (
+            np.take_along_axis(a, order, 1) for a in (candidates[block], distances)
+        )
+    return ordered, costs
+
+
+def most_appealing(instance: Instance, heuristic: Heuristic, count: int, clock: Clock) -> Cities:
+    """For each city, the `count` others of the largest η, in order. Of equal ones, the nearer come first."""
+    n = instance.cities
+    chosen = np.empty((n, min(count, n - 1)), np.uint32)
+    if not chosen.size:
+        return chosen
+    if not isinstance(heuristic, np.ndarray):
+        return _most_appealing_in_sparse(instance, heuristic, chosen, clock)
+    everyone = np.arange(n, dtype=np.uint32)
+    for block in clock.blocks(n, 4 * n):
+        distances = instance.distances(everyone[block], everyone)
+        ranks = -heuristic[block]
+        np.fill_diagonal(ranks[:, block], np.inf)
+        last = np.take_along_axis(ranks, nearest_in_rows(ranks, chosen.shape[1])[:, -1:], 1)
+        # Those above the last place are in. The places left go to the nearest of those that tie for it.
+        keys = np.where(ranks < last, -np.finfo(float).max, np.where(ranks == last, distances, np.inf))
+        members = nearest_in_rows(keys, chosen.shape[1])
+        order = np.lexsort([np.take_along_axis(each, members, 1) for each in (distances, ranks)])
+        chosen[block] = np.take_along_axis(members, order, 1)
+    return chosen
+
+
+def _most_appealing_in_sparse(
+    instance: Instance, heuristic: Heuristic, chosen: Cities, clock: Clock
+) -> Cities:
+    from scipy.sparse import csr_array
+
+    n, count = chosen.shape
+    everyone = np.arange(n, dtype=np.uint32)
+    if np.diff(heuristic.indptr).min() < count:  # the nearest cities fill the places that are left
+        nearest = nearest_among(instance, everyone, count, clock).ravel()
+        entries = np.full(len(nearest), LEAST_ETA), (np.repeat(everyone, count), nearest)
+        heuristic = heuristic + csr_array(entries, shape=(n, n))
+    for block in clock.blocks(n, 4 * heuristic.nnz // n):
+        part = heuristic[block]
+        starts = np.repeat(everyone[block], np.diff(part.indptr))
+        distances = instance.distances(starts, part.indices[:, None])[:, 0]
+        order = np.lexsort([distances, -part.data, starts])
+        chosen[block] = part.indices[order[part.indptr[:-1, None] + np.arange(count)]]
+    return chosen
 
 
 def nearest_among(instance: Instance, subset: Cities, count: int, clock: Clock) -> Cities:

@@ -14,7 +14,7 @@ from helpers import QUICK, cli, edges_of, idle_clock, random_instance, runs, wri
 import ceaco_cli
 from ceaco_cli import Colony, InputError
 from ceaco_cli.algorithms import ALGORITHMS
-from ceaco_cli.core.whole_tours.graph import most_appealing
+from ceaco_cli.core.neighbours import most_appealing
 
 CITIES = random_instance(40)
 ODD_TOUR = np.random.default_rng(1).permutation(40)  # few of its edges lead to a near city

@@ -155,13 +155,15 @@ def test_deeper_searches_find_shorter_tours():
 @pytest.mark.parametrize("metric", ["EUC", "MAN", "MAX"])
 def test_candidates_in_space_are_the_nearest(metric):
     instance = Instance.from_coordinates(np.random.default_rng(0).random((200, 3)), metric=metric)
-    assert candidate_lists(instance, 7, idle_clock())[1] == pytest.approx(np.sort(instance.matrix())[:, 1:8])
+    assert LocalSearch(instance, "lk", 7, idle_clock()).costs == pytest.approx(
+        np.sort(instance.matrix())[:, 1:8]
+    )
 
 
 def test_candidates_lead_out_of_clusters():
     cluster = np.arange(200) % 2
     instance = Instance.from_coordinates(np.random.default_rng(0).random((200, 2)) + 100 * cluster[:, None])
-    candidates, _ = candidate_lists(instance, 8, idle_clock())
+    candidates = candidate_lists(instance, 8, idle_clock())
     assert (cluster[candidates] != cluster[:, None]).any()
     assert all(len({city, *row}) == 9 for city, row in enumerate(candidates.tolist()))
 

@@ -1,5 +1,7 @@
 """What users hand to a colony is checked here, since kernels check nothing."""
 
+import sys
+from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
@@ -79,12 +81,35 @@ def as_weights(values: Any, rows: int, columns: int) -> list[list[float]]:
 
 
 def as_matrix(name: str, values: Any, cities: int) -> Reals:
-    """A copy of an n × n matrix, with zeros in place of whatever its diagonal holds."""
+    """A copy of an n × n matrix, with zeros in place of whatever its diagonal holds. It may be sparse."""
+    if is_sparse(values):
+        return as_sparse_matrix(name, values, cities).toarray(order="C")
     matrix = _as_reals(name, values)
     if matrix.shape != (cities, cities):
         raise InputError(f"{name} must be a {cities} × {cities} matrix, not of shape {matrix.shape}")
     np.fill_diagonal(matrix, 0)
     _check_range(name, matrix)
+    return matrix
+
+
+def is_sparse(values: Any) -> bool:
+    """Whether this is one of SciPy's sparse matrices, which nobody can have made without importing them."""
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(values)
+
+
+def as_sparse_matrix(name: str, values: Any, cities: int) -> Any:
+    """A sparse n × n matrix as a new `csr_array`, without its diagonal and its zeros."""
+    from scipy.sparse import csr_array
+
+    if values.shape != (cities, cities):
+        raise InputError(f"{name} must be a {cities} × {cities} matrix, not of shape {values.shape}")
+    matrix = csr_array(values, copy=True)
+    matrix.data = _as_reals(name, matrix.data)
+    matrix.sum_duplicates()
+    rows = np.repeat(np.arange(cities), np.diff(matrix.indptr))
+    matrix.data[rows == matrix.indices] = 0
+    _check_range(name, matrix.data, lambda entry: [rows.item(entry), matrix.indices.item(entry)])
+    matrix.eliminate_zeros()
     return matrix
 
 
@@ -163,9 +188,9 @@ def _as_reals(name: str, values: Any) -> Reals:
         raise InputError(f"{name} must hold real numbers") from None
 
 
-def _check_range(name: str, values: Reals) -> None:
+def _check_range(name: str, values: Reals, place_of: Callable[[int], list[int]] | None = None) -> None:
     if is_within(values, 0, MAX_VALUE):
         return
     index = np.argwhere(~((values >= 0) & (values <= MAX_VALUE)))[0].tolist()
-    place = index or ""
+    place = place_of(*index) if place_of else index or ""
     raise InputError(f"{name}{place} is {values[tuple(index)]:g}; it must be from 0 to {MAX_VALUE:g}")

@@ -51,8 +51,8 @@ class Colony(BaseColony):
             An n × k array names each city's k candidates, in place of the nearest.
         local_search: `"2opt"`, `"oropt"`, `"3opt"` or `"lk"`, applied to every tour built; or `"none"`.
         trail: The initial trail, and τ0 of Eq. 4. By default 1 / `nearest_neighbour_length`.
-        heuristic: An n × n matrix in place of η = 1/d. Its diagonal is ignored. If the nearest cities
-            leave out half of the weight that other candidates would have, you get a warning.
+        heuristic: An n × n matrix, dense or sparse, in place of η = 1/d. Its diagonal is ignored. If the
+            nearest cities leave out half of the weight that other candidates would have, you get a warning.
         transition: A function of `(ant, cities, weights)` in place of Eq. 1 and 2, such as `paper_rule`.
             numba compiles it. Give it options with `functools.partial`.
 

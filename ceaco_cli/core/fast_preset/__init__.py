@@ -29,6 +29,7 @@ class FocusedAnts(Construction):
     def multicolony(
         self,
         instance: Instance,
+        order: Cities,
         params: Parameters,
         seed: np.random.SeedSequence,
         clock: Clock,
@@ -41,8 +42,11 @@ class FocusedAnts(Construction):
             is_nearly_symmetric,
         )
 
+        heuristic = guidance.compute_heuristic(instance.cities, may_be_sparse=True)
+        if heuristic is not None and instance.weights is None:
+            heuristic = heuristic[order][:, order]
         kind = NearlySymmetricMulticolony if is_nearly_symmetric(instance) else FocusedMulticolony
-        return kind(instance, params, seed, clock, mapper)
+        return kind(instance, params, seed, clock, mapper, heuristic)
 
     def load_rare_kernels(self, directed: bool) -> None:
         from ceaco_cli.core.fast_preset.start import load_directed_kernels

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities, Reals, Weights
+from ceaco_cli.arrays import Cities, Heuristic, Reals, Weights
 from ceaco_cli.core import rng
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.store import TrailStore, Values
@@ -19,12 +19,15 @@ from ceaco_cli.core.fast_preset.start import Start, starting_point
 from ceaco_cli.core.local_search.descent import new_agenda
 from ceaco_cli.core.local_search.improve import LocalSearch
 from ceaco_cli.core.local_search.tour import links_of, load_tour, new_tour, save_tour
+from ceaco_cli.core.neighbours import most_appealing
 from ceaco_cli.core.parameters import Parameters
+from ceaco_cli.core.powers import powers
 from ceaco_cli.core.rules import Rule, colony_rule, relative_appeal
 from ceaco_cli.core.threads import Mapper, in_turn
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
+LEAST_APPEAL = 1e-150  # in place of 0; times a trail, it is still a number
 MAX_PERTURBING_ANTS = 50
 ANTS_PER_CALL = 12  # between looks at the clock
 ISOLATED_POOLINGS = 10  # for this long, a rebuilt colony does not adopt the best tour
@@ -44,6 +47,7 @@ class FocusedMulticolony(Multicolony):
         seed: np.random.SeedSequence,
         clock: Clock,
         mapper: Mapper = in_turn,
+        heuristic: Heuristic | None = None,
         start: Start | None = None,
     ):
         self.map = mapper
@@ -51,11 +55,17 @@ class FocusedMulticolony(Multicolony):
         self.clock = clock
         self.tolerance = instance.tolerance
         self.random = np.random.default_rng(seed)
-        self.instance, tour, self.suits_crossover = start or starting_point(instance, clock)
+        preferred = first_edges = None
+        if heuristic is not None:
+            preferred = most_appealing(instance, heuristic, params.candidates, clock)
+            first_edges = preferred, _etas_of(heuristic, preferred)
+        self.instance, tour, self.suits_crossover = start or starting_point(instance, clock, first_edges)
         # Local search goes round from a random city, so that no two trials share a start.
         self.best_tour = np.roll(tour, self.random.integers(instance.cities))
-        self.local_search = LocalSearch(self.instance, params.local_search, params.candidates, clock)
-        self.appeal = relative_appeal(self.local_search.costs, params.beta)
+        neighbours = params.candidates if preferred is None else preferred
+        self.local_search = LocalSearch(self.instance, params.local_search, neighbours, clock)
+        self.etas = None if heuristic is None else _etas_of(heuristic, self.local_search.candidates)
+        self.appeal = self.appeal_at(params.beta)
         self.pooling_period = math.ceil(instance.cities / CITIES_PER_ANT / params.tours_per_iteration)
         self.iteration = 0  # at the last pooling
         self.epoch: population.Epoch | None = None
@@ -73,6 +83,13 @@ class FocusedMulticolony(Multicolony):
     def nearest_neighbour_length(self) -> float:
         """No such tour is built here. Trails are scaled by the first tour's length instead."""
         return self.first_length
+
+    def appeal_at(self, beta: float) -> Reals:
+        """η^β for each candidate. Among candidates whose η is 0, an ant goes by the trails alone."""
+        if self.etas is None:
+            return relative_appeal(self.local_search.costs, beta)
+        largest = self.etas.max(axis=1, keepdims=True)
+        return np.maximum(powers(self.etas / np.where(largest > 0, largest, 1), beta), LEAST_APPEAL)
 
     def note(self, tour: Cities, length: float) -> None:
         """A colony only adds up gains and losses, which is inexact once it has crossed a huge distance."""
@@ -116,7 +133,7 @@ class FocusedMulticolony(Multicolony):
 
     def _build_population(self, plan: population.EpochPlan) -> list[Cities]:
         """An epoch's first tours. Trails start afresh, or all of them would be like the best tour."""
-        appeal = relative_appeal(self.local_search.costs, ants.BETA_FACTOR * self.params.beta)
+        appeal = self.appeal_at(ants.BETA_FACTOR * self.params.beta)
         for colony in self.colonies:
             colony.state.trails.fill(colony.rule.initial_trail)
         members: list[Cities] = []
@@ -174,7 +191,7 @@ class FocusedColony(EngineColony):
     def change(self, name: str, value: Any) -> None:
         self._rule = self._rule._replace(**{name: value})
         if name == "beta":
-            self.state = self.state._replace(appeal=relative_appeal(self.local_search.costs, value))
+            self.state = self.state._replace(appeal=self.multicolony.appeal_at(value))
 
     def build_member(self, appeal: Reals) -> Cities:
         """Let an ant build a whole tour, improve that, and lay trails along it."""
@@ -268,3 +285,8 @@ class CandidateStore(TrailStore):
 
     def eligible_edges(self) -> Cities:
         return np.arange(self.size, dtype=np.uint32).reshape(self.shape)
+
+
+def _etas_of(heuristic: Heuristic, candidates: Cities) -> Reals:
+    cities, count = candidates.shape
+    return heuristic[np.repeat(np.arange(cities), count), candidates.ravel()].reshape(cities, count)

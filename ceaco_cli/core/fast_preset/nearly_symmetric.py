@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities
+from ceaco_cli.arrays import Cities, Heuristic
 from ceaco_cli.core.clock import Clock, OutOfTime
 from ceaco_cli.core.fast_preset.colony import FocusedMulticolony
 from ceaco_cli.core.fast_preset.matrices import asymmetry, with_weights
@@ -40,11 +40,13 @@ class NearlySymmetricMulticolony(FocusedMulticolony):
         seed: np.random.SeedSequence,
         clock: Clock,
         mapper: Mapper = in_turn,
+        heuristic: Heuristic | None = None,
     ):
         (inner_seed,) = seed.spawn(1)
-        self.symmetric = FocusedMulticolony(_symmetrised(instance, clock), params, inner_seed, clock, mapper)
+        means = _symmetrised(instance, clock)
+        self.symmetric = FocusedMulticolony(means, params, inner_seed, clock, mapper, heuristic)
         start = Start(instance, _better_way(instance, self.symmetric.best_tour), suits_crossover=False)
-        super().__init__(instance, params, seed, clock, mapper, start)
+        super().__init__(instance, params, seed, clock, mapper, heuristic, start)
 
     def _breed(self) -> None:
         symmetric = self.symmetric

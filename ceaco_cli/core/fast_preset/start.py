@@ -25,6 +25,8 @@ NEAREST_ENDS = 5
 HIGHEST_PENALTY = 100  # times a tour's length; beyond that, penalties would round its distances away
 PENALTY_COST = 10  # penalties for a symmetric matrix need this many times as long as the greedy tour
 
+HeatMap = tuple[Cities, Reals]  # each city's candidates, and their η
+
 
 class Start(NamedTuple):
     instance: Instance  # the one to search on, where every tour is as long as on the given one
@@ -32,13 +34,13 @@ class Start(NamedTuple):
     suits_crossover: bool
 
 
-def starting_point(instance: Instance, clock: Clock) -> Start:
-    """A first tour, and for a matrix the distances with penalties."""
+def starting_point(instance: Instance, clock: Clock, heat_map: HeatMap | None = None) -> Start:
+    """A first tour, and for a matrix the distances with penalties. A directed one takes no heat map."""
     if instance.weights is None:
-        return Start(instance, _greedy(instance, clock), suits_crossover=True)
+        return Start(instance, _greedy(instance, clock, heat_map), suits_crossover=True)
     if instance.directed:
         return _directed_start(instance, instance.space.values, clock)
-    return _symmetric_start(instance, instance.space.values, clock)
+    return _symmetric_start(instance, instance.space.values, clock, heat_map)
 
 
 def load_directed_kernels() -> None:
@@ -50,11 +52,11 @@ def load_directed_kernels() -> None:
     starting_point(Instance.from_matrix(weights + weights.T), Clock(Budget()))  # as if nearly symmetric
 
 
-def _symmetric_start(instance: Instance, weights: Reals, clock: Clock) -> Start:
+def _symmetric_start(instance: Instance, weights: Reals, clock: Clock, heat_map: HeatMap | None) -> Start:
     # Without locality there is no cheap way to join a child's subtours, and local search does better.
     suits_crossover = has_locality(weights)
     before = clock.elapsed
-    tour = _greedy(instance, clock)
+    tour = _greedy(instance, clock, heat_map)
     if clock.remaining < PENALTY_COST * (clock.elapsed - before):
         return Start(instance, tour, suits_crossover)
     gap = typical_gap(weights)
@@ -83,10 +85,17 @@ def _penalised_if_exact(
     return penalised(instance, penalties, gap, clock)
 
 
-def _greedy(instance: Instance, clock: Clock) -> Cities:
-    """Join paths by the shortest edges between their ends, round after round, until one path is left."""
+def _greedy(instance: Instance, clock: Clock, heat_map: HeatMap | None) -> Cities:
+    """Join paths by the shortest edges between their ends, round after round, until one path is left.
+
+    With a heat map, the first round takes its edges instead, the hottest first.
+    """
     links = np.full((instance.cities, 2), -1)
     other_end = np.arange(instance.cities)
+    if heat_map:
+        candidates, etas = heat_map
+        hottest = np.argsort(-etas, axis=None, kind="stable")[: np.count_nonzero(etas)]
+        _join((hottest // etas.shape[1]).astype(np.uint32), candidates.ravel()[hottest], links, other_end)
     while len(ends := np.flatnonzero(links[:, 1] < 0).astype(np.uint32)) > 2:
         nearest = nearest_among(instance, ends, min(NEAREST_ENDS, len(ends) - 1), clock)
         # The next end in order is offered too: where all distances tie, everyone has the same nearest.

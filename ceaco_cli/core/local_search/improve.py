@@ -17,7 +17,7 @@ from ceaco_cli.core.local_search import descent
 from ceaco_cli.core.local_search.moves import METHODS, THREE_OPT, Neighbourhood
 from ceaco_cli.core.local_search.tour import MAX_ARRAY_CITIES, links_of, new_tour, save_tour
 from ceaco_cli.core.meter import current_meter, off_the_clock
-from ceaco_cli.core.neighbours import candidate_lists
+from ceaco_cli.core.neighbours import candidate_lists, nearest_first
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.settings import domain_of
 from ceaco_cli.jit import with_fixed_types
@@ -33,13 +33,17 @@ class LocalSearch:
     """Local search on whole tours of one instance: its candidate lists, and room to work in."""
 
     def __init__(
-        self, instance: Instance, method: str, neighbours: int, clock: Clock, in_blocks: bool = True
+        self, instance: Instance, method: str, neighbours: int | Cities, clock: Clock, in_blocks: bool = True
     ) -> None:
+        """`neighbours` is a number of candidates, or a row of them for each city."""
         self.instance = instance
         self.space = instance.space
         self.in_blocks = in_blocks  # the layout of its tours
         self.clock = clock
-        self.candidates, self.costs = candidate_lists(instance, min(neighbours, instance.cities - 1), clock)
+        lists = (
+            neighbours if isinstance(neighbours, np.ndarray) else candidate_lists(instance, neighbours, clock)
+        )
+        self.candidates, self.costs = nearest_first(instance, lists, clock)
         # Penalties can make distances negative, and a tour's length then understates its edges.
         self.negative_part = -float(self.costs[:, 0].clip(max=0).sum())
         # Every 2-opt move reverses a path.
@@ -71,13 +75,15 @@ class LocalSearch:
         self.improve_rows(order[None], np.array([self.instance.tour_length(order)], np.float64))
         return float(self.instance.tour_length(order))
 
-    def improve_ants(self, tours: Cities, lengths: Reals) -> None:
+    def improve_ants(self, tours: Cities, lengths: Reals, thorough: int = 0) -> None:
         """Shorten an iteration's tours in place, and bring their lengths up to date.
 
-        Searches start only at edges that the last iteration's best tour lacks. The new best is then searched
-        at every edge, so no tour is trusted that has not been through this.
+        Except in the first `thorough` tours, searches start only at edges that the last iteration's best tour
+        lacks. The new best is then searched at every edge, so no tour is trusted that has not been.
         """
-        self.improve_rows(tours, lengths, self.settled)
+        if thorough:
+            self.improve_rows(tours[:thorough], lengths[:thorough])
+        self.improve_rows(tours[thorough:], lengths[thorough:], self.settled)
         winner = lengths.argmin()
         best = slice(winner, winner + 1)
         if not math.isclose(lengths[winner], self.settled_length, rel_tol=self.instance.tolerance):

@@ -31,6 +31,7 @@ class WholeTours(Construction):
     def multicolony(
         self,
         instance: Instance,
+        order: Cities,
         params: Parameters,
         seed: np.random.SeedSequence,
         clock: Clock,

@@ -118,7 +118,9 @@ class TourBuilder:
         if self.local_search:
             self.local_search.clock = clock
             self.local_search.space = self.setup.space
-            self.local_search.improve_ants(self.ants.tours, self.ants.lengths)
+            # Greedy ants differ so little that a search at their new edges alone mostly undoes them.
+            thorough = len(self.ants.tours) // 2 if self.rule.q0 > 0 else 0
+            self.local_search.improve_ants(self.ants.tours, self.ants.lengths, thorough)
 
     def resize(self, count: int) -> None:
         if count != len(self.ants.tours):

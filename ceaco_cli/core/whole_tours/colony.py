@@ -11,6 +11,7 @@ from ceaco_cli.core.colony.store import EVERYTHING, TrailStore, Values
 from ceaco_cli.core.construction import Batch, EngineColony, Multicolony, one_by_one, spawn
 from ceaco_cli.core.diversity import MEASURES, UNMEASURED
 from ceaco_cli.core.guidance import UNGUIDED, Guidance
+from ceaco_cli.core.neighbours import most_appealing
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.powers import powers
 from ceaco_cli.core.rules import Rule, colony_rule
@@ -18,7 +19,7 @@ from ceaco_cli.core.threads import Mapper, in_turn
 from ceaco_cli.core.transition import sampler_for
 from ceaco_cli.core.whole_tours import ants
 from ceaco_cli.core.whole_tours.builder import STEPS_PER_CALL, Setup, TourBuilder, new_local_search
-from ceaco_cli.core.whole_tours.graph import NEAR_CITIES, most_appealing
+from ceaco_cli.core.whole_tours.graph import NEAR_CITIES
 from ceaco_cli.core.whole_tours.track import tighten_all_far_bounds
 from ceaco_cli.core.whole_tours.trails import MAX_LEVEL, Trails, new_levels
 from ceaco_cli.errors import InputError

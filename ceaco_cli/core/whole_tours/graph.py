@@ -12,7 +12,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities, Reals, Weights, aligned_zeros, single, unsigned
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.lanes import padded
-from ceaco_cli.core.neighbours import nearest_in_rows
+from ceaco_cli.core.neighbours import LEAST_ETA, nearest_in_rows
 from ceaco_cli.core.powers import power
 from ceaco_cli.core.rules import ZERO_DISTANCE
 from ceaco_cli.jit import inline, kernel, with_fixed_types
@@ -23,7 +23,6 @@ NEAR_CITIES = 16  # without a candidate list; any number is exact, and one vecto
 LEAST_APPEAL = 2.0**-126
 
 MOST_FACTORS = 10  # up to this whole β, multiplying is several times as fast as a power
-LEAST_ETA = 1e-300  # in place of 0, so that it has an inverse and a logarithm
 
 
 class Graph(NamedTuple):
@@ -149,26 +148,6 @@ def with_appeal(graph: Graph, beta: float, heuristic: Reals | None, clock: Clock
     for block in clock.blocks(n, n):
         raised += _weigh_rows(graph, block.start, block.stop, etas, float(beta), shares)
     return graph._replace(has_raised_appeals=raised > 0)
-
-
-def most_appealing(instance: Instance, heuristic: Reals, count: int, clock: Clock) -> Cities:
-    """For each city, the `count` others of the largest η, in order. Of equal ones, the nearer come first."""
-    n = instance.cities
-    chosen = np.empty((n, min(count, n - 1)), np.uint32)
-    if not chosen.size:
-        return chosen
-    everyone = np.arange(n, dtype=np.uint32)
-    for block in clock.blocks(n, 4 * n):
-        distances = instance.distances(everyone[block], everyone)
-        ranks = -heuristic[block]
-        np.fill_diagonal(ranks[:, block], np.inf)
-        last = np.take_along_axis(ranks, nearest_in_rows(ranks, chosen.shape[1])[:, -1:], 1)
-        # Those above the last place are in. The places left go to the nearest of those that tie for it.
-        keys = np.where(ranks < last, -np.finfo(float).max, np.where(ranks == last, distances, np.inf))
-        members = nearest_in_rows(keys, chosen.shape[1])
-        order = np.lexsort([np.take_along_axis(each, members, 1) for each in (distances, ranks)])
-        chosen[block] = np.take_along_axis(members, order, 1)
-    return chosen
 
 
 @inline
