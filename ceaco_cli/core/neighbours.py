@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ceaco_cli.arrays import Cities, Heuristic, Reals
+from ceaco_cli.arrays import Cities, Heuristic, Reals, unsigned
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance
@@ -10,13 +10,15 @@ from ceaco_cli.problem.instance import Instance
 MINKOWSKI_POWERS = {"MAN": 1, "MAX": np.inf}
 # A triangulation cannot be interrupted. It takes less than this many times as long as the k-d tree.
 TRIANGULATION_COST = 10
+RELATIVE_NEIGHBOURS = 6  # at most; points in the plane never have more
 LEAST_ETA = 1e-300  # in place of 0, so that it has an inverse and a logarithm
 
 
-def candidate_lists(instance: Instance, count: int, clock: Clock) -> Cities:
+def candidate_lists(instance: Instance, count: int, clock: Clock, weights: Reals | None = None) -> Cities:
     """`count` neighbours a city, or all others if they are fewer.
 
-    In the plane, Delaunay neighbours come before others: the nearest alone never lead out of a cluster.
+    The nearest alone never lead out of a cluster. So Delaunay neighbours come first in the plane, and
+    relative neighbours by `weights`, a symmetric matrix, if that is given.
     """
     count = min(count, instance.cities - 1)
     everyone = np.arange(instance.cities, dtype=np.uint32)
@@ -24,7 +26,13 @@ def candidate_lists(instance: Instance, count: int, clock: Clock) -> Cities:
     candidates = nearest_among(instance, everyone, count, clock)
     if clock.remaining < TRIANGULATION_COST * (clock.elapsed - before):
         return candidates
-    if (preferred := _delaunay_neighbours(instance, 3 * count)) is not None:
+    if weights is None:
+        preferred = _delaunay_neighbours(instance, 3 * count)
+    else:
+        preferred = np.repeat(everyone[:, None], RELATIVE_NEIGHBOURS, axis=1)
+        for block in clock.blocks(instance.cities, instance.cities):
+            _find_relative_neighbours(weights, everyone[block], np.empty_like(everyone), preferred)
+    if preferred is not None:
         for block in clock.blocks(instance.cities, 4 * count * count):
             candidates[block] = _prefer(instance, everyone[block], preferred[block], candidates[block])
     return candidates
@@ -160,12 +168,41 @@ def _delaunay_neighbours(instance: Instance, width: int) -> Cities | None:
     return np.where(entries < starts[1:, None], others.take(entries, mode="clip"), everyone).astype(np.uint32)
 
 
+@kernel
+def _find_relative_neighbours(weights: Reals, cities: Cities, others: Cities, found: Cities) -> None:
+    """Again and again, take the nearest city that is nearer to this one than to any taken before.
+
+    So each lies in another direction, much as in Toussaint's relative neighbourhood graph (1980).
+    """
+    for city in cities:
+        row = weights[city]
+        left = 0
+        for other in range(len(row)):
+            others[unsigned(left)] = other
+            left += row[other] > 0  # a city at the same point has no direction
+        for slot in range(found.shape[1]):
+            if not left:
+                break
+            nearest = others[0]
+            shortest = np.inf
+            for other in others[:left]:
+                if row[other] < shortest:
+                    nearest = other
+                    shortest = row[other]
+            found[city, slot] = nearest
+            kept = 0
+            for other in others[:left]:
+                others[unsigned(kept)] = other
+                kept += row[other] < weights[nearest, other]
+            left = kept
+
+
 def _prefer(instance: Instance, origins: Cities, preferred: Cities, nearest: Cities) -> Cities:
     """The nearest of the preferred cities, then as many of the nearest as there is room for."""
     options = np.hstack([preferred, nearest])
     ranks = instance.distances(origins, options)
     repeated = (nearest[:, :, None] == preferred[:, None, :]).any(axis=2)
-    ranks[:, preferred.shape[1] :] += np.where(repeated, np.inf, ranks.max() + 1)
+    ranks[:, preferred.shape[1] :] += np.where(repeated, np.inf, ranks.max() - min(0, ranks.min()) + 1)
     ranks[options == origins[:, None]] = np.inf
     return np.take_along_axis(options, nearest_in_rows(ranks, nearest.shape[1]), 1)
 

@@ -9,12 +9,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import QUICK, cli, edges_of, idle_clock, random_instance, runs, write
+from helpers import QUICK, cli, configure, edges_of, idle_clock, random_instance, runs, write
+from scipy import sparse
 
 import ceaco_cli
 from ceaco_cli import Colony, InputError
 from ceaco_cli.algorithms import ALGORITHMS
+from ceaco_cli.core import parameters
+from ceaco_cli.core.colony.checks import as_sparse_matrix
+from ceaco_cli.core.fast_preset import FocusedAnts
+from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.neighbours import most_appealing
+from ceaco_cli.core.threads import in_turn
 
 CITIES = random_instance(40)
 ODD_TOUR = np.random.default_rng(1).permutation(40)  # few of its edges lead to a near city
@@ -62,9 +68,68 @@ def test_one_over_the_distance_gives_the_very_trials_of_the_plain_algorithm():
 def test_candidates_are_those_of_the_largest_eta_and_then_the_nearest():
     eta = np.random.default_rng(0).integers(0, 9, (40, 40)) // 7.0
     distances = CITIES.matrix()
-    for city, chosen in enumerate(most_appealing(CITIES, eta, 10, idle_clock())):
-        others = sorted(set(range(40)) - {city}, key=lambda to: (-eta[city, to], distances[city, to]))
-        assert chosen.tolist() == others[:10]
+    for given, count in itertools.product(
+        [eta, as_sparse_matrix("eta", sparse.coo_array(eta), 40)], [2, 10, 39]
+    ):
+        for city, chosen in enumerate(most_appealing(CITIES, given, count, idle_clock())):
+            others = sorted(set(range(40)) - {city}, key=lambda to: (-eta[city, to], distances[city, to]))
+            assert chosen.tolist() == others[:count]
+
+
+def guided(algorithm, preset, eta, instance=CITIES, iterations=3, **changes):
+    solver = configure(algorithm, preset, changes).guided("heuristic", lambda: eta)
+    return solver.search(instance, ceaco_cli.Budget(iterations), 0)
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.csc_matrix, sparse.coo_matrix, sparse.dok_array])
+def test_a_sparse_map_gives_the_trials_of_the_dense_one(kind):
+    random = np.random.default_rng(0)
+    eta = (random.random((40, 40)) * (random.random((40, 40)) < 0.2)).astype(np.float32)
+    eta[7] = 0
+    np.fill_diagonal(eta, np.nan)
+    for algorithm, preset in (("ceaco", "paper"), ("as", "paper"), ("ceaco", "fast")):
+        dense, other = (guided(algorithm, preset, each).tour.tolist() for each in (eta, kind(eta)))
+        assert dense == other
+    assert (Colony(CITIES, 0, heuristic=kind(eta)).heuristic == np.nan_to_num(eta)).all()
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_a_faulty_sparse_map_is_refused_by_its_entry(preset):
+    for value in (-1, np.nan, np.inf):
+        with pytest.raises(InputError, match=rf"heuristic\[3, 5\] is {value:g}"):
+            guided("mmas", preset, sparse.coo_array(([1, value], ([0, 3], [1, 5])), shape=(40, 40)))
+    with pytest.raises(InputError, match="must be a 40 × 40 matrix"):
+        guided("mmas", preset, sparse.eye_array(41))
+    with pytest.raises(InputError, match="real numbers"):
+        guided("mmas", preset, sparse.eye_array(40, dtype=complex))
+
+
+@pytest.mark.parametrize("kind", ["points", "matrix", "directed", "nearly symmetric"])
+def test_the_fast_preset_takes_its_candidates_and_their_appeal_from_the_map(kind):
+    random = np.random.default_rng(0)
+    instance = random_instance(200, directed=kind == "directed")
+    if kind in ("matrix", "nearly symmetric"):
+        instance = ceaco_cli.Instance.from_matrix(
+            instance.matrix() + (kind != "matrix") * np.tri(200, k=-1) * 1e-6
+        )
+    eta = random.random((200, 200)) * (random.random((200, 200)) < 0.2) * (1 - np.eye(200))
+    params = parameters.configure("acs", "fast", {"beta": 2})
+    arranged, order = FocusedAnts().arrange(instance)
+    guidance = Guidance(lambda: sparse.csr_array(eta))
+    stream = np.random.SeedSequence(0)
+    multicolony = FocusedAnts().multicolony(arranged, order, params, stream, idle_clock(), in_turn, guidance)
+    chosen = eta[order[:, None], order[multicolony.local_search.candidates]]
+    assert (np.sort(chosen) == np.sort(eta[order])[:, -12:]).all()
+    assert multicolony.appeal == pytest.approx((chosen / chosen.max(axis=1, keepdims=True)) ** 2)
+    assert sorted(guided("acs", "fast", sparse.csr_array(eta), instance).tour) == list(range(200))
+
+
+def test_a_map_that_knows_a_better_tour_leads_focused_ants_to_it():
+    instance = random_instance(600)
+    good = configure("ceaco", "fast").search(instance, ceaco_cli.Budget(30), 0)
+    eta = sparse.coo_array((np.ones(600), (good.tour, np.roll(good.tour, 1))))
+    assert guided("acs", "fast", sparse.coo_array((600, 600)), instance, population=0).length > good.length
+    assert guided("acs", "fast", eta + eta.T, instance, population=0).length <= good.length * (1 + 1e-12)
 
 
 def from_a_pilot_run(instance):
@@ -118,7 +183,6 @@ def test_options_called_heuristic_and_transition_still_reach_a_function():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"preset": "fast", "heuristic": along}, "the fast preset takes no heuristic"),
         ({"preset": "fast", "transition": ceaco_cli.paper_rule}, "the fast preset takes no transition"),
         ({"algorithm": lambda instance, seed, budget: [], "heuristic": along}, "to its own Colony"),
         ({"heuristic": lambda instance, beta=2: 0}, "has an option beta, and so has ceaco"),

@@ -6,6 +6,7 @@ import pytest
 from helpers import edges_of, idle_clock, length_of, random_instance
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from ceaco_cli import Colony, InputError, Instance, improve, solve
 from ceaco_cli.core.fast_preset import ants
@@ -166,6 +167,18 @@ def test_candidates_lead_out_of_clusters():
     candidates = candidate_lists(instance, 8, idle_clock())
     assert (cluster[candidates] != cluster[:, None]).any()
     assert all(len({city, *row}) == 9 for city, row in enumerate(candidates.tolist()))
+
+
+def test_a_matrix_of_clusters_has_its_spanning_tree_among_the_candidates():
+    random = np.random.default_rng(2)
+    points = random.random((6, 2))[random.integers(0, 6, 300)] + random.normal(0, 0.005, (300, 2))
+    matrix = Instance.from_coordinates(points).matrix()
+    instance = Instance.from_matrix(matrix)
+    fast = FocusedMulticolony(instance, configure("acs", "fast"), np.random.SeedSequence(0), idle_clock())
+    for search in (fast.local_search, LocalSearch(instance, "2opt", 8, idle_clock())):
+        rows = search.candidates.tolist()
+        assert all(len({city, *row}) == len(row) + 1 for city, row in enumerate(rows))
+        assert all(b in rows[a] for a, b in zip(*minimum_spanning_tree(matrix).nonzero(), strict=True))
 
 
 @pytest.mark.parametrize("method", ["2opt", "oropt", "3opt", "lk"])

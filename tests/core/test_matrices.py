@@ -15,14 +15,8 @@ from ceaco_cli.core.bound import lower_bound
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.engine import search
-from ceaco_cli.core.fast_preset.matrices import (
-    asymmetry,
-    auction,
-    branching,
-    has_locality,
-    patching,
-    typical_gap,
-)
+from ceaco_cli.core.fast_preset import branching, patching
+from ceaco_cli.core.fast_preset.matrices import asymmetry, has_locality, typical_gap
 from ceaco_cli.core.fast_preset.nearly_symmetric import is_nearly_symmetric
 from ceaco_cli.core.fast_preset.start import starting_point
 from ceaco_cli.core.neighbours import nearest_in_rows
@@ -57,13 +51,13 @@ def cheapest_assignment(weights):
     return weights[linear_sum_assignment(without_diagonal(weights))].sum()
 
 
-@pytest.mark.parametrize("bids", [auction.BIDS_PER_CITY, 1], ids=["by auction", "finished by paths"])
+@pytest.mark.parametrize("bids", [patching.BIDS_PER_CITY, 1], ids=["by auction", "finished by paths"])
 @given(st.integers(4, 60), SEEDS, LONGEST)
 def test_the_assignment_is_as_cheap_as_scipys(bids, cities, seed, longest):
     weights = random_matrix(cities, seed, longest)
     gap = typical_gap(weights)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(auction, "BIDS_PER_CITY", bids)
+        patch.setattr(patching, "BIDS_PER_CITY", bids)
         found = patching.assign(weights, gap, idle_clock())
     assert sorted(found.successors) == list(range(cities))
     cost = without_diagonal(weights)[np.arange(cities), found.successors].sum()

@@ -19,7 +19,7 @@ from ceaco_cli.core.fast_preset.start import Start, starting_point
 from ceaco_cli.core.local_search.descent import new_agenda
 from ceaco_cli.core.local_search.improve import LocalSearch
 from ceaco_cli.core.local_search.tour import links_of, load_tour, new_tour, save_tour
-from ceaco_cli.core.neighbours import most_appealing
+from ceaco_cli.core.neighbours import candidate_lists, most_appealing
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.powers import powers
 from ceaco_cli.core.rules import Rule, colony_rule, relative_appeal
@@ -55,15 +55,18 @@ class FocusedMulticolony(Multicolony):
         self.clock = clock
         self.tolerance = instance.tolerance
         self.random = np.random.default_rng(seed)
-        preferred = first_edges = None
+        candidates = heat_map = None
         if heuristic is not None:
-            preferred = most_appealing(instance, heuristic, params.candidates, clock)
-            first_edges = preferred, _etas_of(heuristic, preferred)
-        self.instance, tour, self.suits_crossover = start or starting_point(instance, clock, first_edges)
+            candidates = most_appealing(instance, heuristic, params.candidates, clock)
+            heat_map = candidates, _etas_of(heuristic, candidates)
+        self.instance, tour, self.suits_crossover = start or starting_point(instance, clock, heat_map)
         # Local search goes round from a random city, so that no two trials share a start.
         self.best_tour = np.roll(tour, self.random.integers(instance.cities))
-        neighbours = params.candidates if preferred is None else preferred
-        self.local_search = LocalSearch(self.instance, params.local_search, neighbours, clock)
+        if candidates is None:
+            has_directions = self.suits_crossover and not instance.directed and params.local_search != "none"
+            unpenalised = instance.weights if has_directions else None
+            candidates = candidate_lists(self.instance, params.candidates, clock, unpenalised)
+        self.local_search = LocalSearch(self.instance, params.local_search, candidates, clock)
         self.etas = None if heuristic is None else _etas_of(heuristic, self.local_search.candidates)
         self.appeal = self.appeal_at(params.beta)
         self.pooling_period = math.ceil(instance.cities / CITIES_PER_ANT / params.tours_per_iteration)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.local_search.improve import LocalSearch
+from ceaco_cli.core.neighbours import candidate_lists
 from ceaco_cli.problem.instance import Instance
 
 LONG = 8  # times the median edge, at least
@@ -46,6 +47,7 @@ def _route_through(paths: list[Cities], local_search: LocalSearch) -> list[int]:
     weights += len(ends) * weights.max()  # dearer than any tour, so that no move parts a path's ends
     weights[route, route ^ 1] = weights[route, route] = 0
     skeleton = Instance("path ends", "EXPLICIT", route.astype(np.int64), None, weights)
-    LocalSearch(skeleton, "lk", NEIGHBOURS, local_search.clock).improve(route)
+    nearest = candidate_lists(skeleton, NEIGHBOURS, local_search.clock)
+    LocalSearch(skeleton, "lk", nearest, local_search.clock).improve(route)
     route = np.roll(route, -route.argmin())
     return (route if route[1] == 1 else np.roll(route[::-1], 1)).tolist()

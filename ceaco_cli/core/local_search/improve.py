@@ -40,10 +40,11 @@ class LocalSearch:
         self.space = instance.space
         self.in_blocks = in_blocks  # the layout of its tours
         self.clock = clock
-        lists = (
-            neighbours if isinstance(neighbours, np.ndarray) else candidate_lists(instance, neighbours, clock)
-        )
-        self.candidates, self.costs = nearest_first(instance, lists, clock)
+        if not isinstance(neighbours, np.ndarray):
+            neighbours = candidate_lists(
+                instance, neighbours, clock, None if instance.directed else instance.weights
+            )
+        self.candidates, self.costs = nearest_first(instance, neighbours, clock)
         # Penalties can make distances negative, and a tour's length then understates its edges.
         self.negative_part = -float(self.costs[:, 0].clip(max=0).sum())
         # Every 2-opt move reverses a path.
@@ -171,4 +172,5 @@ def warm_up_local_search(in_blocks: bool = False) -> None:
     """Compile or load the kernels for one layout of tours, so that this falls into no trial's time."""
     with off_the_clock():
         sample = Instance.from_coordinates(np.random.default_rng(0).random((40, 2)))
+        candidate_lists(sample, NEIGHBOURS, Clock(), sample.matrix())
         _improved(sample, np.arange(sample.cities)[None], "lk", in_blocks)
