@@ -69,6 +69,7 @@ $(EXPERIMENTS:%=reproduce-%): reproduce-%: install
 # make bench FOCUSEDACO=path/to/faco ACOTSP=path/to/acotsp
 bench: install
 	$(BIN)/python -m benchmarks.speed $(PEERS)
+	$(BIN)/python -m benchmarks.local_search $(PEERS)
 	$(BIN)/python -m benchmarks.unconverged
 	$(BIN)/python -m benchmarks.commands
 	$(BIN)/python -m benchmarks.phases

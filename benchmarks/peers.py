@@ -18,6 +18,7 @@ def focused_aco(executable: Path, name: str, *options: Any) -> tuple[float, floa
     return _figure("final cost:", output), _figure("trial time:", output)
 
 
-def acotsp(executable: Path, name: str, *options: Any) -> tuple[float, float]:
-    output = timed(executable, "-i", locate(name).resolve(), "-r", 1, "-t", 0, *options).stdout
+def acotsp(executable: Path, name: str, *options: Any, seconds: float = 0) -> tuple[float, float]:
+    """It ends once it has had both these seconds and the tours of the option `-s`."""
+    output = timed(executable, "-i", locate(name).resolve(), "-r", 1, "-t", seconds, *options).stdout
     return _figure("try 0, Best", output), _figure("t_avgtotal =", output)

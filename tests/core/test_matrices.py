@@ -142,8 +142,8 @@ class Listener(Watcher):
     def __init__(self):
         self.heard = []
 
-    def improved(self, tour, length):
-        self.heard.append((tour, length))
+    def improved(self, tour, step):
+        self.heard.append((tour, step.length))
 
 
 @pytest.mark.parametrize("noise", [1e-9, 0.05])
