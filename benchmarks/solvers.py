@@ -17,6 +17,7 @@ import numpy as np
 
 from benchmarks.common import CEACO, timed
 from ceaco_cli import Instance
+from ceaco_cli.problem.problem import reordered
 
 FOREVER = 10**9  # runs, kicks or seconds: our clock ends every run
 GRACE = 5  # seconds for a peer to answer the signal to stop
@@ -37,7 +38,7 @@ def shuffled(instance: Instance, seed: int, core: int) -> Iterator[Task]:
     order = np.random.default_rng(seed).permutation(instance.cities).astype(np.uint32)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "shuffled.tsp")
-        replace(instance.reordered(order), name="shuffled").save(file)
+        replace(reordered(instance, order), name="shuffled").save(file)
         yield Task(file, int(instance.optimum), seed, core)
 
 

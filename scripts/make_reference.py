@@ -15,19 +15,6 @@ This page describes the public names of `ceaco_cli`. [Your own algorithm](own-al
 Bad input raises `InputError`, and `help` on a name says when.
 `scripts/make_reference.py` makes the page from the docstrings."""
 
-# These serve ceaco itself, may change in any release, and stay off the page.
-INTERNAL = {
-    "Budget.overran",
-    "Instance.description",
-    "Instance.digest",
-    "Instance.embedding",
-    "Instance.label",
-    "Instance.reordered",
-    "Instance.route_description",
-    "Instance.space",
-    "Instance.tolerance",
-}
-
 
 def public_names() -> Iterator[tuple[str, Any]]:
     """Each name in `__all__`, and after a class its public methods and properties."""
@@ -35,8 +22,7 @@ def public_names() -> Iterator[tuple[str, Any]]:
         value = getattr(ceaco_cli, name)
         yield name, value
         for member in members(value) if inspect.isclass(value) else ():
-            if f"{name}.{member}" not in INTERNAL:
-                yield f"{name}.{member}", getattr(value, member)
+            yield f"{name}.{member}", getattr(value, member)
 
 
 def members(cls: type) -> list[str]:

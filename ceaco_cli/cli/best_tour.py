@@ -10,6 +10,7 @@ from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.running.observer import BestTour, BestTours
 from ceaco_cli.files import write_file
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.problem import describe_route
 from ceaco_cli.problem.writing import format_route, format_tour
 from ceaco_cli.report.text import format_length
 
@@ -23,7 +24,7 @@ def tour_files(
     """What `--tour` and `--route` ask for."""
     if options["tour"]:
         ids = instance.ids[best.tour].tolist()
-        remarks = [instance.route_description, "" if finished else "unfinished"]
+        remarks = [describe_route(instance), "" if finished else "unfinished"]
         remark = " ".join(f"({each})" for each in remarks if each)
         yield options["tour"], format_tour(instance.name, ids, best.length, remark).encode()
     if options["route"]:

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ import cloup
 
 from ceaco_cli.cli.options import choice, examples, instance_keys, instance_options, problem_options
 from ceaco_cli.errors import InputError, log
+from ceaco_cli.problem.problem import city_label, describe_distances, describe_route
 
 if TYPE_CHECKING:
     from ceaco_cli.arrays import Cities
@@ -79,7 +81,7 @@ def _record(instance: "Instance", order: "Cities | None", bound: float | None) -
     return {
         "instance": instance.name,
         "cities": instance.cities,
-        "distances": instance.description,
+        "distances": describe_distances(instance),
         "directed": instance.directed,
         "optimum": instance.optimum,
         "length": length,
@@ -87,7 +89,7 @@ def _record(instance: "Instance", order: "Cities | None", bound: float | None) -
         "bound": bound,
         "gap_pct": None if length is None or bound is None else max(0.0, error_pct(length, bound)),
         "open": instance.route.open,
-        "route": instance.route_description or None,
+        "route": describe_route(instance) or None,
     }
 
 
@@ -140,7 +142,7 @@ def _faults(instance: "Instance", order: "Cities | None", bound: float | None) -
         return []
     legs = zip(*instance.route.legs(order), strict=True)
     missing = [(a, b) for a, b in legs if instance.distance(a, b) >= instance.penalty]
-    start, end = map(instance.label, missing[0])
+    start, end = map(partial(city_label, instance), missing[0])
     return [f"the tour uses {len(missing)} missing edge(s), such as that from {start} to {end}"]
 
 

@@ -76,14 +76,3 @@ class Budget:
         """The seconds after which no tour counts: the time limit, and a grace of 10 % or 0.05 s if more."""
         limit = self.time_limit or math.inf
         return limit + max(OVERRUN_SHARE * limit, OVERRUN_SECONDS)
-
-    def overran(self, seconds: float) -> bool:
-        """Whether a trial took unfairly long.
-
-        Args:
-            seconds: The time that it took.
-
-        Returns:
-            True if that is past the `deadline`, as only the trials of earlier releases can be.
-        """
-        return seconds > self.deadline

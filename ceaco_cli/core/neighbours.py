@@ -6,6 +6,7 @@ from ceaco_cli.arrays import Cities, Heuristic, Reals, unsigned
 from ceaco_cli.core.clock import Clock
 from ceaco_cli.jit import inline, kernel
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.problem import embedding, space_of
 
 MINKOWSKI_POWERS = {"MAN": 1, "MAX": np.inf}
 # A triangulation cannot be interrupted. It takes less than this many times as long as the k-d tree.
@@ -108,7 +109,7 @@ def nearest_among(instance: Instance, subset: Cities, count: int, clock: Clock) 
     from scipy.spatial import KDTree
 
     # A hair's breadth of jitter keeps the tree quick where thousands of cities share a point.
-    points = _jittered(instance.embedding[subset])
+    points = _jittered(embedding(instance)[subset])
     tree = KDTree(points)
     power = MINKOWSKI_POWERS.get(instance.metric, 2)
     for block in clock.blocks(len(subset), 10 * count):
@@ -125,7 +126,8 @@ def spatial_order(instance: Instance) -> Cities:
     """
     if instance.weights is not None:
         return _nearest_neighbour_order(instance.weights)
-    points = instance.embedding - instance.embedding.min(axis=0)
+    points = embedding(instance)
+    points = points - points.min(axis=0)
     widest_axes = np.argsort(-points.max(axis=0), kind="stable")[:2]
     x, y = (points[:, widest_axes] / (points.max() or 1) * 0xFFFF).astype(np.uint32).T
     key = np.zeros(instance.cities, np.uint32)
@@ -155,12 +157,12 @@ def _jittered(points: Reals) -> Reals:
 
 def _delaunay_neighbours(instance: Instance, width: int) -> Cities | None:
     """Up to `width` a city; the row is filled up with the city itself."""
-    if instance.weights is not None or instance.space.values[:, 2].any():
+    if instance.weights is not None or space_of(instance).values[:, 2].any():
         return None
     from scipy.spatial import Delaunay, QhullError
 
     try:
-        starts, others = Delaunay(_jittered(instance.space.values[:, :2])).vertex_neighbor_vertices
+        starts, others = Delaunay(_jittered(space_of(instance).values[:, :2])).vertex_neighbor_vertices
     except QhullError:  # all on one line, say
         return None
     entries = starts[:-1, None] + np.arange(width, dtype=starts.dtype)

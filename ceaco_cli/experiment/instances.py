@@ -18,6 +18,7 @@ from ceaco_cli.experiment.schema import Experiment, InstanceEntry
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.loading import load_all
+from ceaco_cli.problem.problem import describe_route, embedding
 from ceaco_cli.problem.reading.references import reference_file, with_references
 from ceaco_cli.problem.reading.tours import with_initial_tour
 from ceaco_cli.problem.reduction import Reduction
@@ -124,7 +125,7 @@ def instance_facts(instance: Instance) -> InstanceFacts:
         layout=hashlib.sha256(instance.ids.tobytes() + drawn).hexdigest()[:32],
         reference_length=without_penalty(instance.reference_length, instance),
         open=instance.route.open,
-        route=instance.route_description,
+        route=describe_route(instance),
         initial_length=None if instance.initial_tour is None else instance.tour_length(instance.initial_tour),
         reference_tolerance=instance.quoted_reference.tolerance if instance.quoted_reference else 0.0,
     )
@@ -165,7 +166,7 @@ def _remoteness(instance: Instance) -> Callable[[int], Reals]:
     """For a city, a number for each city that grows with the distance between them."""
     if instance.weights is not None:
         return instance.weights.__getitem__
-    axes = instance.embedding.T.copy()
+    axes = embedding(instance).T.copy()
     order = {"MAN": 1, "MAX": np.inf}.get(instance.metric, 2)
     return lambda city: np.linalg.norm(axes - axes[:, city, None], order, axis=0)
 

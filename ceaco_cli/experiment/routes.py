@@ -14,6 +14,7 @@ from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock, Watcher
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.problem import reordered
 from ceaco_cli.problem.reduction import Reduction
 from ceaco_cli.problem.values import validate_tour
 
@@ -67,7 +68,7 @@ def _search_reduced(
     # A matrix is quicker to search with near cities side by side. Users' code may rely on the indices.
     may_reorder = solver.isolation is None and instance.weights is None
     order = spatial_order(instance) if may_reorder else np.arange(instance.cities, dtype=np.uint32)
-    reduction = Reduction(instance.reordered(order))
+    reduction = Reduction(reordered(instance, order))
     # Like reading a file, this is not on the trial's clock.
     _ = reduction.closed.digest, reduction.closed.integral
 

@@ -52,17 +52,16 @@ class Instance(Problem):
                 object.__setattr__(self, name, view)
 
     def __getstate__(self) -> dict[str, Any]:
-        """The state to pickle, without `space`, which would be a second copy of the weights."""
-        return {name: value for name, value in vars(self).items() if name != "space"}
+        """The state to pickle, without `_space`, which would be a second copy of the weights."""
+        return {name: value for name, value in vars(self).items() if name != "_space"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()
 
     @cached_property
-    def space(self) -> Space:
-        """The distances in the form that compiled code takes."""
-        space = super().space
+    def _space(self) -> Space:
+        space = super()._space
         # numba would compile each kernel once more for a read-only array.
         return space._replace(values=_writable(space.values))
 

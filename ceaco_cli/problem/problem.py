@@ -5,8 +5,8 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Self
+from functools import cached_property, partial
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.errors import InputError, unknown
 from ceaco_cli.problem import metrics
 from ceaco_cli.problem.limits import MAX_MAGNITUDE, check_city_count
-from ceaco_cli.problem.metrics import GLOBE_METRICS, METRICS, describe, on_unit_sphere, space_of
+from ceaco_cli.problem.metrics import GLOBE_METRICS, METRICS, describe, on_unit_sphere
 from ceaco_cli.problem.missing import check_closed_tour, check_open_route, marks_no_edge, penalty_for
 from ceaco_cli.problem.route import Route
 from ceaco_cli.problem.values import (
@@ -127,10 +127,6 @@ class Problem:
             penalty=problem.penalty,
         )
 
-    def label(self, city: int) -> str:
-        """What messages call the city of this index: its name, or else its id."""
-        return (self.names[city] if self.names else "") or f"city {self.ids[city]}"
-
     @property
     def cities(self) -> int:
         """The number of cities, n."""
@@ -170,32 +166,9 @@ class Problem:
             return self.quoted_reference.value
         return None if self.reference_tour is None else self.tour_length(self.reference_tour)
 
-    @property
-    def description(self) -> str:
-        """How distances are measured."""
-        if self.weights is not None or self.coordinates is None:
-            missing = self.missing_edges
-            return "explicit matrix" + (f", {missing} of its edges missing" if missing else "")
-        return describe(self.metric, self.exact, self.coordinates.shape[1])
-
-    @property
-    def route_description(self) -> str:
-        """What sets the route apart from a closed tour, in words. Empty if nothing does."""
-        route = self.route
-        if route.is_plain:
-            return ""
-        words = "an open route" if route.open else "a closed tour"
-        if route.open and route.start is not None:
-            words += f" from {self.label(route.start)}"
-        if route.end is not None:
-            words += f" to {self.label(route.end)}"
-        if count := len(route.fixed_edges):
-            words += f" with {count} fixed edge{'s' * (count > 1)}, which lengths leave out as TSPLIB does"
-        return words
-
     @cached_property
     def digest(self) -> str:
-        """Identifies the distances and the route, whatever the name, the ids or the file's spelling."""
+        """A hash of the distances and the route, whatever the name, the ids or the file's spelling."""
         values = self.coordinates if self.weights is None else self.weights
         assert values is not None
         heading = f"{self.metric} {self.exact} {values.shape}"
@@ -210,40 +183,11 @@ class Problem:
         return digest.hexdigest()[:32]
 
     @cached_property
-    def space(self) -> metrics.Space:
-        """The distances in the form that compiled code takes."""
+    def _space(self) -> metrics.Space:
         if self.weights is not None:
             return metrics.Space(metrics.MATRIX, metrics.EXACT, self.weights)
         assert self.coordinates is not None
-        return space_of(self.coordinates, self.metric, self.exact)
-
-    @cached_property
-    def embedding(self) -> Reals:
-        """Points among which straight-line nearness is the instance's nearness. Not for a matrix."""
-        return on_unit_sphere(self.space.values[:, :2]) if self.on_globe else self.space.values
-
-    def reordered(self, order: Cities) -> Self:
-        """This problem with its cities in another order.
-
-        Args:
-            order: Every index once. City i of the result is city `order[i]` of this instance.
-
-        Returns:
-            The new instance; or this one if it has a matrix, which keeps its own order.
-        """
-        if self.weights is not None or self.coordinates is None:
-            return self
-        places = np.argsort(order).astype(np.uint32)
-        return replace(
-            self,
-            ids=self.ids[order],
-            coordinates=self.coordinates[order],
-            names=None if self.names is None else tuple(self.names[city] for city in order.tolist()),
-            reference_tour=None if self.reference_tour is None else places[self.reference_tour],
-            route=self.route.renumbered(places),
-            tsplib_file=None,
-            initial_tour=None if self.initial_tour is None else places[self.initial_tour],
-        )
+        return metrics.space_of(self.coordinates, self.metric, self.exact)
 
     def without_rounding(self) -> Self:
         """This problem without TSPLIB's rounding, and so without the optimum of the rounded distances."""
@@ -289,7 +233,7 @@ class Problem:
         from ceaco_cli.problem.distances import measure_edges
 
         out = np.empty((len(origins), targets.shape[1]))
-        measure_edges(self.space, origins, targets, out)
+        measure_edges(self._space, origins, targets, out)
         return out
 
     def matrix(self) -> Reals:
@@ -319,7 +263,7 @@ class Problem:
         if f"{__package__}.distances" in sys.modules:
             edges = self._measured(origins, targets.reshape(-1, 1)).ravel()
         else:  # one tour is not worth the wait for numba
-            edges = metrics.measure_legs(self.space, origins, targets)
+            edges = metrics.measure_legs(self._space, origins, targets)
         if self.route.fixed_edges:
             edges = edges[~self.route.fixed_legs(stops, self.directed)]
         if not self.integral:
@@ -360,6 +304,65 @@ def check_passable(problem: Problem) -> None:
     for a, b in problem.route.fixed_edges:
         if missing[a, b]:
             raise InputError(
-                f"the fixed edge from {problem.label(a)} to {problem.label(b)} is a missing edge"
+                f"the fixed edge from {city_label(problem, a)} to {city_label(problem, b)} is a missing edge"
             )
-    (check_open_route if problem.route.open else check_closed_tour)(missing, problem.label)
+    (check_open_route if problem.route.open else check_closed_tour)(missing, partial(city_label, problem))
+
+
+AnyProblem = TypeVar("AnyProblem", bound=Problem)
+
+
+def space_of(problem: Problem) -> metrics.Space:
+    """The distances in the form that compiled code takes."""
+    return problem._space
+
+
+def embedding(problem: Problem) -> Reals:
+    """Points among which straight-line nearness is the problem's nearness. Not for a matrix."""
+    points = space_of(problem).values
+    return on_unit_sphere(points[:, :2]) if problem.on_globe else points
+
+
+def reordered(problem: AnyProblem, order: Cities) -> AnyProblem:
+    """The problem whose city i is this one's city `order[i]`. One with a matrix keeps its own order."""
+    if problem.weights is not None or problem.coordinates is None:
+        return problem
+    places = np.argsort(order).astype(np.uint32)
+    return replace(
+        problem,
+        ids=problem.ids[order],
+        coordinates=problem.coordinates[order],
+        names=None if problem.names is None else tuple(problem.names[city] for city in order.tolist()),
+        reference_tour=None if problem.reference_tour is None else places[problem.reference_tour],
+        route=problem.route.renumbered(places),
+        tsplib_file=None,
+        initial_tour=None if problem.initial_tour is None else places[problem.initial_tour],
+    )
+
+
+def city_label(problem: Problem, city: int) -> str:
+    """What messages call the city of this index: its name, or else its id."""
+    return (problem.names[city] if problem.names else "") or f"city {problem.ids[city]}"
+
+
+def describe_distances(problem: Problem) -> str:
+    """How distances are measured."""
+    if problem.weights is not None or problem.coordinates is None:
+        missing = problem.missing_edges
+        return "explicit matrix" + (f", {missing} of its edges missing" if missing else "")
+    return describe(problem.metric, problem.exact, problem.coordinates.shape[1])
+
+
+def describe_route(problem: Problem) -> str:
+    """What sets the route apart from a closed tour, in words. Empty if nothing does."""
+    route = problem.route
+    if route.is_plain:
+        return ""
+    words = "an open route" if route.open else "a closed tour"
+    if route.open and route.start is not None:
+        words += f" from {city_label(problem, route.start)}"
+    if route.end is not None:
+        words += f" to {city_label(problem, route.end)}"
+    if count := len(route.fixed_edges):
+        words += f" with {count} fixed edge{'s' * (count > 1)}, which lengths leave out as TSPLIB does"
+    return words

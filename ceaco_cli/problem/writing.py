@@ -19,7 +19,7 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem import metrics
 from ceaco_cli.problem.missing import penalty_for
-from ceaco_cli.problem.problem import Problem
+from ceaco_cli.problem.problem import Problem, space_of
 
 # Solvers multiply distances by 100 or so, and add to them.
 LONGEST_SCALED_EDGE = 1e6
@@ -40,11 +40,11 @@ def format_instance(instance: Problem) -> tuple[str, float]:
         raise InputError(
             "a TSPLIB file cannot hold an open route; save the instance without `open` and `end`"
         )
-    great_circle = instance.space.norm == metrics.GREAT_CIRCLE
+    great_circle = space_of(instance).norm == metrics.GREAT_CIRCLE
     if instance.weights is not None or (great_circle and instance.cities <= MOST_CITIES_WRITTEN_OUT):
         fields, scale = _matrix_fields(instance)
     elif great_circle:
-        fields = _coordinate_fields("GEOM", np.degrees(instance.space.values[:, :2]))
+        fields = _coordinate_fields("GEOM", np.degrees(space_of(instance).values[:, :2]))
         scale = metrics.GEOM_EARTH_RADIUS / metrics.MEAN_EARTH_RADIUS
     else:
         assert instance.coordinates is not None

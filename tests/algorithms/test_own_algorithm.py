@@ -63,7 +63,7 @@ def test_one_failing_trial_does_not_cost_the_others(fault, message):
 def test_a_callable_cannot_change_how_it_is_measured():
     write("study/e.toml", EXPERIMENT.replace("mine", "cheat"))
     code = "def solve(instance, seed, budget):\n assert instance.optimum is None\n"
-    code += " instance.space.values[:] = 0\n return range(50)"
+    code += " instance._space.values[:] = 0\n return range(50)"
     write("study/cheat.py", code)
     (run,) = runs("run", "study/e.toml")
     assert run["best"] > run["optimum"]

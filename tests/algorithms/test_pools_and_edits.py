@@ -9,6 +9,7 @@ import pytest
 from helpers import finish, random_instance, start, start_python, write
 
 import ceaco_cli
+from ceaco_cli.problem.problem import reordered, space_of
 
 POOLS = """
 import multiprocessing, multiprocessing.pool, ceaco_cli
@@ -98,12 +99,12 @@ def test_an_edit_to_an_instance_is_refused_in_its_copies_too(name):
     instance = random_instance(5, directed=name == "weights")
     length = instance.tour_length(range(5))
     pickled = [pickle.loads(pickle.dumps(instance, protocol)) for protocol in (4, 5)]
-    for each in (instance, copy.deepcopy(instance), instance.reordered(np.arange(5)), *pickled):
+    for each in (instance, copy.deepcopy(instance), reordered(instance, np.arange(5)), *pickled):
         with pytest.raises(ValueError, match="read-only"):
             getattr(each, name)[0, 1] = 1
         assert each.tour_length(range(5)) == length
-        assert each.space.values.flags.writeable  # or the kernels would be compiled twice
-        assert name == "coordinates" or np.shares_memory(each.space.values, each.weights)
+        assert space_of(each).values.flags.writeable  # or the kernels would be compiled twice
+        assert name == "coordinates" or np.shares_memory(space_of(each).values, each.weights)
 
 
 def test_a_function_that_edits_its_instance_is_told_what_to_do():

@@ -103,7 +103,9 @@ def test_run_overwrites_none_of_its_inputs(target):
     write("study/part.toml", "instances = 'a.csv'")
     write("study/whole.toml", "include = 'part.toml'")
     before = Path(target).read_text()
-    assert "this command reads that file" in cli("run", "study/whole", *QUICK, "--output", target, code=2).stderr
+    assert (
+        "this command reads that file" in cli("run", "study/whole", *QUICK, "--output", target, code=2).stderr
+    )
     assert Path(target).read_text() == before
 
 

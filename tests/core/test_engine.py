@@ -158,9 +158,9 @@ def test_a_history_has_no_length_with_a_missing_edge_in_it():
 
 
 def test_an_overrun_is_past_both_margins():
-    assert [Budget(time_limit=0.02).overran(seconds) for seconds in (0.06, 0.08)] == [False, True]
-    assert [Budget(time_limit=10).overran(seconds) for seconds in (10.9, 11.1)] == [False, True]
-    assert not Budget(5).overran(1e6)
+    assert [seconds > Budget(time_limit=0.02).deadline for seconds in (0.06, 0.08)] == [False, True]
+    assert [seconds > Budget(time_limit=10).deadline for seconds in (10.9, 11.1)] == [False, True]
+    assert Budget(5).deadline > 1e6
 
 
 @pytest.mark.parametrize("preset", ["paper", "fast"])

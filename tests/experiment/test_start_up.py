@@ -6,6 +6,7 @@ from helpers import INPUTS, QUICK, cli, finish, start, start_python, write
 
 from ceaco_cli import Instance
 from ceaco_cli.problem.metrics import METRICS, measure_legs
+from ceaco_cli.problem.problem import space_of
 
 
 def imported_by(*arguments):
@@ -46,4 +47,4 @@ def test_legs_that_are_measured_without_numba_agree_with_the_kernel_to_the_last_
     else:
         instance = Instance.from_coordinates(random.uniform(-90, 90, (60, 3)), metric=metric, exact=exact)
     origins, targets = np.indices((60, 60), np.uint32).reshape(2, -1)
-    assert np.array_equal(measure_legs(instance.space, origins, targets), instance.matrix().ravel())
+    assert np.array_equal(measure_legs(space_of(instance), origins, targets), instance.matrix().ravel())

@@ -10,6 +10,7 @@ from scipy.io import loadmat, savemat
 
 from ceaco_cli import InputError, load
 from ceaco_cli.problem.loading import load_all
+from ceaco_cli.problem.problem import reordered
 
 RIVALS = Path(__file__).parents[1] / "rivals"
 TRIANGLE = "0 0\n3 0\n0 4"
@@ -68,7 +69,7 @@ def test_a_reference_tour_is_measured_and_is_no_optimum():
         ("tsp4-1", 4, None),
         ("tsp4-2", 10, None),
     ]
-    assert members[0].reordered(np.array([2, 0, 3, 1], np.uint32)).reference_length == 4
+    assert reordered(members[0], np.array([2, 0, 3, 1], np.uint32)).reference_length == 4
 
 
 def test_lines_without_tours_are_a_set_on_request():

@@ -28,6 +28,7 @@ from ceaco_cli.core.neighbours import nearest_in_rows
 from ceaco_cli.errors import InputError
 from ceaco_cli.jit import kernel
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.problem import space_of
 
 # Every round measures all pairs of cities. At these sizes the bound takes a minute or so.
 MAX_CITIES = 25_000  # arcs are numbered in 32 bits, so at most 65,535
@@ -99,13 +100,13 @@ class Ascent:
         self.instance = instance
         self.checkpoint = checkpoint
         if instance.directed:
-            self.penalties = assignment_penalties(instance.space.values, checkpoint)
+            self.penalties = assignment_penalties(space_of(instance).values, checkpoint)
         else:
             self.penalties = np.zeros((1, instance.cities))
         self.velocity = np.zeros_like(self.penalties)
         self.step = FIRST_STEP
 
-        tree = cheapest_one_tree(instance.space, self.penalties, checkpoint)
+        tree = cheapest_one_tree(space_of(instance), self.penalties, checkpoint)
         self.bound = tree.bound
         self.best_penalties = self.penalties.copy()
         tour = self._codes(tree.order, np.roll(tree.order, -1))  # without one, penalties would rise for ever
@@ -127,7 +128,7 @@ class Ascent:
         mean /= STEPS_PER_ROUND
         self.step *= STEP_DECAY
 
-        tree = cheapest_one_tree(self.instance.space, mean, self.checkpoint)
+        tree = cheapest_one_tree(space_of(self.instance), mean, self.checkpoint)
         used = self._codes(self.graph.tails[forest.taken], self.graph.heads[forest.taken])
         self.recent.append(np.concatenate([used, self._codes(tree.arcs.tails, tree.arcs.heads)]))
         self.graph = self._graph()

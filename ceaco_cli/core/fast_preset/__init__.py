@@ -11,6 +11,7 @@ from ceaco_cli.core.neighbours import spatial_order
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.threads import Mapper
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.problem import reordered
 
 
 class FocusedAnts(Construction):
@@ -21,7 +22,7 @@ class FocusedAnts(Construction):
         if instance.weights is not None:  # reordering a matrix would cost more than the caches give back
             return instance, np.arange(instance.cities, dtype=np.uint32)
         order = spatial_order(instance)
-        return instance.reordered(order), order
+        return reordered(instance, order), order
 
     def tour_of_last_resort(self, instance: Instance, order: Cities) -> Cities:
         return order if instance.weights is None else spatial_order(instance)

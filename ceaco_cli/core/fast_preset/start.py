@@ -20,6 +20,7 @@ from ceaco_cli.core.fast_preset.patching import assign, patched, tour_of
 from ceaco_cli.core.neighbours import nearest_among
 from ceaco_cli.jit import kernel
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.problem import space_of
 
 NEAREST_ENDS = 5
 HIGHEST_PENALTY = 100  # times a tour's length; beyond that, penalties would round its distances away
@@ -39,8 +40,8 @@ def starting_point(instance: Instance, clock: Clock, heat_map: HeatMap | None = 
     if instance.weights is None:
         return Start(instance, _greedy(instance, clock, heat_map), suits_crossover=True)
     if instance.directed:
-        return _directed_start(instance, instance.space.values, clock)
-    return _symmetric_start(instance, instance.space.values, clock, heat_map)
+        return _directed_start(instance, space_of(instance).values, clock)
+    return _symmetric_start(instance, space_of(instance).values, clock, heat_map)
 
 
 def load_directed_kernels() -> None:

@@ -229,7 +229,7 @@ class FunctionMeter(Meter):
         if not self._late_builds:
             return False
         budget = self.budget
-        if budget.overran(self.clock.elapsed - self._unyielded_since):
+        if self.clock.elapsed - self._unyielded_since > budget.deadline:
             return self._late_builds > 1
         if self._late_builds <= SPARE_BUILDS:
             return False

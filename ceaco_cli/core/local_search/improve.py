@@ -22,6 +22,7 @@ from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.settings import domain_of
 from ceaco_cli.jit import with_fixed_types
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.problem import space_of
 
 NEIGHBOURS = 10  # where no candidates are asked for
 
@@ -37,7 +38,7 @@ class LocalSearch:
     ) -> None:
         """`neighbours` is a number of candidates, or a row of them for each city."""
         self.instance = instance
-        self.space = instance.space
+        self.space = space_of(instance)
         self.in_blocks = in_blocks  # the layout of its tours
         self.clock = clock
         if not isinstance(neighbours, np.ndarray):
@@ -162,7 +163,7 @@ def _improved(instance: Instance, rows: Ints, method: str, in_blocks: bool) -> I
     kept[key].clock = current_meter().clock
     tours = rows.astype(np.uint32)
     lengths = np.empty(len(tours))
-    descent.measure_tours(instance.space, tours, lengths)
+    descent.measure_tours(space_of(instance), tours, lengths)
     kept[key].improve_rows(tours, lengths)
     return tours.astype(np.int64)
 

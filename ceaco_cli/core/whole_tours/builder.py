@@ -19,6 +19,7 @@ from ceaco_cli.core.whole_tours.trails import Levels
 from ceaco_cli.jit import with_fixed_types
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.metrics import EXACT, MATRIX, Space
+from ceaco_cli.problem.problem import space_of
 
 STEPS_PER_CALL = 60_000  # between looks at the clock
 
@@ -56,7 +57,7 @@ class Setup:
     def space(self) -> Space:
         """The distances for local search. On the globe, it is far quicker to look them up."""
         if not self.instance.on_globe:
-            return self.instance.space
+            return space_of(self.instance)
         return Space(MATRIX, EXACT, self.graph.distances[self.graph.edges])
 
 

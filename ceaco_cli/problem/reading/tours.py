@@ -4,6 +4,7 @@ import difflib
 import os
 import re
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +14,7 @@ import numpy as np
 from ceaco_cli.arrays import Cities
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.limits import MAX_MATRIX_CITIES
-from ceaco_cli.problem.problem import Problem, check_passable
+from ceaco_cli.problem.problem import Problem, check_passable, city_label
 from ceaco_cli.problem.reading.cells import is_number, whole_number
 from ceaco_cli.problem.reading.decoding import read_text
 from ceaco_cli.problem.reading.grid import Grid, cells_of, grid_of_text
@@ -50,7 +51,7 @@ def _on_route(stops: Cities, instance: Problem) -> Cities:
     if instance.route == Route():
         return stops
     stops = instance.route.listed(stops, instance.directed)
-    instance.route.check_tour(stops, instance.directed, instance.label)
+    instance.route.check_tour(stops, instance.directed, partial(city_label, instance))
     return stops
 
 
@@ -145,7 +146,9 @@ def with_route(problem: AnyProblem, is_open: bool, start: Any, end: Any) -> AnyP
             f"an open route, or a tour with fixed edges, may have {MAX_MATRIX_CITIES:,} cities, "
             f"and this one has {problem.cities:,}"
         )
-    route.check_possible(problem.cities, bool(route.fixed_edges) and problem.directed, problem.label)
+    route.check_possible(
+        problem.cities, bool(route.fixed_edges) and problem.directed, partial(city_label, problem)
+    )
     check_passable(problem)
     return problem
 

@@ -69,7 +69,7 @@ def _run(
         iteration=winner.iteration,
         published=published.counterpart(instance, variant, len(found)),
         tour=layout.ids[winner.tour].tolist(),
-        trials=[_trial(number, each, budget.overran(each.seconds)) for number, each in found.items()],
+        trials=[_trial(number, each, each.seconds > budget.deadline) for number, each in found.items()],
         outcomes=list(found.values()),
         winner=winner,
         open=instance.open,
