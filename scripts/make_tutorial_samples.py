@@ -49,7 +49,7 @@ def _table(printed: str, wanted: str) -> str:
 
 def _find(paragraphs: list[str], words: str) -> int:
     for index, paragraph in enumerate(paragraphs):
-        if re.match(rf"([\w ]+: “)?{words}\b", " ".join(paragraph.split())):
+        if re.match(rf"([\w ,.]+: “)?{words}\b", " ".join(paragraph.split())):
             return index
     raise ValueError(f"nothing begins with {words!r} in:\n" + "\n\n".join(paragraphs))
 

@@ -22,7 +22,7 @@ def test_the_tutorial_leads_to_an_article():
     first_run, own_run, tuning, verdict = tables(SCRIPT["follow"](page, Path.cwd()))
     # The later tables depend on the version of Optuna.
     assert [first_run, own_run] == tables(page)[:2], "run make samples"
-    assert "Holds: “Tuning improves MMAS2000”" in tuning
+    assert "Holds, with tuning on these instances: “Tuning improves MMAS2000”" in tuning
     assert "PSO-ACO" in verdict
     assert "flatter" not in Path("out/tuned.md").read_text(encoding="utf-8")
     assert "undefined" not in Path("paper/article.log").read_text(errors="replace")

@@ -86,7 +86,7 @@ def test_each_claim_follows_the_trials(name, index):
             continue  # among equals, the mean is worse than the best
         trial_of = handicapped(claim.measure, lambda variant, by=handicap: by * (variant == claim.variant))
         verdict = judge(made_up(name, trial_of, trials=trials), unsized)
-        is_identical = verdict.comparisons[0].paired_by and not handicap
+        is_identical = verdict.comparisons[0].paired_by == "seed" and not handicap
         assert verdict.outcome == (TIE if is_identical else expected)
 
 

@@ -107,8 +107,7 @@ class Tuner:
         variants = []
         claims = []
         for study in self.studies:
-            # The defaults took part in the tuning, so they are no untuned rival to be warned of.
-            variants.append(study.variant(study.label, {}) | {"tuned": True})
+            variants.append(study.variant(study.label, {}))
             if study.best_setting:
                 variants.append(_tuned_variant(study))
                 text = f"Tuning improves {study.label}"

@@ -50,13 +50,13 @@ def advantages(
         own, theirs = (spending(section, name, instances) for name in (winner, loser))
         more = excess(own, theirs, counts_iterations)
         found += [Caution(cause, winner, loser, ratio=times) for cause, times in more.items()]
-        if is_tuned and not section.variants[loser].tuned:
-            found.append(Caution(Cause.TUNED, winner, loser))
     tuned_on = set(section.manifest.tuned_on)
     seen = [instance for instance in instances if instance in tuned_on]
     if seen and (is_tuned or not any(each.tuned for each in section.variants.values())):
         where = "these instances" if len(seen) == len(instances) > 1 else instances_in_words(seen)
         found.append(Caution(Cause.TUNED_HERE, winner, detail=where))
+    elif is_tuned and loser in section.variants and not section.variants[loser].tuned:
+        found.append(Caution(Cause.TUNED, winner, loser))
     return found
 
 
