@@ -65,6 +65,7 @@ verdicts: install
 
 $(EXPERIMENTS:%=reproduce-%): reproduce-%: install
 	$(CEACO) run $* --results $(RESULTS) --export $(RESULTS)
+	$(if $(filter table6,$*),$(BIN)/python scripts/compare_trials.py $(RESULTS)/$*-trials.csv results/$*/$*-trials.csv)
 
 # make bench FOCUSEDACO=path/to/faco ACOTSP=path/to/acotsp
 bench: install

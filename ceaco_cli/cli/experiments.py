@@ -1,13 +1,15 @@
-"""ceaco run and ceaco report"""
+"""ceaco run, ceaco report and ceaco verify"""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import click
 import cloup
 
-from ceaco_cli.cli.options import examples, overrides, results_option, trial_options
+from ceaco_cli.cli.options import FILE, examples, overrides, results_option, trial_options
 from ceaco_cli.cli.output import deliver, output_options, protect_files
+from ceaco_cli.errors import log
 
 
 @cloup.command(
@@ -62,3 +64,41 @@ def report(experiment: str | None, **options: Any) -> None:
     if wanted:
         manifest = manifest.with_checkpoints(wanted["checkpoints"])
     deliver(gather(manifest, layouts, outcomes), options)
+
+
+@cloup.command(epilog=examples("ceaco verify out/mine-experiment.toml out/mine-trials.csv --sample 20"))
+@click.argument("experiment")
+@click.argument("trials", type=FILE)
+@click.option("--sample", type=click.IntRange(1), metavar="N", help="Try only so many.  [default: all]")
+@click.option("--jobs", type=int, metavar="N", help="Cores to use.  [default: all]")
+def verify(experiment: str, trials: Path, sample: int | None, jobs: int | None) -> None:
+    """Compute exported trials again, and compare.
+
+    EXPERIMENT is an export's NAME-experiment.toml, with the author's code and own instances beside it, or a
+    bundled experiment. TRIALS is its NAME-trials.csv. No store is read or changed.
+    """
+    from ceaco_cli.experiment import verification
+    from ceaco_cli.experiment.plan import plan_file
+    from ceaco_cli.progress import Progress, terminal_bar
+    from ceaco_cli.report.text import counted
+
+    rows = verification.read_trials(trials)
+    plan = plan_file(experiment, {})
+    with closing(Progress(terminal_bar())) as progress:
+        found = verification.verify(plan, rows, sample, jobs, progress)
+    for failure in found.failures:
+        log.error("%s", failure)
+    identical = found.tried - len(found.different)
+    answer = f"{identical} of {counted(found.tried, 'trial')} {'is' if identical == 1 else 'are'} identical."
+    click.echo(answer if found.tried else "No trial was verified.")
+    for line in found.different:
+        click.echo(f"  {line}")
+    for count, reason in (
+        (found.untried, "outside the sample"),
+        (found.timed, "under a time limit, which cannot repeat"),
+        (found.absent, "that the experiment has, and the file lacks"),
+    ):
+        if count:
+            click.echo(f"Not verified: {counted(count, 'trial')} {reason}.")
+    if found.different or not found.tried:
+        raise click.exceptions.Exit(1)

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from ceaco_cli import __version__
-from ceaco_cli.cli.experiments import report, run
+from ceaco_cli.cli.experiments import report, run, verify
 from ceaco_cli.cli.instances import check, instances
 from ceaco_cli.cli.solve import solve
 from ceaco_cli.cli.sweep import sweep
@@ -72,7 +72,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, sweep, tune, run, report, check, instances],
+    commands=[solve, sweep, tune, run, report, verify, check, instances],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="ceaco")

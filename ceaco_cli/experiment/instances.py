@@ -128,6 +128,7 @@ def instance_facts(instance: Instance) -> InstanceFacts:
         route=describe_route(instance),
         initial_length=None if instance.initial_tour is None else instance.tour_length(instance.initial_tour),
         reference_tolerance=instance.quoted_reference.tolerance if instance.quoted_reference else 0.0,
+        checksum=instance.digest,
     )
 
 

@@ -25,6 +25,7 @@ class InstanceFacts:
     route: str = ""  # in words, unless it is a plain closed tour
     initial_length: float | None = None  # of the tour that every trial was given
     reference_tolerance: float = 0.0  # by which a reference length without a tour may have been rounded
+    checksum: str = ""  # of its distances and its route; unknown in stores of formats 1 to 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,7 @@ class Manifest:
     file: str = ""  # its TOML file, if it has one; only the name, unless it is within the current folder
     file_digest: str = ""
     changed_files: list[str] = field(default_factory=list)  # the experiment or code, if edited since
+    definition: str = ""  # as TOML, with all overrides; unknown in stores of formats 1 to 4
 
     @classmethod
     def from_dict(cls, entries: Any) -> Self:

@@ -29,6 +29,7 @@ from ceaco_cli.experiment.schema import (
 )
 from ceaco_cli.experiment.trial import Trial, first_trials, key_of
 from ceaco_cli.experiment.variants import Variant, build_variants, no_effect, variant_entries
+from ceaco_cli.experiment.writing import format_as_run
 from ceaco_cli.paths import digest_of_file
 from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.problem.instance import Instance
@@ -203,7 +204,9 @@ class _Planner:
         instances = load_instances(settings, base)  # a set has many
         self.trials = self._check_size(len(instances) * len(variants) * settings.trials)
         files = imported_files(variant_entries(experiment, overrides), import_base)
-        return _section(settings, instances, variants, files, base)
+        plan = _section(settings, instances, variants, files, base)
+        definition = format_as_run(experiment, overrides, variants, effective, plan.manifest)
+        return replace(plan, manifest=replace(plan.manifest, definition=definition))
 
     def _check_size(self, more: int) -> int:
         size = self.trials + more

@@ -31,6 +31,7 @@ Sweep = dict[str, list[Any]]
 class Variant:
     facts: VariantFacts
     solver: Solver
+    contender: "Contender"
 
 
 def variant_entries(experiment: Experiment, overrides: Entries) -> list[VariantEntry]:
@@ -153,7 +154,7 @@ class Contender:
         if len(effective) < len(own):
             return self.variants(effective, is_alone)
         return [
-            Variant(self._facts(solver, recorded(point), is_alone), solver)
+            Variant(self._facts(solver, recorded(point), is_alone), solver, self)
             for point, solver in zip(points, solvers, strict=True)
         ]
 

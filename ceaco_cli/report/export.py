@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.manifest import Manifest
+from ceaco_cli.experiment.writing import format_including
 from ceaco_cli.report import figures, outline
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
@@ -21,13 +22,14 @@ def possible_names(manifest: Manifest, figure_type: str, fragment: bool, history
     """The files that an export may have, as far as that can be known before any trial."""
     _check_names(manifest)
     whole = file_stem(manifest.name)
-    names = {_page_name(manifest), f"{whole}.md", f"{whole}-trials.csv"}
+    names = {_page_name(manifest), f"{whole}.md", f"{whole}-trials.csv", _definition_file(manifest)}
     for section in manifest.sections():
         stem = file_stem(section.name)
         kinds = [request.kind for request in section.figure_requests()]
         tables = [*TABLES, *(kind for kind in kinds if kind == "targets")] if fragment else []
         kinds += ["verdicts", "comparisons"] if section.claims else []
-        endings = [".md", ".tex", "-trials.csv", "-series.csv", *["-history.csv"] * history]
+        endings = [".md", ".tex", "-trials.csv", "-tours.csv", "-series.csv", *["-history.csv"] * history]
+        names.add(_definition_file(section))
         endings += [f"-{kind}.{figure_type}" for kind in _numbered(kinds)]
         endings += [f"-{key}.tex" for key in _numbered(tables)]
         names.update(stem + ending for ending in endings)
@@ -52,6 +54,9 @@ def export_files(report: Document, figure_type: str) -> Iterator[File]:
         pictures[section] = yield from _experiment_files(part, canvas, figure_type)
     trials = f"{whole}-trials.csv"
     yield trials, data.render_distinct_trials(report).encode()
+    if all(section.manifest.definition for section in report.sections):
+        included = [_definition_file(section.manifest) for section in report.sections]
+        yield _definition_file(report.manifest), format_including(report.manifest, included).encode()
     opening = markdown.render_blocks(outline.opening(report), _tables_file)
     text = opening + markdown.render_pictures(differences) + _contents(pictures, trials)
     yield f"{whole}.md", text.encode()
@@ -59,6 +64,11 @@ def export_files(report: Document, figure_type: str) -> Iterator[File]:
 
 def _page_name(manifest: Manifest) -> str:
     return "index.html" if manifest.parts else f"{file_stem(manifest.name)}.html"
+
+
+def _definition_file(manifest: Manifest) -> str:
+    """Not NAME.toml, which is likely to be the user's own file."""
+    return f"{file_stem(manifest.name)}-experiment.toml"
 
 
 def _tables_file(experiment: str) -> str:
@@ -105,6 +115,9 @@ def _experiment_files(report: Document, canvas: figures.Canvas, figure_type: str
     for key, (_, text) in zip(_numbered(key for key, _ in tables), tables, strict=True):
         yield f"{stem}-{key}.tex", text.encode()
     yield f"{stem}-trials.csv", data.render_trials(report).encode()
+    yield f"{stem}-tours.csv", data.render_tours(report).encode()
+    if section.manifest.definition:
+        yield _definition_file(section.manifest), section.manifest.definition.encode(errors="replace")
     if any(outcome.series for run in section.runs.values() for outcome in run.outcomes):
         yield f"{stem}-series.csv", data.render_series(report).encode()
     if report.with_history:

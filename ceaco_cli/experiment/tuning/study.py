@@ -12,9 +12,9 @@ from optuna import distributions
 from ceaco_cli.core.parameters import PARAMETERS, check_parameter
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.experiment.checks import Entries
-from ceaco_cli.experiment.tuning.experiment_file import check_writable
 from ceaco_cli.experiment.values import Typed, Values, as_option, spell
 from ceaco_cli.experiment.variants import Contender, check_known
+from ceaco_cli.experiment.writing import check_writable
 
 RANDOM_SETTINGS = 8  # tried before the sampler starts to learn from their scores
 DIGITS = 3  # significant digits of a tuned number

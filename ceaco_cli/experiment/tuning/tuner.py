@@ -22,10 +22,10 @@ from ceaco_cli.experiment.instances import digest_of_cities
 from ceaco_cli.experiment.plan import Plan, plan_definition
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.schema import Experiment, check_overrides
-from ceaco_cli.experiment.tuning.experiment_file import check_writable
 from ceaco_cli.experiment.tuning.study import BUILT_IN_RANGES, Proposal, Study, choose_ranges
 from ceaco_cli.experiment.values import Values, assignments
 from ceaco_cli.experiment.variants import read_contenders
+from ceaco_cli.experiment.writing import check_writable
 
 ROUND = 4  # settings of each algorithm that are evaluated side by side
 LISTED_INSTANCES = 10

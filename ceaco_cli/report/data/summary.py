@@ -228,6 +228,10 @@ class Section:
         return {variant.name: variant for variant in self.manifest.variants}
 
     @cached_property
+    def checksums(self) -> dict[str, str]:
+        return {instance.name: instance.checksum for instance in self.manifest.instances}
+
+    @cached_property
     def imported_variants(self) -> dict[str, ImportedVariant]:
         return {variant.name: variant for variant in self.manifest.imported}
 

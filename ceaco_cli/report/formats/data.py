@@ -30,6 +30,10 @@ def render_distinct_trials(report: Document) -> str:
     return _trials_to_csv(report, records.distinct_trial_records(report.sections))
 
 
+def render_tours(report: Document) -> str:
+    return _to_csv(report, [each for section in report.sections for each in records.tour_records(section)])
+
+
 def render_history(report: Document) -> str:
     return _to_csv(report, records.step_records(report.sections), columns=records.STEP_KEYS)
 

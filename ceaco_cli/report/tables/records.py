@@ -70,7 +70,21 @@ def distinct_trial_records(sections: list[Section]) -> list[Record]:
 def _trials(section: Section, run: Run) -> list[Record]:
     about = fields_of(run, _IDENTITY) | {"seed": None if run.imported else section.manifest.seed}
     origin = {"experiment": section.manifest.name, "imported": bool(run.imported)}
+    origin["checksum"] = section.checksums[run.instance]
     return [about | fields_of(trial, TRIAL_FIELDS) | origin for trial in run.trials]
+
+
+def tour_records(section: Section) -> list[Record]:
+    """The best tour of each variant on each instance, in the instance's ids."""
+    return [
+        {
+            **fields_of(run, ("instance", "variant")),
+            "checksum": section.checksums[run.instance],
+            "length": run.best,
+            "tour": " ".join(map(str, run.tour)),
+        }
+        for run in section.runs.values()
+    ]
 
 
 def step_records(sections: list[Section]) -> list[Record]:
