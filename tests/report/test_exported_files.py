@@ -92,7 +92,9 @@ def test_several_experiments_open_on_the_verdicts_and_link_nothing_twice():
     )
     written = {path.name for path in report.export("out")}
     each_experiment = {
-        f"{name}{end}" for name in ("picture", "table") for end in (".md", ".tex", "-trials.csv")
+        f"{name}{end}"
+        for name in ("picture", "table")
+        for end in (".md", ".tex", "-trials.csv", "-tours.csv")
     }
     figures = {"all-verdicts.png", "table-verdicts.png", "picture-tours.png", "table-errors.png"}
     assert written == {"index.html", "all.md", "all-trials.csv"} | each_experiment | figures
