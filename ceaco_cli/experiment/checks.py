@@ -6,7 +6,7 @@ straight to their checks.
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from functools import cache
+from functools import cache, partial
 from types import MappingProxyType
 from typing import Any, Self, cast, get_args
 
@@ -25,10 +25,10 @@ class Check:
     def __call__(self, key: str, value: Any) -> Any:
         return self.function(key, value)
 
-    def __get_pydantic_core_schema__(self, *_: Any) -> Any:
-        from pydantic_core.core_schema import with_info_plain_validator_function
+    def __get_pydantic_core_schema__(self, _: Any, handler: Any) -> Any:
+        from pydantic_core.core_schema import no_info_plain_validator_function
 
-        return with_info_plain_validator_function(lambda value, info: self(str(info.field_name), value))
+        return no_info_plain_validator_function(partial(self.function, handler.field_name))
 
 
 @Check

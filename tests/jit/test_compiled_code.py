@@ -81,7 +81,7 @@ def test_the_imports_that_key_a_kernel_are_those_that_a_parser_finds():
 
 def file_of(module):
     base = paths.PACKAGE.joinpath(*module.split(".")[1:])
-    return base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
+    return base / "__init__.py" if (base / "__init__.py").exists() else base.with_suffix(".py")
 
 
 @pytest.mark.parametrize("kind", ["nbi", "nbc"])

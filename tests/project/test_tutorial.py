@@ -41,7 +41,7 @@ def test_the_page_on_the_ants_choice_runs_and_tunes(monkeypatch):
     (verdicts,) = tables(SCRIPT["follow"](page, Path.cwd()))
     assert "The tree helps" in verdicts and "The angle helps" in verdicts
     assert verdicts.count("No detectable") == tables(page)[0].count("No detectable"), "run make samples"
-    assert re.search(r"options = \{ bonus = [\d.]+, bend = [\d.]+", Path("results/tuned.toml").read_text())
+    assert re.search(r"options]\nbonus = [\d.]+\nbend = [\d.]+", Path("results/tuned.toml").read_text())
 
 
 def test_the_page_on_test_sets_leads_to_its_table_its_curve_and_its_verdict():

@@ -22,7 +22,7 @@ from ceaco_cli.problem.instance import Instance
 
 PLACEHOLDERS = ("problem", "tour", "seed", "seconds")
 _PLACEHOLDER = re.compile(r"(?<!\$)\{(\w+)\}")  # `${name}` is a shell's
-_FOREIGN_KEYS = {"algorithm", "callable", "params", "options", "preset", "warm_up", "heuristic", "transition"}
+_FOREIGN_KEYS = {"algorithm", "params", "options", "preset", "warm_up", "heuristic", "transition"}
 
 
 class Command(Algorithm):
