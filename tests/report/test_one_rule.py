@@ -151,9 +151,14 @@ def test_a_sweeps_winner_is_judged_against_the_other_settings_but_not_against_an
 
 def test_an_imported_variant_wins_its_own_claim_only_at_an_unknown_effort():
     imported = ImportedVariant("B", "b.csv", {"x": ImportedResult(103.5, std=1, trials=6)})
-    claims = [Claim("", "B", ["A"]), Claim("", "B", ["A"], accept=["effort"]), A_WINS]
-    verdicts = report_of({"x": {"A": HIGH}}, imported=[imported], claims=claims).verdicts.verdict
-    assert verdicts.tolist() == ["Not judged", "Holds, with an unknown effort", "Does not hold"]
+
+    def judged(claim):
+        report = report_of({"x": {"A": HIGH}}, imported=[imported], claims=[claim])
+        return report.verdicts.verdict[0], report.comparisons["mark"][0]
+
+    assert judged(Claim("", "B", ["A"])) == ("Not judged", None)
+    assert judged(Claim("", "B", ["A"], accept=["effort"]))[0] == "Holds, with an unknown effort"
+    assert judged(A_WINS) == ("Does not hold", "better")
 
 
 def test_stalling_early_at_longer_tours_is_not_finding_the_best_tour_sooner():

@@ -59,17 +59,19 @@ def test_headlines_take_the_place_of_that_choice():
     [
         (
             Claim("", "A", ["B", "C"]),
-            "The mean error is 8.50 % for A, against 8.50 % for B (p = 1.000; wins / ties / losses "
-            "1 / 0 / 1; ratio of tours / CPU time 1.0 / –). That is the least favourable of 2 comparisons.",
+            "The mean error is 8.50 % for A, against 8.50 % for B (p = 1.000; interval of the lead −1.6 to "
+            "1.6; wins / ties / losses 1 / 0 / 1; ratio of tours / CPU time 1.0 / –). "
+            "That is the least favourable of 2 comparisons.",
         ),
         (
             Claim("", "A", ["C"], claimed={"C": 30}, instances=["one"]),
-            "The mean error is 3.50 % for A, against 23.50 % for C (p = 0.002; 20.0 points for 30 claimed; "
-            "ratio of tours / CPU time 1.0 / –).",
+            "The mean error is 3.50 % for A, against 23.50 % for C (p = 0.002; interval of the lead 17.6 to "
+            "22.4; 20.0 points for 30 claimed; ratio of tours / CPU time 1.0 / –).",
         ),
         (
-            Claim("", "A", at_most={"one": 9}),
-            "On one, the mean error is 3.50 % for A, against 9.00 % as the limit (p = 0.035).",
+            Claim("", "A", at_most={"one": 3.5}),
+            "On one, the mean error is 3.50 % for A, against 3.50 % as the limit (p = 1.000; interval of the "
+            "lead −2.0 to 2.0).",
         ),
         (Claim("", matches_published=True), "The settings are not the paper's."),
     ],

@@ -43,7 +43,7 @@ class Cause(Enum):
     TIME = (
         "effort",
         "{own} had {ratio} times as much time as {rivals}, counting every core used",
-        "To compare them at equal effort, let all use the same time (time_limit) and cores",
+        "To compare them at equal effort, let all use up the same time (time_limit) and cores",
         "{ratio} times the time",
     )
     PROCESSOR = (
@@ -101,7 +101,7 @@ class Cause(Enum):
     PICKED_MEASURE = (
         "selection",
         "The claim gives {own} the easier measure, {detail}",
-        "Leave out rival_measure",
+        "Compare both by one measure of length",
         "{detail}",
     )
     MISSING = "trials", "{own} {has} missing trials, which may be the bad ones", "Let all trials finish"

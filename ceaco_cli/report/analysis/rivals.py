@@ -144,6 +144,10 @@ class _Duel:
             found += advantages(self.own, self.rival, *scope)
         if comparison.difference <= 0:
             found += advantages(self.rival, self.own, *scope)
+        winner = self.own if comparison.difference > 0 else self.rival
+        authors = [self.own, *(claim.variant for claim in self.section.manifest.claims)]
+        if comparison.is_detected and winner in self.section.imported_variants and winner in authors:
+            found.append(Caution(Cause.UNKNOWN_EFFORT, winner))
         # Among the settings of a sweep, the correction for all pairs has allowed for picking the best.
         is_allowed_for = is_best and self.is_measured_here and self.section.variants[self.rival].swept
         if comparison.is_detected and comparison.difference > 0 and not is_allowed_for:
@@ -161,8 +165,6 @@ class _Duel:
             found.append(Caution(Cause.PICKED_MEASURE, self.own, detail=detail))
         if own == "best_iteration" and self._by_length().standing is Standing.BEHIND:
             found.append(Caution(Cause.PICKED_MEASURE, self.own, detail="an early stall at longer tours"))
-        if self.own in self.section.imported_variants:
-            found.append(Caution(Cause.UNKNOWN_EFFORT, self.own))
         everywhere = self.among(self.section.instances)
         if len(self.instances) < len(everywhere) and not self._is_borne_out(everywhere):
             detail = f"{len(self.instances)} of {len(everywhere)} instances"

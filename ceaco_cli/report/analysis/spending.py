@@ -119,15 +119,15 @@ def excess(own: Spending, theirs: Spending, counts_iterations: bool = False) -> 
 
 def _more_tours(own: Spending, theirs: Spending) -> Excess:
     """Tours that it did build count on any instance, unless they only complete its last iteration."""
-    has_rounding = bool(own.budget.max_tours) or own.budget.iterations != theirs.budget.iterations
+    limit = own.budget.max_tours
+    has_rounding = not is_shorter(min(theirs.tours), limit) if limit else bool(theirs.budget.max_tours)
     ratios = []
     for run, tours, their_tours in zip(own.runs, own.tours, theirs.tours, strict=True):
         built, iterations = max((each.tours_built or 0, each.iterations_run or 1) for each in run.outcomes)
         rounding = min(built / iterations - 1, OVERRUN_SHARE * their_tours) if has_rounding else 0
         if is_shorter(their_tours + rounding, min(tours, built)):
             ratios.append(tours / (their_tours or 1))
-    limit = own.budget.max_tours
-    is_past_limit = limit and limit == theirs.budget.max_tours and min(theirs.tours) >= limit
+    is_past_limit = has_rounding and limit == theirs.budget.max_tours
     return {Cause.LAST_ITERATION if is_past_limit else Cause.TOURS: geometric_mean(ratios)} if ratios else {}
 
 

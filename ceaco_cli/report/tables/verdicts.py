@@ -184,6 +184,7 @@ def measured_in_words(verdict: Verdict) -> str:
     ratios = format_ratios(each.tours_ratio, each.cpu_ratio)
     figures = [
         format_p(each.p, "p"),
+        f"interval of the lead {_interval(each)}",
         "identical in every trial" if each.test and each.test.is_identical else "",
         f"{format_points(each.difference, each)} points for {each.claimed:g} claimed" if each.claimed else "",
         f"wins / ties / losses {each.score.text}" if each.score.text else "",
