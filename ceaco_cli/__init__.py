@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from ceaco_cli.api import run, solve
     from ceaco_cli.core.budget import Budget
     from ceaco_cli.core.colony.base import blend_trails
+    from ceaco_cli.core.colony.paper import ACS, MMAS
     from ceaco_cli.core.colony.public import Colony
     from ceaco_cli.core.competition import Competition
     from ceaco_cli.core.function_trial.accounting import count_tours, record
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 __version__ = "0.4.0"
 __all__ = [
+    "ACS",
+    "MMAS",
     "Budget",
     "Colony",
     "Competition",
@@ -40,6 +43,8 @@ __all__ = [
 
 # Each is loaded on first use, so that `ceaco --help` does not wait for numba, nor a trial for the reports.
 _HOMES = {
+    "ACS": "core.colony.paper",
+    "MMAS": "core.colony.paper",
     "Budget": "core.budget",
     "Colony": "core.colony.public",
     "Competition": "core.competition",

@@ -1,4 +1,4 @@
-"""The whole of CEACO (Feng, You and Liu 2024) on the public `Colony`, with the paper's equation numbers."""
+"""The whole of CEACO (Feng, You and Liu 2024) on the public colonies, with the paper's equation numbers."""
 
 import itertools
 from collections.abc import Iterator
@@ -6,30 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ceaco_cli import Budget, Colony, Instance, blend_trails
-
-
-def acs(colony: Colony, cities: int, rho: float = 0.3) -> Iterator[None]:
-    while True:
-        colony.build()  # Eq. 1, 2 and 4
-        best = colony.best_tour
-        colony.evaporate(rho, best)  # Eq. 3
-        colony.deposit(best, rho / colony.best_length)
-        yield
-
-
-def mmas(colony: Colony, cities: int, rho: float = 0.2) -> Iterator[None]:
-    colony.evaporate(rho)  # from 1/L_nn to τmax
-    for iteration in itertools.count(1):
-        tours, lengths = colony.build()  # Eq. 2
-        colony.evaporate(rho)  # Eq. 3
-        if iteration % 2:
-            colony.deposit(tours[lengths.argmin()], rho / lengths.min())
-        else:
-            colony.deposit(colony.best_tour, rho / colony.best_length)
-        top = (1 - rho) / colony.best_length  # Eq. 6
-        colony.clamp(top / (2 * cities), top)  # Eq. 5
-        yield
+from ceaco_cli import ACS, MMAS, Budget, Colony, Instance, blend_trails
 
 
 def interact(colonies: list[Colony], q: Any, swap: bool) -> None:
@@ -62,18 +39,12 @@ def ceaco(
     instance: Instance, seed: int, budget: Budget, gamma: float = 0.3, period: int = 50, p: int = 3
 ) -> Iterator[Any]:
     """Algorithm 1."""
-    n = instance.cities
-    colonies = [Colony(instance, [seed, number]) for number in (0, 1)]
-    rules = [mmas(colony, n) for colony in colonies]
-    tau0 = 1 / (n * colonies[0].nearest_neighbour_length)
-    colonies += [Colony(instance, [seed, number], q0=0.8, xi=0.1, trail=tau0) for number in (2, 3)]
-    rules += [acs(colony, n) for colony in colonies[2:]]
-
+    colonies = [kind(instance, [seed, number]) for number, kind in enumerate((MMAS, MMAS, ACS, ACS))]
     best_length, top_diversity = np.inf, 0.0
     meeting, next_meeting = 0, 1
     for iteration in itertools.count(1):
-        for rule in rules:
-            next(rule)
+        for colony in colonies:
+            colony.step()  # Eq. 1 to 6
         lengths = np.array([colony.best_length for colony in colonies])
         diversities = np.array([colony.diversity("positions") for colony in colonies])  # Eq. 7
         best_length = min(best_length, lengths.min())

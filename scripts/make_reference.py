@@ -26,7 +26,12 @@ def public_names() -> Iterator[tuple[str, Any]]:
 
 
 def members(cls: type) -> list[str]:
-    """The public methods and properties that ceaco gives a class, the inherited ones first."""
+    """The public methods and properties that ceaco gives a class, the inherited ones first.
+
+    Those that it inherits from a public class stand under that one.
+    """
+    if cls.__base__ and cls.__base__.__name__ in ceaco_cli.__all__:
+        return [name for name in vars(cls) if name[0] != "_"]
     attributes: dict[str, Any] = {}
     for ancestor in reversed(cls.__mro__):
         if ancestor.__module__.startswith("ceaco_cli"):

@@ -52,6 +52,10 @@ class EngineColony(ABC):
     def measure_diversity(self) -> tuple[float, float, float]:
         """The last iteration's diversity: by positions, by edges, and by positions in aligned tours."""
 
+    def last_tours(self) -> Cities | None:
+        """The last iteration's tours, a row for each ant, if the ants keep them."""
+        return None
+
     @abstractmethod
     def adopt(self, tour: Cities, length: float) -> None:
         """Take a tour as the colony's best, even if it is longer."""

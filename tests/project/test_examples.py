@@ -12,7 +12,7 @@ import pytest
 from helpers import ROOT, cli, configure
 from scipy import stats
 
-from ceaco_cli import Budget, load
+from ceaco_cli import ACS, MMAS, Budget, load
 from ceaco_cli.core.function_trial.driver import run_function
 
 EXAMPLES = ROOT / "examples"
@@ -28,7 +28,11 @@ def features(outcomes):
 
 
 def of_example(file, function, **options):
-    instance, call = load("uniform100"), runpy.run_path(str(EXAMPLES / file))[function]
+    return of_function(runpy.run_path(str(EXAMPLES / file))[function], **options)
+
+
+def of_function(call, **options):
+    instance = load("uniform100")
     calls = (partial(call, instance, seed, BUDGET, **options) for seed in range(TRIALS))
     return features([run_function(call, instance, BUDGET) for call in calls])
 
@@ -53,6 +57,21 @@ def test_mmas_on_a_colony_is_the_engines_and_the_test_could_tell():
     example = of_example("my_mmas.py", "my_mmas")
     assert least_p(example, of_engine("mmas")) > 0.003
     assert least_p(example, of_engine("mmas", mmas_rho=0.15)) < 0.003
+
+
+def stepping(instance, seed, budget, kind):
+    colony = kind(instance, seed)
+    for _ in budget:
+        colony.step()
+        yield colony.best_tour
+
+
+@pytest.mark.parametrize(("kind", "other"), [(ACS, {"xi": 0.3}), (MMAS, {"mmas_rho": 0.1})])
+def test_the_papers_colonies_are_the_engines_and_the_test_could_tell(kind, other):
+    name = kind.__name__.lower()
+    stepped = of_function(stepping, kind=kind)
+    assert least_p(stepped, of_engine(name)) > 0.003
+    assert least_p(stepped, of_engine(name, **other)) < 0.003
 
 
 def output_of(*arguments):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ceaco_cli.arrays import Ints, Reals
+from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.core.colony import store
 from ceaco_cli.core.colony.checks import (
     as_edges,
@@ -231,6 +231,28 @@ class BaseColony(ABC):
             kind = domain_of(Parameters, "diversity").check("diversity", kind)
         return self._diversity(kind)
 
+    def entropy(self) -> float:
+        """Shannon's entropy of the edges in the last iteration's tours, which falls as the colony converges.
+
+        Returns:
+            −Σ p·log₂ p, where p is an edge's share of all the ants' steps. It is log₂ n when all ants have
+            built the same tour, and log₂(n · ants) when no two share an edge.
+
+        Raises:
+            InputError: If no tours have been built, or the ants are the fast preset's, which keep none.
+        """
+        starts = self._last_tours().astype(np.int64)
+        ends = np.roll(starts, -1, axis=1)
+        if not self._instance.directed:
+            starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
+        _, uses = np.unique(starts * self._instance.cities + ends, return_counts=True)
+        # Not NumPy's logarithm, which differs with the processor.
+        return math.fsum(
+            edges * count / starts.size * math.log2(starts.size / count)
+            for count, edges in enumerate(np.bincount(uses).tolist())
+            if edges
+        )
+
     def branching_factor(self, cutoff: float = 0.05) -> float:
         """The λ-branching factor (Gambardella and Dorigo 1995), which tells when trails have converged.
 
@@ -259,6 +281,9 @@ class BaseColony(ABC):
 
     @abstractmethod
     def _diversity(self, kind: str) -> float: ...
+
+    @abstractmethod
+    def _last_tours(self) -> Cities: ...
 
     @abstractmethod
     def _setting(self, name: str) -> Any: ...

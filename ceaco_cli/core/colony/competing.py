@@ -70,6 +70,11 @@ class CompetingColony(BaseColony):
     def _diversity(self, kind: str) -> float:
         return dict(zip(MEASURES, self._colony.measure_diversity(), strict=True))[kind]
 
+    def _last_tours(self) -> Cities:
+        if (tours := self._colony.last_tours()) is None:
+            raise InputError("the fast preset's ants keep no tours, so they have no entropy; use diversity()")
+        return tours
+
     def _setting(self, name: str) -> Any:
         return getattr(self._colony.rule, name)
 

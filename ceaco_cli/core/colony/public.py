@@ -101,7 +101,7 @@ class Colony(BaseColony):
         if not isinstance(self, _WarmUpColony):
             warm_up_colony()
         setup = _setup_for(instance, params, eta, near)
-        tau0 = tau0 or 1 / setup.nearest_neighbour_length
+        tau0 = tau0 or self._default_trail(setup.nearest_neighbour_length)
         rule = Rule(params.alpha, params.beta, 0.0, tau0, tau0=tau0)
         levels = new_levels(setup.graph, with_originals=True)
         self._builder = TourBuilder(setup, rule, levels, params.ants, state)
@@ -188,6 +188,9 @@ class Colony(BaseColony):
         self._renew_graph(eta)
         self._check_candidates()
 
+    def _default_trail(self, nearest_neighbour_length: float) -> float:
+        return 1 / nearest_neighbour_length
+
     def _check_candidates(self) -> None:
         """Warn, once, if the nearest cities are not those to which a heuristic draws the ants."""
         if not self._should_check_candidates or self._builder.heuristic is None:
@@ -213,6 +216,11 @@ class Colony(BaseColony):
         if not self._has_built:
             raise InputError("diversity is that of the last tours built; call build() first")
         return self._builder.diversity(kind)
+
+    def _last_tours(self) -> Cities:
+        if not self._has_built:
+            raise InputError("entropy is that of the last tours built; call build() first")
+        return self._builder.ants.tours
 
     def _sample_diversity(self) -> tuple[float, float, float]:
         return self._builder.all_diversities(SAMPLED_ANTS)

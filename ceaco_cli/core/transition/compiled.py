@@ -50,14 +50,15 @@ class PlainSampler:
         self.coordinates = None if points is None else _read_only(np.ascontiguousarray(points, np.float64))
         self.distances = _distance_matrix(setup)
         self.scratch = sampler.new_scratch(setup.instance.cities)
-        self.compiled = self._compile(self._arguments(builder, builder.ants))
+        self.compiled = self._compile(self._arguments(builder, builder.ants, 0))
 
-    def __call__(self, builder: TourBuilder, ants: Ants) -> None:
+    def __call__(self, builder: TourBuilder, ants: Ants, first: int) -> None:
+        """Build the tours of some of the colony's ants, of which the first has that number."""
         step = self.scratch.step[0]
         if self.compiled.uses_global_generators:
             seed_numba(int(ants.state[0]) % 2**32)
         try:
-            is_valid = self.compiled.build_tours(*self._arguments(builder, ants))
+            is_valid = self.compiled.build_tours(*self._arguments(builder, ants, first))
         except Exception as error:
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             cause = "it returned None" if cause.endswith("got None") else cause
@@ -68,7 +69,7 @@ class PlainSampler:
                 "It must return a position in `cities`, from 0 to len(cities) - 1, and not a city"
             )
 
-    def _arguments(self, builder: TourBuilder, ants: Ants) -> tuple[Any, ...]:
+    def _arguments(self, builder: TourBuilder, ants: Ants, first: int) -> tuple[Any, ...]:
         """What the compiled sampler takes."""
         graph = builder.graph
         rule = builder.rule
@@ -78,6 +79,7 @@ class PlainSampler:
         ant = Ant(
             tour=_read_only(self.scratch.tour),
             is_out_of_candidates=False,
+            number=first,
             distances=self.distances,
             coordinates=self.coordinates,
             trails=Trails(graph.edges, levels, rule.alpha, has_exact_originals),

@@ -50,6 +50,7 @@ class Heuristic(NamedTuple):
 class Ant(NamedTuple):
     tour: Ints  # the cities so far
     is_out_of_candidates: bool
+    number: int  # among the colony's ants
     distances: Reals
     coordinates: Reals | None
     trails: Trails
@@ -148,7 +149,7 @@ def sampler_with(transition: Callable[..., int]) -> Callable[..., bool]:
                 _strike_out(scratch, city, n - visited)
                 count, is_out_of_candidates = _gather(graph, rule, levels, scratch, city, n - visited)
                 step.visited = visited
-                now = Ant(ant.tour[:visited], is_out_of_candidates, *ant[2:])
+                now = Ant(ant.tour[:visited], is_out_of_candidates, ant.number + number, *ant[3:])
                 step.choices = count
                 step.answer = transition(now, cities[:count], scratch.weights[:count], *options)
                 if not 0 <= step.answer < step.choices:

@@ -28,8 +28,8 @@ _lay_track = with_fixed_types(track.lay_track)
 _diversity = with_fixed_types(diversity)
 
 # Another way to build the tours of a group of ants. It reads only the builder's graph, rule and levels, fills
-# in the group's tours and lengths, and applies Eq. 4 to the levels.
-Sampler = Callable[["TourBuilder", ants.Ants], None]
+# in the group's tours and lengths, and applies Eq. 4 to the levels. It gets the first ant's number too.
+Sampler = Callable[["TourBuilder", ants.Ants, int], None]
 
 
 class Setup:
@@ -92,10 +92,12 @@ class TourBuilder:
     def build_tours(self, clock: Clock, may_be_dense: bool = False) -> None:
         """One iteration's tours, with a look at the clock before each group of ants."""
         is_dense = may_be_dense and dense.is_quicker(self.graph, self.rule, self.track, self.ants)
+        first = 0
         for group in self._groups:
             clock.check()
             if self.sampler:
-                self.sampler(self, group)
+                self.sampler(self, group, first)
+                first += len(group.tours)
             elif is_dense:
                 dense.build_tours(self.graph, self.rule, self.levels, self.track, group, self._wheels)
             else:

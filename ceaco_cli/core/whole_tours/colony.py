@@ -185,6 +185,9 @@ class WholeTourColony(EngineColony):
     def measure_diversity(self) -> tuple[float, float, float]:
         return self.builder.all_diversities()
 
+    def last_tours(self) -> Cities:
+        return self.builder.ants.tours
+
     def adopt(self, tour: Cities, length: float) -> None:
         self.best_tour[:] = tour
         self.best_length = length
