@@ -1,6 +1,5 @@
 """The whole of CEACO (Feng, You and Liu 2024) on the public colonies, with the paper's equation numbers."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -42,7 +41,7 @@ def ceaco(
     colonies = [kind(instance, [seed, number]) for number, kind in enumerate((MMAS, MMAS, ACS, ACS))]
     best_length, top_diversity = np.inf, 0.0
     meeting, next_meeting = 0, 1
-    for iteration in itertools.count(1):
+    for iteration, _ in enumerate(budget, 1):
         for colony in colonies:
             colony.step()  # Eq. 1 to 6
         lengths = np.array([colony.best_length for colony in colonies])
