@@ -15,10 +15,14 @@ from ceaco_cli.experiment.plan import Plan, plan_definition, plan_file, plan_sol
 from ceaco_cli.experiment.running.resources import cores_to_share
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.schema import EXPERIMENT_KEYS, PAPER_TRIALS
+from ceaco_cli.experiment.store.recorder import Recorder
+from ceaco_cli.experiment.values import assignments
 from ceaco_cli.progress import Progress, notebook_bar
 from ceaco_cli.report.analysis.thresholds import breaches
+from ceaco_cli.report.data.gathering import summarise
 from ceaco_cli.report.data.summary import Run
 from ceaco_cli.report.public import Report, gather
+from ceaco_cli.report.tables.effects import best_levels
 
 
 def solve(
@@ -178,16 +182,41 @@ def _carry_out(
 ) -> tuple[Report, list[str]]:
     meter = enclosing_meter()  # a user's algorithm may call on another
     meter.allow_tours()
-    # At the level of a warning, since Python shows nothing less until logging has been configured.
-    with closing(Progress(notebook_bar(), level=logging.WARNING)) as progress:
-        runner = Runner(
-            plan, None if results is None else Path(results), jobs, scheduler, fresh, resume, progress
-        )
-        runner.run()
-    _charge(meter, runner)
+    folder = None if results is None else Path(results)
+
+    def run_plan(plan: Plan) -> Runner:
+        # At the level of a warning, since Python shows nothing less until logging has been configured.
+        with closing(Progress(notebook_bar(), level=logging.WARNING)) as progress:
+            runner = Runner(plan, folder, jobs, scheduler, fresh, resume, progress)
+            runner.run()
+        _charge(meter, runner)
+        return runner
+
+    runner = run_plan(plan)
+    confirm(runner, run_plan)
     report = gather(runner.manifest, plan.layouts, runner.outcomes)
     inputs = tuple((base / name).absolute() for name, base in plan.inputs)
     return replace(report, _inputs=inputs), runner.listed_failures()
+
+
+def confirm(runner: Runner, run_plan: Callable[[Plan], Runner]) -> None:
+    """Run the best levels of each orthogonal sweep, and note their results in the runner's manifest."""
+    plan = runner.plan
+    before = runner.manifest
+    for sweep in (each for each in before.sections() if each.name in plan.confirmations):
+        if not (levels := best_levels(summarise(sweep, plan.layouts, runner.outcomes))):
+            continue
+        own = plan.confirmations[sweep.name](levels, cores_to_share(runner.jobs, runner.scheduler))
+        log.info("Running %s with new seeds, as %s.", " ".join(assignments(levels)), own.manifest.name)
+        confirming = run_plan(own)
+        runner.failures += confirming.failures
+        section = summarise(confirming.manifest, own.layouts, confirming.outcomes)
+        names = [name for name, each in section.variants.items() if each.swept and not section.missing]
+        means = {name: {run.instance: run.mean for run in section.of_variant(name)} for name in names}
+        runner.manifest = runner.manifest.with_confirmed(sweep.name, means)
+    if runner.recorder and runner.manifest is not before:
+        with Recorder(runner.recorder.store, runner.manifest, {}):
+            pass  # the sweep is stored again, with those results, and is what `ceaco report` shows
 
 
 def _charge(meter: Meter, runner: Runner) -> None:

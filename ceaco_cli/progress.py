@@ -1,9 +1,11 @@
-"""Showing how a run is getting on, in a terminal or in a notebook."""
+"""Showing how a run is getting on, in a terminal, a log or a notebook."""
 
 import logging
 import shutil
 import sys
 import threading
+import time
+from datetime import timedelta
 
 from ceaco_cli.errors import log
 from ceaco_cli.experiment.running.observer import Observer
@@ -17,6 +19,8 @@ REPEATED = (
 )
 NOTEBOOK_DELAY_SECONDS = 1.0  # a run that is shorter shows nothing
 PERIOD_SECONDS = 0.1
+FIRST_LINE_SECONDS = 15.0
+LINE_SECONDS = 60.0  # the longest that a log stays silent
 
 
 class Bar:
@@ -61,6 +65,20 @@ class Bar:
                 bar.desc, bar.n = self.state
                 bar.refresh()
             log.removeFilter(make_room)
+
+
+class Lines(Bar):
+    """In place of a bar, a line in the log now and then."""
+
+    def _show(self) -> None:
+        start = time.monotonic()
+        pause = self.delay
+        while not self.stop.wait(pause):
+            text, share = self.state
+            log.info(
+                "%s (%d %% after %s)", text, 100 * share, timedelta(seconds=int(time.monotonic() - start))
+            )
+            pause = min(time.monotonic() - start, LINE_SECONDS)
 
 
 class Progress(Observer):
@@ -134,9 +152,9 @@ class Progress(Observer):
         )
 
 
-def terminal_bar() -> Bar | None:
-    """A bar on stderr, if that is a terminal."""
-    return Bar(PERIOD_SECONDS) if sys.stderr.isatty() else None
+def terminal_bar() -> Bar:
+    """A bar on stderr if that is a terminal, and otherwise lines."""
+    return Bar(PERIOD_SECONDS) if sys.stderr.isatty() else Lines(FIRST_LINE_SECONDS)
 
 
 def notebook_bar() -> Bar | None:

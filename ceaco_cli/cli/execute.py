@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from ceaco_cli.api import confirm
 from ceaco_cli.cli.output import Files, deliver, protect_files
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.plan import Plan
@@ -82,6 +83,7 @@ def execute(
     if runner.recorder and runner.recorder.stored:
         log.info("Stored %s in %s", counted(runner.recorder.stored, "new trial"), runner.recorder.store.path)
     with resumable(options, plan, lambda: _stored_count(runner)):
+        confirm(runner, lambda own: run_trials(own, options, noun="confirming trials"))
         report = gather(runner.manifest, plan.layouts, runner.outcomes)
         if runner.outcomes:
             deliver(report, options, extra_files, lengths_only)

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     click.option("--tour", type=FILE, metavar="FILE", help="Write the best tour in TSPLIB's format."),
     click.option("--route", type=FILE, metavar="FILE", help="Write the best tour as CSV, with names."),
     click.option(
-        "--plot", type=FILE, metavar="FILE", help="Draw the tour and the convergence: PNG, SVG or PDF."
+        "--plot", type=FILE, metavar="FILE", help="Draw tour, convergence and meetings: PNG, SVG or PDF."
     ),
 )
 @output_options

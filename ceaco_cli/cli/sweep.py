@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 import click
 import cloup
 
-from ceaco_cli.cli.options import FILE, examples, instance_entries, overrides, trial_options, variant_entries
+from ceaco_cli.cli.options import (
+    FILE,
+    choice,
+    examples,
+    instance_entries,
+    overrides,
+    trial_options,
+    variant_entries,
+)
 from ceaco_cli.cli.output import figure_type, output_options
 from ceaco_cli.errors import InputError, log
 
@@ -32,6 +40,13 @@ if TYPE_CHECKING:
         help="What to vary. Repeat it for a grid.",
     ),
     click.option("--values", multiple=True, metavar="A,B,...", help="One list for each --param, in order."),
+    click.option(
+        "--design",
+        type=choice("full", "orthogonal"),
+        metavar="NAME",
+        help="full runs every combination; orthogonal the rows of an array such as L9, and then the best "
+        "levels with new seeds.  [default: full]",
+    ),
     click.option(
         "--plot", type=FILE, metavar="FILE", help="The figure.  [default: sweep-KEY.png in --results]"
     ),

@@ -51,6 +51,9 @@ class Competition:
     previous_q: Reals
     _q: Reals
     _q_iteration: int  # that of the meeting for which `_q` was worked out
+    # For the record of this meeting. The steps note them too, since a subclass may replace `meet`.
+    _noted_partners: dict[int, int]
+    _noted_losers: set[int]
 
     @property
     def q(self) -> Reals:
@@ -73,10 +76,13 @@ class Competition:
         if self.params.elimination and self.elimination_is_due():
             loser = self.loser()
             if loser is not None:
-                self.rebuild(self._checked_index("loser", loser))
+                loser = self._checked_index("loser", loser)
+                self._noted_losers.add(loser)
+                self.rebuild(loser)
             self.previous_q = self.q
         if self.params.interaction:
             for first, second in self._checked_pairs(self.pairs()):
+                self._note_pair(first, second)
                 self.interact(first, second)
 
     def coefficients(self) -> ArrayLike:
@@ -115,6 +121,7 @@ class Competition:
             first, second: The indices of the two colonies.
         """
         swap_best_tours(self.colonies[first], self.colonies[second])
+        self._note_pair(first, second)
 
     def fuse_trails(self, first: int, second: int) -> None:
         """Eq. 12: each colony adds the other's trails, weighted by Q. With `fusion=mean`, both take the mean.
@@ -129,6 +136,7 @@ class Competition:
         else:
             weights = [[1, second_share], [first_share, 1]]
         blend_trails(pair, pair, weights)
+        self._note_pair(first, second)
 
     def elimination_is_due(self) -> bool:
         """Eq. 14: every p-th meeting begins with an elimination."""
@@ -155,6 +163,11 @@ class Competition:
         survivors = [colony for index, colony in enumerate(self.colonies) if index != loser]
         blend_trails(self.colonies[loser], survivors, _shares(np.delete(self.q, loser).tolist()))
         self.colonies[loser].forget_best()
+        self._noted_losers.add(int(loser) % len(self.colonies))
+
+    def _note_pair(self, first: int, second: int) -> None:
+        first, second = int(first) % len(self.colonies), int(second) % len(self.colonies)
+        self._noted_partners |= {first: second, second: first}
 
     def _update_q(self) -> None:
         self._q_iteration = self.iteration  # so that `coefficients` may read the last meeting's

@@ -147,7 +147,8 @@ class _Trial:
         """Measure the diversity, and let the fast preset pool its tours, if either is due."""
         multicolony = self.multicolony
         if self.history.iteration == self.history.next_sample:
-            self.history.sample(multicolony.map(lambda each: each.measure_diversity(), multicolony.colonies))
+            diversities = multicolony.map(lambda each: each.measure_diversity(), multicolony.colonies)
+            self.history.sample(diversities, self.clock.spent(self.history.iteration))
         if self.is_unsolved and self.history.iteration == self.next_pooling:
             multicolony.pool()
             self.next_pooling += multicolony.pooling_period
@@ -155,7 +156,8 @@ class _Trial:
     def _meet(self) -> None:
         history = self.history
         self.meter.iteration = history.iteration
-        self.meetings.hold(history.iteration, self.clock.spent(history.iteration))
+        if meeting := self.meetings.hold(history.iteration, self.clock.spent(history.iteration)):
+            history.meetings.append(meeting)
         self._charge_other_tours()
         self._note_best()
 

@@ -5,17 +5,18 @@ import math
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
-from ceaco_cli.core.outcome import Diversity, Outcome, Step, from_first_city
+from ceaco_cli.core.outcome import Diversity, Meeting, Outcome, Step, from_first_city
 from ceaco_cli.core.series import Series
 from ceaco_cli.problem.instance import Instance
 
 # Iterations between samples of diversity, widening once a run is long. Out of step with the meetings.
 SAMPLE_PERIOD = 37
+FEWEST_SAMPLES = 10  # over a short budget, unless that would mean one in every iteration
 DRIFT = 1e-9  # the share by which a length that is kept up to date may stray from one measured afresh
 
 
 class History:
-    """Counts iterations and tours, and notes improvements, diversity and the user's own series."""
+    """Counts iterations and tours, and notes improvements, diversity, meetings and the user's own series."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -26,6 +27,7 @@ class History:
         self.steps: dict[int, Step] = {}  # by iteration
         self.next_sample = 1
         self.diversity: list[Diversity] = []
+        self.meetings: list[Meeting] = []
         self.series = Series()
 
     def improve(self, length: float, seconds: float) -> bool:
@@ -48,12 +50,15 @@ class History:
         self.iteration = iteration
         self.tours = iteration * tours_each + self.other_tours
 
-    def sample(self, diversities: list[tuple[float, float, float]]) -> None:
-        """Note each colony's diversity by positions, by edges and aligned."""
+    def sample(self, diversities: list[tuple[float, float, float]], spent: float) -> None:
+        """Note each colony's diversity by positions, by edges and aligned, at this share of the budget."""
         means = (round(sum(values) / len(values), 5) for values in zip(*diversities, strict=True))
         self.diversity.append(Diversity(self.iteration, *means))
         period = SAMPLE_PERIOD * (1 + self.iteration // (100 * SAMPLE_PERIOD))
-        self.next_sample = (self.iteration // period + 1) * period
+        short = round(self.iteration / spent) // FEWEST_SAMPLES if spent else period
+        # The usual samples stay, so that the trial can be compared with those that have no others.
+        periods = (period, short) if 1 < short < SAMPLE_PERIOD else (period,)
+        self.next_sample = min((self.iteration // each + 1) * each for each in periods)
 
     def outcome(self, tour: Cities, seconds: float) -> Outcome:
         length = self.instance.tour_length(tour)
@@ -77,4 +82,5 @@ class History:
             history=steps,
             diversity=self.diversity,
             series=self.series.points(),
+            meetings=self.meetings,
         )

@@ -10,6 +10,7 @@ from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.core.colony.competing import CompetingColony
 from ceaco_cli.core.competition import Competition
 from ceaco_cli.core.construction import Multicolony
+from ceaco_cli.core.outcome import Meeting
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
@@ -30,6 +31,7 @@ class Meetings:
         streams: np.random.SeedSequence,
     ) -> None:
         self.multicolony = multicolony
+        self.penalty = instance.penalty
         self.next_iteration = 1 if params.competes else math.inf
         self.count = 0
         self.diversities = np.zeros(params.colonies)
@@ -57,9 +59,12 @@ class Meetings:
         self.diversities = diversities[:, -1]
         self.top_diversity = max(self.top_diversity, float(diversities.max()))
 
-    def hold(self, iteration: int, spent: float) -> None:
+    def hold(self, iteration: int, spent: float) -> Meeting | None:
+        """Returns the meeting's record, unless it only takes stock."""
         self._tell(iteration, spent)
+        lengths = [float(colony.best_length) for colony in self.multicolony.colonies]
         self.competition.meet()
+        record = self._record(iteration, lengths) if self.count else None
         if self.count == 0 and not np.any(self.competition.previous_q):  # a subclass has replaced `meet`
             self.competition.previous_q = self.competition.q
         period = self.competition.interaction_period()
@@ -67,6 +72,20 @@ class Meetings:
             raise InputError(f"interaction_period must return a number of iterations, not {period!r}")
         self.count += 1
         self.next_iteration += period if period == math.inf else max(1, math.floor(period + 0.5))
+        return record
+
+    def _record(self, iteration: int, lengths: list[float]) -> Meeting:
+        competition = self.competition
+        # Asking for `q` could call the user's `coefficients`, which may draw random numbers.
+        has_q = competition._q_iteration == iteration
+        return Meeting(
+            iteration,
+            [length if length < self.penalty else None for length in lengths],
+            self.diversities.round(6).tolist(),
+            np.round(competition._q, 8).tolist() if has_q else [None] * len(lengths),
+            [competition._noted_partners.get(colony) for colony in range(len(lengths))],
+            sorted(competition._noted_losers),
+        )
 
     def _tell(self, iteration: int, spent: float) -> None:
         competition = self.competition
@@ -76,3 +95,5 @@ class Meetings:
         competition.best_length = self.multicolony.best_length
         competition.diversities = self.diversities.copy()
         competition.top_diversity = self.top_diversity
+        competition._noted_partners = {}
+        competition._noted_losers = set()

@@ -1,6 +1,7 @@
 """What a trial leaves behind."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -25,6 +26,17 @@ class Diversity(NamedTuple):
     aligned: float = math.nan  # Eq. 7, on aligned tours; not in trials of store format 1
 
 
+class Meeting(NamedTuple):
+    """One meeting after the first, which only takes stock. Lengths and diversities are those before it."""
+
+    iteration: int
+    best_lengths: Sequence[float | None]  # by colony; None for a route with a missing edge
+    diversities: Sequence[float]
+    q: Sequence[float | None]  # None if a user's own `meet` did without
+    partners: Sequence[int | None]
+    eliminated: Sequence[int]  # the colonies that were rebuilt
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     tour: Cities  # indices, starting at city 0
@@ -43,6 +55,8 @@ class Outcome:
     local_searches: dict[str, int] = field(default_factory=dict)  # tours, by method; likewise new in format 4
     has_outside_tour: bool = False  # whether a function owes its result to a tour that no ant built
     has_transition_rule: bool = False  # whether ants walked on the plain sampler
+    # The fields of each `Meeting`, left as JSON has them, since few reports read them. None before format 5.
+    meetings: Sequence[Sequence[Any]] | None = None
 
     @property
     def improvements(self) -> list[tuple[int | None, float]]:

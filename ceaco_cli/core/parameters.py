@@ -63,8 +63,7 @@ class Parameters:
 
     @property
     def colony_kinds(self) -> list[str]:
-        """The name of each colony's trail rule. The field `NAME_colonies` says how many follow that rule."""
-        return [key.removesuffix("_colonies") for key in _COLONY_COUNTS for _ in range(getattr(self, key))]
+        return colony_kinds(vars(self))
 
     @property
     def colonies(self) -> int:
@@ -102,6 +101,7 @@ class Parameters:
 
 
 ENGINE_KEYS = tuple(entry.name for entry in fields(Parameters))
+MEETING_KEYS = {"gamma", "period", "p", "interaction", "elimination", "fusion", "diversity"}
 _COLONY_COUNTS = [key for key in ENGINE_KEYS if key.endswith("_colonies")]
 # The parameters of all built-in algorithms: the engine's, and then those that only classics have.
 PARAMETERS = {key: domain_of(Parameters, key) for key in ENGINE_KEYS} | {
@@ -145,6 +145,11 @@ PRESETS: dict[str, dict[str, Any]] = {
         "elimination": False,
     },
 }
+
+
+def colony_kinds(params: Mapping[str, Any]) -> list[str]:
+    """The name of each colony's trail rule. The parameter `NAME_colonies` says how many follow that rule."""
+    return [key.removesuffix("_colonies") for key in _COLONY_COUNTS for _ in range(params[key])]
 
 
 def configure(algorithm: str, preset: str = "paper", changes: Mapping[str, Any] = {}) -> Parameters:

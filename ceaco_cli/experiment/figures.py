@@ -10,7 +10,10 @@ from ceaco_cli.experiment.checks import Check, Entries, Table, list_of, number, 
 from ceaco_cli.experiment.claims import proper_name
 
 # In the order in which they are drawn when an experiment names none.
-FIGURES = ("sweep", "errors", "boxes", "ranks", "convergence", "targets", "diversity", "series", "tours")
+FIGURES = (
+    *("sweep", "errors", "boxes", "ranks", "convergence"),
+    *("targets", "diversity", "meetings", "series", "tours"),
+)
 CURVES = ("convergence", "targets", "diversity", "series")  # the figures that have effort on their x axis
 UNITS = ("iterations", "tours", "seconds")
 SCALES = ("linear", "log")

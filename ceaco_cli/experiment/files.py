@@ -92,7 +92,7 @@ def sweep_definition(
     paper = CONFIGS / ("figure6.toml" if list(keys) == ["p"] else "figure5.toml")
     return {
         "name": "-".join(["sweep", *keys]),
-        "title": f"Sweep of {' and '.join(keys)}",
+        "title": "Sweep of " + " and ".join(filter(None, [", ".join(keys[:-1]), keys[-1]])),
         "instances": list(instances) or [entry.file for entry in read_experiment(paper).instances],
         "variants": variants,
         "sweep": dict(zip(keys, lists, strict=True)),

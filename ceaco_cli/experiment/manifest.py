@@ -80,6 +80,9 @@ class Manifest:
     checkpoints: list[float] = field(default_factory=list)  # points of the budget, in its unit
     accept: list[str] = field(default_factory=list)  # advantages in spite of which variants are compared
     shares_seeds: bool = False  # whether trial k of every variant on an instance had the same seed
+    design: str = "full"  # of its sweep
+    # The mean lengths of an orthogonal sweep's best levels with new seeds, by variant and instance.
+    confirmed: dict[str, dict[str, float]] = field(default_factory=dict)
     file: str = ""  # its TOML file, if it has one; only the name, unless it is within the current folder
     file_digest: str = ""
     changed_files: list[str] = field(default_factory=list)  # the experiment or code, if edited since
@@ -106,6 +109,11 @@ class Manifest:
         """The experiment, and all that it includes, with these in place of their own."""
         parts: list[Any] = [part.with_checkpoints(checkpoints) for part in self.parts]
         return replace(self, checkpoints=checkpoints, parts=parts)
+
+    def with_confirmed(self, name: str, means: dict[str, dict[str, float]]) -> Self:
+        """The experiment with the means of a confirming run, in the sweep of that name."""
+        parts: list[Any] = [part.with_confirmed(name, means) for part in self.parts]
+        return replace(self, confirmed=means if self.name == name else self.confirmed, parts=parts)
 
     def figure_requests(self) -> list[FigureRequest]:
         """The figures that the experiment names, or else every kind."""

@@ -1,7 +1,8 @@
 """From a definition to the trials that it asks for. Every mistake shows here, before any trial starts."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,8 @@ class Plan:
     instances: list[Instance]
     to_bound: list[Instance]
     inputs: list[tuple[str, Path]]  # each file, set or name that it reads, and the folder where that starts
+    # For each orthogonal sweep, by name: what plans the run of some of its levels, on so many cores.
+    confirmations: dict[str, Callable[[Entries, int], "Plan"]] = field(default_factory=dict)
 
     @property
     def size(self) -> int:
@@ -183,14 +186,18 @@ class _Planner:
             instances=[instance for part in parts for instance in part.instances],
             to_bound=[instance for part in parts for instance in part.to_bound],
             inputs=[each for part in parts for each in part.inputs],
+            confirmations={name: each for part in parts for name, each in part.confirmations.items()},
         )
 
-    def _plan_section(self, experiment: Experiment, folder: Path) -> Plan:
+    def _plan_section(self, experiment: Experiment, folder: Path, of_sweep: Plan | None = None) -> Plan:
+        """A run that confirms a sweep has its instances, and levels that may leave a parameter idle."""
         overrides = self.overrides
         settings = replace(experiment, **overrides)
         if not settings.instances:
             raise InputError("instances is missing")
-        variants, effective = build_variants(experiment, overrides, folder)
+        if settings.design != "full" and not settings.sweep:
+            raise InputError("design is for a sweep; give sweep too")
+        variants, effective = build_variants(experiment, overrides, folder, allows_idle=bool(of_sweep))
         self.effective |= effective
         for variant in variants:
             with located(f"variant {variant.facts.name!r}"):
@@ -201,12 +208,42 @@ class _Planner:
         base = Path() if "instances" in overrides else folder
         import_base = Path() if "variants" in overrides else folder
         self._check_size(len(settings.instances) * len(variants) * settings.trials)
-        instances = load_instances(settings, base)  # a set has many
+        instances = of_sweep.instances if of_sweep else load_instances(settings, base)  # a set has many
         self.trials = self._check_size(len(instances) * len(variants) * settings.trials)
         files = imported_files(variant_entries(experiment, overrides), import_base)
         plan = _section(settings, instances, variants, files, base)
         definition = format_as_run(experiment, overrides, variants, effective, plan.manifest)
-        return replace(plan, manifest=replace(plan.manifest, definition=definition))
+        plan = replace(plan, manifest=replace(plan.manifest, definition=definition))
+        if settings.design == "full":
+            return plan
+        confirmation = partial(self._plan_confirmation, experiment, folder, plan, variants)
+        return replace(plan, confirmations={plan.manifest.name: confirmation})
+
+    def _plan_confirmation(
+        self,
+        sweep: Experiment,
+        folder: Path,
+        plan: Plan,
+        variants: list[Variant],
+        levels: Entries,
+        cores: int,
+    ) -> Plan:
+        """A sweep of these levels alone, which thus has other seeds. Claims name rows, and are left out."""
+        best = {
+            key: [value]
+            for variant in variants
+            for key, value in variant.point.items()
+            if key not in levels or variant.facts.swept[key] == levels[key]
+        }
+        planner = _Planner({})
+        planner.overrides = self.overrides | {"sweep": best, "design": "full"}
+        planner.overrides |= {"claims": [], "figures": [], "reference": None}
+        name = f"{plan.manifest.name}-confirmation"
+        own = replace(sweep, name=name, title=f"{plan.manifest.title}: the best levels, with new seeds")
+        draft = planner._plan_section(own, folder, plan)
+        # Nothing is picked among its variants.
+        manifest = replace(draft.manifest, reference=draft.manifest.variants[0].name)
+        return _finished(replace(draft, manifest=manifest), cores)
 
     def _check_size(self, more: int) -> int:
         size = self.trials + more
@@ -269,6 +306,7 @@ def _section(
         figures=[resolve_figure(request, names, instance_names) for request in settings.figures],
         claims=claims,
         accept=settings.accept,
+        design=settings.design,
         shares_seeds="shares_seed" in seeding,
         published_rivals=settings.published_rivals,
         stop_at_optimum=settings.stop_at_optimum,

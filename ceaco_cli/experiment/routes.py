@@ -83,7 +83,11 @@ def _search_reduced(
     earlier = [step._replace(length=reduction.length_of(step.length)) for step in outcome.history[:-1]]
     last = [step._replace(length=length) for step in outcome.history[-1:]]
     history = [step for step in earlier if length < step.length < instance.penalty] + last
-    return replace(outcome, tour=route, length=length, history=history)
+    meetings = outcome.meetings and [
+        (iteration, [each and reduction.length_of(each) for each in lengths], *rest)
+        for iteration, lengths, *rest in outcome.meetings
+    ]
+    return replace(outcome, tour=route, length=length, history=history, meetings=meetings)
 
 
 @dataclass

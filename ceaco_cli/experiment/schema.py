@@ -25,6 +25,7 @@ from ceaco_cli.experiment.checks import (
     some_text,
 )
 from ceaco_cli.experiment.claims import Accepted, Claim
+from ceaco_cli.experiment.design import DESIGNS
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.imported.results import COLUMNS
 from ceaco_cli.problem.loading import DISTANCES
@@ -226,6 +227,7 @@ class Experiment(Settings):
     variants: list[VariantEntry] = field(default_factory=list)
     params: Annotated[Entries, any_table] = field(default_factory=dict)
     sweep: Annotated[dict[str, list[Any]], _sweep] = field(default_factory=dict)
+    design: Annotated[str, one_of(DESIGNS)] = "full"
     trials: Annotated[int, number(int, 1, MAX_TRIALS)] = PAPER_TRIALS
     seed: Annotated[int, number(int, 0, 2**63 - 1)] = 0
     stop_at_optimum: Flag = True

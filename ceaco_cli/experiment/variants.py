@@ -1,6 +1,5 @@
 """From an experiment's algorithms, variants and sweep to the columns of its table."""
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -17,6 +16,7 @@ from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PARAMETERS, check_parameter, parameter_domain
 from ceaco_cli.errors import InputError, located, unknown
 from ceaco_cli.experiment.checks import Entries
+from ceaco_cli.experiment.design import rows_of
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.schema import EXPERIMENT_KEYS, Experiment, VariantEntry, layered
 from ceaco_cli.experiment.values import Values, as_option, assignments
@@ -32,6 +32,7 @@ class Variant:
     facts: VariantFacts
     solver: Solver
     contender: "Contender"
+    point: Values  # its swept values themselves, of which `facts` has only a record
 
 
 def variant_entries(experiment: Experiment, overrides: Entries) -> list[VariantEntry]:
@@ -45,13 +46,17 @@ def read_contenders(experiment: Experiment, overrides: Entries, folder: Path) ->
     entries = [entry for entry in variant_entries(experiment, overrides) if not entry.imported]
     entries = entries or [VariantEntry()]
     sweep = overrides.get("sweep", experiment.sweep)
-    if len(entries) * math.prod(map(len, sweep.values())) > MAX_VARIANTS:
+    is_full = (
+        overrides.get("design", experiment.design) == "full"
+        or sum(len(each) > 1 for each in sweep.values()) < 3
+    )
+    if is_full and len(entries) * math.prod(map(len, sweep.values())) > MAX_VARIANTS:
         raise InputError(f"the algorithms and the sweep make more than {MAX_VARIANTS:,} combinations")
     return [Contender(entry, experiment, overrides, folder) for entry in entries]
 
 
 def build_variants(
-    experiment: Experiment, overrides: Entries, folder: Path
+    experiment: Experiment, overrides: Entries, folder: Path, allows_idle: bool = False
 ) -> tuple[list[Variant], set[str]]:
     """The variants, and the keys that bear on any of them. Refuses an experiment's key that bears on none.
 
@@ -76,6 +81,8 @@ def build_variants(
         idle = [key for key in contender.params if not any(solver.takes(key) for solver in solvers)]
         faults += [no_effect(key, contender.entry.name or contender.algorithm.label) for key in idle]
         variants += own
+    if allows_idle:
+        return variants, effective
     if idle_sweeps := sweep.keys() - effective:
         raise no_effect(min(idle_sweeps))
     faults += [no_effect(key) for key in experiment.params if key not in effective]
@@ -122,6 +129,7 @@ class Contender:
         self.params = entry.params or {}
         self.options = entry.options or {}
         self.settings = layered(experiment.entries(), entry.entries(), overrides)
+        self.design = overrides.get("design", experiment.design)
         self.inherited = experiment.params
         self.overriding: Values = overrides.get("params", {})
         # Up to ceaco 0.3, `tune` told it only by the name that it gave.
@@ -148,13 +156,13 @@ class Contender:
     def variants(self, sweep: Sweep, is_alone: bool) -> list[Variant]:
         """One for each combination of the swept keys that bear on it, so that no name shows any other."""
         own = self._own_sweep(sweep)
-        points = _grid(own)
+        points = _points(own, self.design)
         solvers = [self.algorithm.configure(self.choices(point)) for point in points]
         effective = {key: values for key, values in own.items() if self.is_affected(key, solvers)}
         if len(effective) < len(own):
             return self.variants(effective, is_alone)
         return [
-            Variant(self._facts(solver, recorded(point), is_alone), solver, self)
+            Variant(self._facts(solver, recorded(point), is_alone), solver, self, point)
             for point, solver in zip(points, solvers, strict=True)
         ]
 
@@ -231,6 +239,7 @@ class Contender:
         )
 
 
-def _grid(sweep: Sweep) -> list[Values]:
-    distinct = [{repr(recorded(value)): value for value in values}.values() for values in sweep.values()]
-    return [dict(zip(sweep, point, strict=True)) for point in itertools.product(*distinct)]
+def _points(sweep: Sweep, design: str) -> list[Values]:
+    levels = {key: [*{repr(recorded(each)): each for each in sweep[key]}.values()] for key in sweep}
+    rows = rows_of(design, [len(values) for values in levels.values()])
+    return [{key: levels[key][level] for key, level in zip(levels, row, strict=True)} for row in rows]

@@ -12,7 +12,17 @@ from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.formats import Picture, data, file_stem, latex, markdown, page
 
-TABLES = ("verdicts", "questions", "results", "wide", "overall", "checkpoints", "spread", "settings")
+TABLES = (
+    "verdicts",
+    "questions",
+    "effects",
+    "results",
+    "wide",
+    "overall",
+    "checkpoints",
+    "spread",
+    "settings",
+)
 
 File = tuple[str, bytes]  # its name and content
 FilesWithPictures = Generator[File, None, list[Picture]]  # yields files, and returns the figures among them

@@ -7,9 +7,10 @@ from typing import TypeVar
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.report.analysis.cautions import Cause, explained, unaccepted
 from ceaco_cli.report.analysis.effort import shortcomings
+from ceaco_cli.report.analysis.fairness import on_meetings
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, selected
 from ceaco_cli.report.document import Document, Extent, judgements
-from ceaco_cli.report.tables import marks
+from ceaco_cli.report.tables import effects, marks
 from ceaco_cli.report.tables.paper import results_table
 from ceaco_cli.report.tables.progress import checkpoints_table, targets_table
 from ceaco_cli.report.tables.settings import settings_table
@@ -17,6 +18,7 @@ from ceaco_cli.report.tables.table import Table
 from ceaco_cli.report.text import instances_in_words, listed, sentences
 
 FEW_CLAIMS = 6  # a report of more opens on a summary of them
+FEW_SETTINGS = 25  # the answer of a sweep of several factors lists no more
 DETAILS = "In detail"  # the heading that follows that summary, in the report of a single experiment
 _FURTHER_STATISTICS = ("rank", "effect")  # the keys of columns that the answer does without
 
@@ -105,6 +107,9 @@ def opening(report: Document) -> Iterator[Block]:
         yield from _introduction(replace(report.manifest, title=title_of(report)), 1)
     yield from _changes(report)
     yield from report.gaps
+    for section in report.sections:
+        place = f"{section.manifest.name}: " if report.manifest.parts else ""
+        yield from (place + sentence for sentence in on_meetings(section))
     if not judgements(*report.sections):
         return
     from ceaco_cli.report.tables.verdicts import questions_table, verdicts_table
@@ -143,8 +148,11 @@ def main_part(report: Document, section: Section) -> Iterator[Block]:
     if duplicate := _earlier_duplicate(report, section):
         yield f"The trials are those of {duplicate.title}."
     elif section.runs:
-        yield from _answer(report, section)
-        yield from _results(report, section)
+        if len(effects.factors(section)) > 1:
+            yield from _factors(report, section)
+        else:
+            yield from _answer(report, section)
+            yield from _results(report, section)
         if table := checkpoints_table(section):
             yield table
 
@@ -152,10 +160,25 @@ def main_part(report: Document, section: Section) -> Iterator[Block]:
 def _answer(report: Document, section: Section) -> Iterator[str]:
     """The best setting of a sweep or, where no claim asks the question, how the variants stand."""
     is_asked = report.extent is not Extent.LENGTHS and len(section.names) > 1 and section.compared_instances
-    if is_asked and not (section.manifest.reference and section.manifest.claims):
+    if is_asked and effects.idle_factors(section):
+        yield effects.finding(section)
+    elif is_asked and not (section.manifest.reference and section.manifest.claims):
         from ceaco_cli.report.tables.standing import answer
 
         yield answer(section)
+
+
+def _factors(report: Document, section: Section) -> Iterator[Block]:
+    """A sweep of several factors opens on their effects, and leaves the many rows to `--stats`."""
+    from ceaco_cli.report.tables.overall import overall_table
+
+    yield from filter(None, [effects.finding(section)])
+    yield effects.effects_table(section)
+    if report.extent.is_detailed or report.layout == "wide":
+        yield from () if effects.idle_factors(section) else _answer(report, section)
+        yield from _results(report, section)
+    elif len(section.names) <= FEW_SETTINGS:
+        yield overall_table(section)
 
 
 def _results(report: Document, section: Section) -> Iterator[Table]:

@@ -9,16 +9,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from ceaco_cli.errors import InputError, unknown
+from ceaco_cli.errors import InputError, log, unknown
 from ceaco_cli.experiment.checks import one_of
 from ceaco_cli.experiment.figures import FIGURES, FigureRequest, resolve_figure
 from ceaco_cli.experiment.manifest import Layout, Manifest
 from ceaco_cli.experiment.store import Outcomes
 from ceaco_cli.report import formats
+from ceaco_cli.report.analysis.fairness import competes
 from ceaco_cli.report.data.gathering import summarise
 from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import CELLS, Document, Extent, judgements
-from ceaco_cli.report.tables import records
+from ceaco_cli.report.tables import effects, records
 from ceaco_cli.report.text import counted
 
 if TYPE_CHECKING:
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 class Report(Document):
     """An experiment's results, as data frames, figures and text. A notebook shows it as its page.
 
-    `trials`, `summary`, `history`, `series`, `checkpoints`, `comparisons` and `verdicts` are DataFrames.
+    `trials`, `summary`, `history`, `series`, `meetings`, `checkpoints`, `effects`, `comparisons` and
+    `verdicts` are DataFrames.
     """
 
     _inputs: tuple[Path, ...] = ()  # the files that the experiment reads
@@ -54,6 +56,34 @@ class Report(Document):
     def series(self) -> "DataFrame":
         """A row for each recorded `value`: its `instance`, `variant`, `trial`, `iteration` and `name`."""
         return records.frame(records.series_records(self.sections), columns=records.SERIES_KEYS)
+
+    @property
+    def meetings(self) -> "DataFrame":
+        """A row for each `colony`, from 0, at each `meeting`, from 1, of CEACO or a `Competition`.
+
+        It has the `instance`, `variant`, `trial` and `iteration`; the colony's `kind`; the `best_length`,
+        `diversity` and `q` with which it came; its `partner`, if any; and whether it was `eliminated`.
+        Trials that an earlier release stored have no rows, with a warning.
+        """
+        runs = ((part, run) for part in self.sections for run in part.runs.values())
+        outcomes = (
+            each for part, run in runs if competes(part.variants[run.variant]) for each in run.outcomes
+        )
+        if old := sum(outcome.meetings is None for outcome in outcomes):
+            log.warning(
+                "%s did not record any meetings; run again with fresh=True", counted(old, "stored trial")
+            )
+        rows = [row for section in self.sections for row in records.meeting_rows(section)]
+        types = {"best_length": float, "q": float, "partner": "Int64", "eliminated": bool}
+        return records.frame(rows, columns=records.MEETING_KEYS).astype(types)
+
+    @property
+    def effects(self) -> "DataFrame":
+        """A row for each `parameter` and `value` of a sweep, with the `mean_error_pct` of its settings.
+
+        The parameters come in the order of `range_pct`, their highest mean error less their lowest.
+        """
+        return records.frame(effects.effect_records(self.sections), columns=effects.KEYS)
 
     @property
     def checkpoints(self) -> "DataFrame":
@@ -86,7 +116,7 @@ class Report(Document):
 
         Args:
             kind: `convergence`, `targets`, `ranks`, `boxes`, `errors`, `diversity`, `series`, `tours`,
-                `sweep`, or `verdicts` for the claims' differences.
+                `meetings`, `sweep`, or `verdicts` for the claims' differences.
             experiment: Which of several included experiments to draw. The default is the first that asks
                 for this kind, or else the first.
             **options: Those of a figure in an experiment file, such as `x="tours"`, `ylim=(0, 5)`

@@ -41,7 +41,7 @@ def with_more_tours():
 
 
 def test_a_sweep_of_gamma_on_two_instances_fits_a_screen_and_opens_on_its_best_setting():
-    command = "sweep", "uniform50", "clustered80", "--param", "gamma", *QUICK
+    command = "sweep", "uniform50", "clustered80", "--param", "gamma", "--set", "period=5", *QUICK
     lines = cli(*command).stdout.splitlines()
     best = json.loads(cli(*command, "--format", "json").stdout)["runs"][0]["best_setting"]
     assert len(lines) <= 45

@@ -68,7 +68,7 @@ def test_a_sweep_and_a_series_show_the_means():
     assert np.array([line.get_ydata() for line in panel.lines]) == approx(lengths.mean(axis=0))
 
 
-@pytest.mark.parametrize("kind", FIGURES)
+@pytest.mark.parametrize("kind", [kind for kind in FIGURES if kind != "meetings"])  # that is of one trial
 def test_no_figure_grows_with_the_set(kind):
     def size(count):
         figure = set_of(count)[0].plot(kind)

@@ -117,6 +117,11 @@ class Cause(Enum):
         "On {detail}, a tour is shorter than the optimum given, which has ended trials too early",
         "Correct it, or set stop_at_optimum = false",
     )
+    NO_MEETING = (
+        "meetings",
+        "Variants that differ only in their meetings are not compared without a meeting on record",
+        "Give them a larger budget, or a shorter period",
+    )
     FRACTION = (
         "distances",
         BELOW_OPTIMUM + " {own} {has} a length of {detail}, where distances are whole",

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from ceaco_cli.algorithms import ALGORITHMS
+from ceaco_cli.core.outcome import Outcome
+from ceaco_cli.core.parameters import ENGINE_KEYS, MEETING_KEYS
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.cautions import Cause, Caution
 from ceaco_cli.report.analysis.spending import excess, spending
@@ -99,6 +101,8 @@ def accepted(section: Section, first: str, second: str) -> list[str]:
 def between(section: Section, winner: str, loser: str) -> tuple[Caution, ...]:
     """What a table would have to say of this win. Neither variant may lack trials."""
     instances = tuple(section.with_means(section.distinct(section.instances), winner, loser))
+    if lacks_meetings(section, (winner, loser), instances):
+        return (Caution(Cause.NO_MEETING),)
     found = advantages(section, winner, loser, instances, False) if instances else []
     return accepting(found, accepted(section, winner, loser))
 
@@ -115,6 +119,76 @@ def of_lengths(section: Section) -> list[Caution]:
         if is_shorter(100 + section.mean_error(winner), 100 + section.mean_error(loser)):
             found += between(section, winner, loser)
     return found
+
+
+def competes(variant: VariantFacts) -> bool:
+    """Whether its colonies meet, given the time."""
+    return variant.departures is not None and "period" in variant.params
+
+
+@once
+def _instances_with_meetings(section: Section, name: str) -> set[str]:
+    if not competes(section.variants[name]):
+        return set()
+    latest = 1.25 * section.variants[name].params["period"] + 2  # by Eq. 10, the first is over by then
+
+    def has_met(outcome: Outcome) -> bool:
+        return (outcome.iterations_run or 0) >= latest if outcome.meetings is None else bool(outcome.meetings)
+
+    return {run.instance for run in section.of_variant(name) if any(map(has_met, run.outcomes))}
+
+
+def _bears_on_meetings_only(variant: VariantFacts, key: str) -> bool:
+    """That holds for the options of a `Competition` too, unless they may be those of its ants."""
+    is_engine = variant.departures is not None and "acs_colonies" in variant.params
+    return is_engine and (key in MEETING_KEYS or not (key in ENGINE_KEYS or variant.guides))
+
+
+def lacks_meetings(section: Section, names: tuple[str, str], instances: Collection[str]) -> bool:
+    """Whether two variants differ only in their meetings, and neither held one on these instances."""
+    variants = [section.variants[name] for name in names if name in section.variants]
+    if len(variants) < 2 or not instances or not any(map(competes, variants)):
+        return False
+    first, second = (
+        (
+            {key: value for key, value in each.params.items() if not _bears_on_meetings_only(each, key)},
+            each.guides,
+            each.budget,
+        )
+        for each in variants
+    )
+    return first == second and all(
+        _instances_with_meetings(section, name).isdisjoint(instances) for name in names
+    )
+
+
+def is_idle(section: Section, key: str) -> bool:
+    """Whether a swept parameter bears only on meetings, and none was held."""
+    return all(
+        _bears_on_meetings_only(each, key) and not _instances_with_meetings(section, name)
+        for name, each in section.variants.items()
+        if key in each.swept
+    )
+
+
+def on_meetings(section: Section) -> Iterator[str]:
+    """Which variants ended before their first meeting. Old trials may leave that open."""
+    competing = [
+        name for name, each in section.variants.items() if competes(each) and section.of_variant(name)
+    ]
+    unmet = [name for name in competing if not _instances_with_meetings(section, name)]
+    outcomes = [outcome for name in unmet for run in section.of_variant(name) for outcome in run.outcomes]
+    if not (longest := max((outcome.iterations_run or 0 for outcome in outcomes), default=0)):
+        return
+    whose = "" if unmet == competing and len(unmet) > 1 else f" of {listed(unmet)}"
+    if any(outcome.meetings is None for outcome in outcomes):
+        yield (
+            f"The stored trials{whose} did not record their meetings, and may have been too short for one. "
+            "Run them again with --fresh."
+        )
+    else:
+        length = counted(longest, "iteration")
+        yield f"No meeting was held: the trials{whose} ended before the first, after {length} at most."
 
 
 @once

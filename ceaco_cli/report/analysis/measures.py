@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ceaco_cli.arrays import Reals
+from ceaco_cli.core.history import SAMPLE_PERIOD
 from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis.effort import ITERATIONS, TOURS, Unit, budget_unit, curves_of, lacking
 from ceaco_cli.report.analysis.statistics import Moments, Sample
-from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, is_shorter, trial_count
+from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, is_shorter, once, trial_count
 
 MAX_POINTS = 10_000
 
@@ -102,9 +103,20 @@ def worst_start(section: Section, instance: str) -> float:
     return max(outcome.history[0].length if outcome.history else outcome.length for outcome in outcomes)
 
 
-def _diversities(kind: str, _section: Section, run: Run) -> Reals:
-    traces = [[getattr(sample, kind) for sample in outcome.diversity] for outcome in run.outcomes]
-    return np.array([100 * np.mean(trace) if trace else np.nan for trace in traces])
+def _diversities(kind: str, section: Section, run: Run) -> Reals:
+    traces = [outcome.diversity for outcome in run.outcomes]
+    if _has_mixed_sampling(section):  # only the samples that all have
+        by_period = ({each.iteration // SAMPLE_PERIOD: each for each in trace[::-1]} for trace in traces)
+        traces = [list(firsts.values())[::-1] for firsts in by_period]
+    values = [[getattr(sample, kind) for sample in trace] for trace in traces]
+    return np.array([100 * np.mean(trace) if trace else np.nan for trace in values])
+
+
+@once
+def _has_mixed_sampling(section: Section) -> bool:
+    """Trials from before meetings were recorded also have fewer samples of a short budget."""
+    outcomes = (outcome for run in section.runs.values() for outcome in run.outcomes if outcome.diversity)
+    return len({outcome.meetings is None for outcome in outcomes}) > 1
 
 
 def _iterations_to_optimum(section: Section, run: Run) -> Reals:

@@ -71,6 +71,9 @@ class _Duel:
         section, claim, names = self.section, self.claim, (self.own, self.rival)
         if obstacles := [caution for name in names for caution in fairness.obstacles(section, name)]:
             return Comparison(*names, instance=self._place(instances), cautions=tuple(obstacles)), None
+        if fairness.lacks_meetings(section, names, instances):
+            cautions = (Caution(Cause.NO_MEETING),)
+            return Comparison(*names, instance=self._place(instances), cautions=cautions), None
         if not instances:
             return Comparison(*names, cautions=(Caution(Cause.NO_MEAN, *names),)), None
         contrast = self._contrast(instances)

@@ -28,7 +28,7 @@ from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report import outline
 from ceaco_cli.report.data.summary import Section, selected
 from ceaco_cli.report.document import Document
-from ceaco_cli.report.figures import convergence, errors, ranks, series, sweep, tours
+from ceaco_cli.report.figures import convergence, errors, meetings, ranks, series, sweep, tours
 from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw
 from ceaco_cli.report.figures.style import style, to_bytes
 from ceaco_cli.report.figures.tours import draw_solution
@@ -44,6 +44,7 @@ _KINDS = {
     "convergence": convergence.draw_convergence,
     "targets": convergence.draw_targets,
     "diversity": series.draw_diversity,
+    "meetings": meetings.draw_meetings,
     "series": series.draw_series,
     "tours": tours.draw_tours,
 }

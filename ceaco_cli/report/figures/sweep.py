@@ -1,6 +1,7 @@
-"""Length against a swept parameter. In a grid, the first is the axis and the others make the lines."""
+"""A sweep: length against one parameter, a heat map of two, or a panel for each of more."""
 
 from collections import defaultdict
+from itertools import product
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -9,9 +10,9 @@ from matplotlib.axes import Axes
 
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.experiment.values import spell
+from ceaco_cli.experiment.values import assignments, spell
 from ceaco_cli.report.analysis.statistics import estimate
-from ceaco_cli.report.data.summary import Section, error_pct
+from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, error_pct
 from ceaco_cli.report.figures.axes import far_behind, mark_if_off_scale, off_scale_note, set_range, zoom
 from ceaco_cli.report.figures.canvas import (
     Canvas,
@@ -23,11 +24,15 @@ from ceaco_cli.report.figures.canvas import (
     mean_lengths,
     panel_caption,
     panel_subjects,
+    require_comparison,
     set_baselines,
     shortened,
 )
-from ceaco_cli.report.figures.style import Look
+from ceaco_cli.report.figures.style import INK, Look
+from ceaco_cli.report.tables.effects import factors
 from ceaco_cli.report.text import sentences
+
+MAX_WRITTEN = 7  # values of a parameter, up to which a heat map has room for figures
 
 Line = dict[int, VariantFacts]  # by place on the axis
 
@@ -47,9 +52,99 @@ class _Result(NamedTuple):
 
 
 def draw_sweep(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
-    parameter = next((key for variant in section.manifest.variants for key in variant.swept), None)
-    if parameter is None:
+    values = defaultdict(set)
+    for variant in section.manifest.variants:
+        for key, value in variant.swept.items():
+            values[key].add(spell(value))
+    if not values:
         raise NothingToDraw("no parameter is swept")
+    keys = [key for key in values if len(values[key]) > 1] or [next(iter(values))]
+    if len(keys) == 1:
+        return _draw_lines(section, request, canvas, keys[0])
+    require_comparison(section, room=np.inf)
+    swept = [variant for variant in section.manifest.variants if variant.swept]
+    if len(keys) == 2 and all(variant.swept.keys() >= {*keys} for variant in swept):
+        return _draw_heat_maps(section, request, canvas, keys)
+    return _draw_factors(section, request, canvas)
+
+
+def _draw_factors(section: Section, request: FigureRequest, canvas: Canvas) -> Drawing:
+    count = len(factors(section))
+    figure, axes = canvas.panels(count, height=1.6, columns=count if count <= 5 else 4, narrow_columns=2)
+    for panel, factor in zip(axes, factors(section), strict=True):
+        instances = section.compared_instances
+        errors = [_error(section, level.variants, instances, request) for level in factor.levels]
+        panel.plot(errors, "o:" if factor.is_idle else "o-", color=INK, markersize=3.5, linewidth=1)
+        _set_ticks(panel, [spell(level.value) for level in factor.levels], room=80 // min(count, 5))
+        panel.set(xlabel=shortened(factor.name), xlim=(-0.4, len(errors) - 0.6))
+        panel.grid(axis="y")
+        if panel is not axes[0]:
+            panel.sharey(axes[0])
+        if panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            panel.set_ylabel(_error_label(section, request))
+        else:
+            panel.tick_params(labelleft=False)
+    axes[0].autoscale(axis="y")
+    set_range(axes[0], "y", request)
+    text = "The error at each value of a parameter, averaged over the other parameters and the instances."
+    return Drawing("sweep", caption(section, text, "The panels are in order of influence."), figure)
+
+
+def _draw_heat_maps(section: Section, request: FigureRequest, canvas: Canvas, keys: list[str]) -> Drawing:
+    """A map for each algorithm on each instance, with the first parameter across."""
+    levels = {factor.name: [spell(level.value) for level in factor.levels] for factor in factors(section)}
+    across, up = (levels[key] for key in keys)
+    grids: dict[str, dict[tuple[int, int], str]] = defaultdict(dict)
+    for variant in (each for each in section.manifest.variants if each.swept):
+        place = up.index(spell(variant.swept[keys[1]])), across.index(spell(variant.swept[keys[0]]))
+        grids[variant.name.removesuffix(" ".join(assignments(variant.swept))).strip()][place] = variant.name
+    subjects = [
+        each for each in panel_subjects(section).items() if {*each[1]} <= {*section.compared_instances}
+    ]
+    maps = list(product(subjects, grids.items()))[:MANY_INSTANCES]
+    figure, axes = canvas.panels(len(maps), height=2.0)
+    for panel, ((title, instances), (name, grid)) in zip(axes, maps, strict=True):
+        errors = np.full((len(up), len(across)), np.nan)
+        for place, setting in grid.items():
+            errors[place] = _error(section, [setting], instances, request)
+        image = panel.imshow(
+            errors, "YlGnBu", "asinh" if request.yscale == "log" else None, origin="lower", aspect="auto"
+        )
+        image.set_clim(*request.ylim or (None, None))
+        for row, column in grid if max(errors.shape) <= MAX_WRITTEN else ():
+            error = errors[row, column]
+            is_dark = np.asarray(image.norm(error)) > 0.55
+            style: dict[str, Any] = {"size": 6.5, "color": "white" if is_dark else "black"}
+            panel.text(column, row, f"{error:.{1 + (error < 10)}f}", ha="center", va="center", **style)
+        if max(errors.shape) > MAX_WRITTEN:
+            figure.colorbar(image)
+        _set_ticks(panel, across)
+        panel.set_yticks(range(len(up)), map(shortened, up))
+        heading = ", ".join(filter(None, [shortened(title), shortened(name)]))
+        panel.set(title=f"{heading}\n{_error_label(section, request)}", xlabel=keys[0], ylabel=keys[1])
+    text = "The error of each setting. Lighter is better, and each map has a scale of its own."
+    return Drawing(
+        "sweep", caption(section, text) if section.is_set else panel_caption(section, text), figure
+    )
+
+
+def _error(section: Section, variants: list[str], instances: list[str], request: FigureRequest) -> float:
+    runs = (section.runs[pair] for pair in product(instances, variants))
+    return fmean(
+        error_pct(getattr(run, request.show or "mean"), section.yardstick(run.instance)) for run in runs
+    )
+
+
+def _error_label(section: Section, request: FigureRequest) -> str:
+    return f"{request.show or 'mean'} error (%)" if section.knows_optima else "% above the best known"
+
+
+def _set_ticks(panel: Axes, values: list[str], room: int = 24) -> None:
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, values)) > room else {}
+    panel.set_xticks(range(len(values)), map(shortened, values), **slant)
+
+
+def _draw_lines(section: Section, request: FigureRequest, canvas: Canvas, parameter: str) -> Drawing:
     swept = [variant for variant in section.manifest.variants if parameter in variant.swept]
     values = list(dict.fromkeys(spell(variant.swept[parameter]) for variant in swept))
     lines: dict[str, Line] = defaultdict(dict)
@@ -76,8 +171,7 @@ def draw_sweep(section: Section, request: FigureRequest, canvas: Canvas) -> Draw
                 handles[f"{shortened(name)} {quantity}".strip()] = _plot_line(panel, results, quantity, look)
             points += [_Point(place, getattr(each, shown[0]), look.colour) for place, each in results.items()]
         _set_length_axis(panel, points, fmean(map(section.yardstick, instances)), request)
-        slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, values)) > 24 else {}
-        panel.set_xticks(range(len(values)), map(shortened, values), **slant)
+        _set_ticks(panel, values)
         panel.set(title=shortened(title), xlabel=parameter, ylabel="length")
         panel.grid(axis="y")
     add_legend(figure, handles)

@@ -9,6 +9,7 @@ from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.report.analysis.effort import axis_unit
 from ceaco_cli.report.data.summary import Section, is_shorter
+from ceaco_cli.report.figures import meetings
 from ceaco_cli.report.figures.canvas import (
     Canvas,
     Drawing,
@@ -41,17 +42,23 @@ def draw_tours(section: Section, request: FigureRequest, canvas: Canvas) -> Draw
 
 @style()
 def draw_solution(section: Section) -> Chart:
-    """Each best tour beside its convergence, for `solve --plot`. A set shows its first tour."""
+    """Each best tour beside its convergence, and then meetings, for `solve --plot`. A set shows one tour."""
     canvas = Canvas.of([section])
     subjects = panel_subjects(section)
     request = FigureRequest("convergence")
     unit = axis_unit(section, request)
-    figure, axes = canvas.panels(2 * len(subjects), height=2.5, columns=2)
+    run = meetings.run_with_meetings(section)
+    heights = [2.5 * len(subjects) + 0.4, *([meetings.height_of(run)] if run else [])]
+    figure = canvas.chart(sum(heights), is_wide=True)
+    parts: Any = figure.subfigures(2, height_ratios=heights) if run else [figure]
+    axes = list(parts[0].subplots(len(subjects), 2).flat)
     handles: dict[str, Any] = {}
     for left, right, (title, instances) in zip(axes[::2], axes[1::2], subjects.items(), strict=True):
         _plot_tour(left, section, section.instance_facts[instances[0]], canvas)
         handles |= plot_convergence(right, section, instances, unit, canvas, request)
         right.set_title(shortened(title))
+    if run:
+        meetings.plot_meetings(parts[1], section, run)
     add_legend(figure, handles)
     return figure
 

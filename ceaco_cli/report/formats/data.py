@@ -4,8 +4,9 @@ import json
 from typing import Any
 
 from ceaco_cli.problem.writing import not_a_formula
+from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document, judgements
-from ceaco_cli.report.tables import records
+from ceaco_cli.report.tables import effects, records
 from ceaco_cli.report.tables.settings import settings_as_json
 
 FORMAT_VERSION = 1
@@ -61,7 +62,7 @@ def render_json(report: Document) -> str:
     runs = [
         run.as_dict(report.with_history)
         | {"experiment": section.manifest.name, "cores": section.manifest.cores}
-        | {"best_setting": None if section.manifest.reference else section.reference}
+        | {"best_setting": _best_setting(section)}
         for section in report.sections
         for run in section.runs.values()
     ]
@@ -82,6 +83,10 @@ def render_json(report: Document) -> str:
         "checkpoints": records.checkpoint_records(report.sections),
     }
     return json.dumps(document, allow_nan=False) + "\n"
+
+
+def _best_setting(section: Section) -> str | None:
+    return None if section.manifest.reference or effects.idle_factors(section) else section.reference
 
 
 def _verdicts(report: Document) -> list[records.Record]:

@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from ceaco_cli.core.outcome import Step
+from ceaco_cli.core.outcome import Meeting, Step
+from ceaco_cli.core.parameters import colony_kinds
 from ceaco_cli.report.analysis.targets import Checkpoint, checkpoints_of
 from ceaco_cli.report.data.summary import GAP_FIELDS, TRIAL_FIELDS, Run, Section, fields_of, trial_count
 from ceaco_cli.report.tables.columns import mean_seconds
@@ -16,13 +17,17 @@ Record = dict[str, Any]
 
 STEP_KEYS = ["experiment", "instance", "variant", "trial", *Step._fields]
 SERIES_KEYS = ["instance", "variant", "trial", "iteration", "name", "value", "experiment"]
+MEETING_KEYS = [
+    *("instance", "variant", "trial", "meeting", "iteration", "colony", "kind"),
+    *("best_length", "diversity", "q", "partner", "eliminated", "experiment"),
+]
 CHECKPOINT_KEYS = [*Checkpoint._fields, "experiment"]
 _IDENTITY = ("instance", "cities", "optimum", "algorithm", "variant")
 _RESULTS = ("best", "worst", "mean", "error_pct", "mean_error_pct", "iteration")
 _PUBLISHED = ("best", "worst", "mean", "error_pct", "iterations")
 
 
-def frame(records: list[Record], **options: Any) -> "DataFrame":
+def frame(records: list[Any], **options: Any) -> "DataFrame":
     from pandas import DataFrame
 
     return DataFrame(records, **options)
@@ -110,6 +115,17 @@ def series_records(sections: list[Section]) -> list[Record]:
         for at, value in points
     )
     return [dict(zip(SERIES_KEYS, row, strict=True)) for row in rows]
+
+
+def meeting_rows(section: Section) -> Iterator[tuple[Any, ...]]:
+    """The values of `MEETING_KEYS` for each colony at each meeting."""
+    for run in section.runs.values():
+        for trial, outcome in zip(run.trials, run.outcomes, strict=True):
+            for number, each in enumerate(map(Meeting._make, outcome.meetings or ()), 1):
+                about = run.instance, run.variant, trial.trial, number, each.iteration
+                columns = colony_kinds(run.params), each.best_lengths, each.diversities, each.q, each.partners
+                for colony, values in enumerate(zip(*columns, strict=True)):
+                    yield *about, colony, *values, colony in each.eliminated, section.manifest.name
 
 
 def checkpoint_records(sections: list[Section]) -> list[Record]:
