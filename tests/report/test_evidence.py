@@ -72,6 +72,10 @@ def words(text):
         (({"seconds": 1.04}, {}, SECOND | {"time_limit": 1.04}, SECOND), "A had 1.04 times as much time"),
         (({"tours_built": 22}, {}, {"max_tours": 20}, {"max_tours": 20}), None),  # it ends its last iteration
         (({"tours_built": 104}, {"tours_built": 100}, {"max_tours": 104}, {"max_tours": 100}), "1.04 times"),
+        (
+            ({"tours_built": 104}, {"tours_built": 100}, {}, {"iterations": None, "max_tours": 100}),
+            "1.04 times",
+        ),
         # Fair: more tours in equal time, somewhat more time for equal tours, and differences that are noise.
         (({"tours_built": 900}, {}, SECOND, SECOND), None),
         (({"seconds": 3}, {}), None),

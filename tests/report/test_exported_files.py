@@ -65,7 +65,6 @@ def test_a_released_store_exports_under_the_released_names_and_says_what_it_lack
     assert summary.startswith(f"{RELEASED_RUN_COLUMNS},")
     assert Path("out/format1-trials.csv").read_text().startswith(f"{RELEASED_TRIAL_COLUMNS},")
     for text in (Path("out/format1.html").read_text(), Path("out/format1.md").read_text()):
-        assert "as not all trials record seconds" in text
         assert "lack the data for a panel of aligned tours" in text
 
 

@@ -68,10 +68,8 @@ def _tests(
             hits = int((~is_shorter(100 + claim.best_at_most[instance], 100 + sample)).sum())
             yield instance, EVEN_ODDS, 50.0, _against_even_odds(hits, len(sample), len(samples))
         elif claim.at_most:
-            is_error = MEASURES[claim.measure].is_error
-            worst = (
-                error_pct(worst_start(section, instance), section.yardstick(instance)) if is_error else 100
-            )
+            start = error_pct(worst_start(section, instance), section.yardstick(instance))
+            worst = start if MEASURES[claim.measure].is_error else 100
             limit = claim.at_most[instance]
             yield instance, LIMIT, limit, against_limit(sample, limit, worst, len(samples))
 
@@ -171,9 +169,8 @@ def _against_published(section: Section, claim: Claim) -> list[Comparison]:
             levels = [convert(row[column], each.optimum or 0) for row, each in zip(rows, facts, strict=True)]
             samples = _samples(section, claim, variant, instances)
             means = statistics.means(samples)
-            score = Score.of(
-                statistics.gaps(np.array(levels), means) * (1 if measure.lower_is_better else -1)
-            )
+            leads = statistics.gaps(np.array(levels), means)
+            score = Score.of(leads if measure.lower_is_better else -leads)
             test = against_printed(samples, levels, measure)
             figures = float(means.mean()), fmean(levels), test.lead.mean, test
             comparisons.append(Comparison(variant, PUBLISHED, *figures, score=score, margin=claim.margin))
@@ -188,11 +185,8 @@ def against_printed(samples: list[Reals], levels: list[float], measure: Measure)
     count = len(samples[0])
     difference = fmean(levels) - ours.mean if measure.lower_is_better else ours.mean - fmean(levels)
     if measure.trials_each == 1:
-        error = (
-            (ours.standard_error or 0)
-            * math.sqrt(1 + count / PAPER_TRIALS)
-            * _stretch(samples, fmean(levels))
-        )
+        error = (ours.standard_error or 0) * math.sqrt(1 + count / PAPER_TRIALS)
+        error *= _stretch(samples, fmean(levels))
         # Where most trials tie, the few others are all that shows the spread.
         lead = Estimate(difference, error, min(ours.degrees_of_freedom, statistics.untied(samples) or 1))
     else:

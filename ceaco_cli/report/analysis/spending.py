@@ -118,9 +118,9 @@ def excess(own: Spending, theirs: Spending, counts_iterations: bool = False) -> 
 
 
 def _more_tours(own: Spending, theirs: Spending) -> Excess:
-    """Tours that it did build count on any instance, unless they only complete its last iteration."""
+    """Tours that it did build count on any instance, unless they complete the iteration at `max_tours`."""
     limit = own.budget.max_tours
-    has_rounding = not is_shorter(min(theirs.tours), limit) if limit else bool(theirs.budget.max_tours)
+    has_rounding = limit is not None and not is_shorter(min(theirs.tours), limit)
     ratios = []
     for run, tours, their_tours in zip(own.runs, own.tours, theirs.tours, strict=True):
         built, iterations = max((each.tours_built or 0, each.iterations_run or 1) for each in run.outcomes)
