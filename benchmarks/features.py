@@ -70,7 +70,9 @@ def by_command(points: Path, arguments: dict[str, Any]) -> float:
         if value is True:
             options += [f"--{key}"]
         else:
-            options += [f"--{key}", value] if key in ("algorithm", "transition") else ["--set", f"{key}={value}"]
+            options += (
+                [f"--{key}", value] if key in ("algorithm", "transition") else ["--set", f"{key}={value}"]
+            )
     return processor_seconds(lambda: timed(*CEACO, "solve", points, *options))
 
 

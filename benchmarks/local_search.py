@@ -22,6 +22,7 @@ ANTS = 25
 SECONDS = 2
 LONGER = 4  # ACOTSP's error is also taken after this many times as long
 OURS = "ceaco"
+ERRORS = (OURS, "ACOTSP", "longer", "FocusedACO")  # the columns
 _ACOTSP_METHODS = {"2opt": 1, "3opt": 3}
 _FOCUSED_ACO = f"--alg mmas --local-search 1 -a {ANTS} --beta 2 --rho 0.8 --cand-list-size 20"
 
@@ -89,11 +90,9 @@ def main(names: tuple[str, ...], focusedaco: Path | None, acotsp: Path | None, s
         ratios = {peer: tours[OURS] / tours[peer] for peer in ("ACOTSP", "FocusedACO") if peer in tours}
         for peer, ratio in ratios.items():
             factors[peer].append(ratio)
-        rows.append(
-            [f"{name}, `{method}`", f"{tours[OURS]:,.0f}"]
-            + [f"{ratios[peer]:.1f}" if peer in ratios else "–" for peer in ("ACOTSP", "FocusedACO")]
-            + [errors.get(label, "–") for label in (OURS, "ACOTSP", "longer", "FocusedACO")]
-        )
+        cells = [f"{ratios[peer]:.1f}" if peer in ratios else "–" for peer in ("ACOTSP", "FocusedACO")]
+        cells += [f"{errors[each]:.2f}" if each in errors else "–" for each in ERRORS]
+        rows.append([f"{name}, `{method}`", f"{tours[OURS]:,.0f}", *cells])
     headers = ["", "Our tours", "× ACOTSP's", "× FocusedACO's", "Our error", "ACOTSP's"]
     headers += [f"ACOTSP's after {LONGER * SECONDS} s", "FocusedACO's"]
     show(f"Tours made in {SECONDS} s, and error in per cent, mean of {seeds} seeds", headers, rows)

@@ -36,7 +36,7 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: Any) -> NDArray[Any]:
     return np.ndarray(shape, dtype, raw, start)
 
 
-def rotated(tour: Cities, first: int) -> Cities:
+def rotated(tour: NDArray[Any], first: int) -> NDArray[Any]:
     """A copy of a tour that starts at the position `first`. `np.roll` is slow on a short one."""
     return np.concatenate((tour[first:], tour[:first]))
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ceaco_cli.arrays import Ints
+from ceaco_cli.arrays import Ints, rotated
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.colony.public import Colony
 from ceaco_cli.problem.instance import Instance
@@ -54,15 +54,15 @@ def best_worst(
         colony.set_trails_at(starts, ends, (1 - rho) * colony.trails_at(starts, ends))
         if random.random() < mutation_rate and instance.cities > 1:
             progress = (spent - restarted) / (1 - restarted) if restarted < 1 else 1.0
-            threshold = colony.trails_at(best, np.roll(best, -1)).mean()
+            threshold = colony.trails_at(best, rotated(best, 1)).mean()
             _mutate(colony, instance.cities, random, mutation_power * progress * threshold)
 
 
 def _edges_apart(tour: Ints, other: Ints, directed: bool) -> tuple[Ints, Ints]:
     """The starts and ends of a tour's edges that the other does not have."""
     successors = np.empty_like(other)
-    successors[other] = np.roll(other, -1)
-    ends = np.roll(tour, -1)
+    successors[other] = rotated(other, 1)
+    ends = rotated(tour, 1)
     apart = successors[tour] != ends
     if not directed:
         apart &= successors[ends] != tour

@@ -11,15 +11,15 @@ from ceaco_cli.problem.problem import embedding, space_of
 MINKOWSKI_POWERS = {"MAN": 1, "MAX": np.inf}
 # A triangulation cannot be interrupted. It takes less than this many times as long as the k-d tree.
 TRIANGULATION_COST = 10
-RELATIVE_NEIGHBOURS = 6  # at most; points in the plane never have more
+GABRIEL_NEIGHBOURS = 8  # at most; points in the plane have about four
 LEAST_ETA = 1e-300  # in place of 0, so that it has an inverse and a logarithm
 
 
-def candidate_lists(instance: Instance, count: int, clock: Clock, weights: Reals | None = None) -> Cities:
+def candidate_lists(instance: Instance, count: int, clock: Clock, matrix: Instance | None = None) -> Cities:
     """`count` neighbours a city, or all others if they are fewer.
 
     The nearest alone never lead out of a cluster. So Delaunay neighbours come first in the plane, and
-    relative neighbours by `weights`, a symmetric matrix, if that is given.
+    Gabriel neighbours by `matrix` if that is a symmetric one: the instance itself, or it without penalties.
     """
     count = min(count, instance.cities - 1)
     everyone = np.arange(instance.cities, dtype=np.uint32)
@@ -27,12 +27,14 @@ def candidate_lists(instance: Instance, count: int, clock: Clock, weights: Reals
     candidates = nearest_among(instance, everyone, count, clock)
     if clock.remaining < TRIANGULATION_COST * (clock.elapsed - before):
         return candidates
-    if weights is None:
+    if matrix is None or matrix.weights is None or matrix.directed:
         preferred = _delaunay_neighbours(instance, 3 * count)
     else:
-        preferred = np.repeat(everyone[:, None], RELATIVE_NEIGHBOURS, axis=1)
+        preferred = np.repeat(everyone[:, None], GABRIEL_NEIGHBOURS, axis=1)
         for block in clock.blocks(instance.cities, instance.cities):
-            _find_relative_neighbours(weights, everyone[block], np.empty_like(everyone), preferred)
+            _find_gabriel_neighbours(
+                space_of(matrix).values, everyone[block], np.empty_like(everyone), preferred
+            )
     if preferred is not None:
         for block in clock.blocks(instance.cities, 4 * count * count):
             candidates[block] = _prefer(instance, everyone[block], preferred[block], candidates[block])
@@ -171,10 +173,10 @@ def _delaunay_neighbours(instance: Instance, width: int) -> Cities | None:
 
 
 @kernel
-def _find_relative_neighbours(weights: Reals, cities: Cities, others: Cities, found: Cities) -> None:
-    """Again and again, take the nearest city that is nearer to this one than to any taken before.
+def _find_gabriel_neighbours(weights: Reals, cities: Cities, others: Cities, found: Cities) -> None:
+    """Again and again, take the nearest city that does not lie behind one taken before.
 
-    So each lies in another direction, much as in Toussaint's relative neighbourhood graph (1980).
+    One lies behind another if the angle there would be right or obtuse, after Gabriel and Sokal (1969).
     """
     for city in cities:
         row = weights[city]
@@ -195,7 +197,7 @@ def _find_relative_neighbours(weights: Reals, cities: Cities, others: Cities, fo
             kept = 0
             for other in others[:left]:
                 others[unsigned(kept)] = other
-                kept += row[other] < weights[nearest, other]
+                kept += row[other] ** 2 < shortest**2 + weights[nearest, other] ** 2
             left = kept
 
 

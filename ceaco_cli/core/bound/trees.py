@@ -4,8 +4,7 @@ A 1-tree spans cities 1 to n − 1, whichever way its arcs point, and has one ar
 Every tour is one. An arc costs its distance, plus a penalty for leaving its tail and one for entering its
 head. A tour pays every penalty, so none is shorter than the cheapest 1-tree's cost less their sum.
 
-Nested clusters of cities, whose penalties move together.
-
+The tree also gives nested clusters of cities, whose penalties move together.
 A far cluster's penalties must all change by about its distance from the rest, while they differ from each
 other by far less. No one step size does both, so each cluster takes steps as wide as the gap around it.
 """

@@ -63,8 +63,8 @@ class FocusedMulticolony(Multicolony):
         # Local search goes round from a random city, so that no two trials share a start.
         self.best_tour = np.roll(tour, self.random.integers(instance.cities))
         if candidates is None:
-            has_directions = self.suits_crossover and not instance.directed and params.local_search != "none"
-            unpenalised = instance.weights if has_directions else None
+            # Without locality, the nearest cities by the penalties are the better guide.
+            unpenalised = instance if self.suits_crossover and params.local_search != "none" else None
             candidates = candidate_lists(self.instance, params.candidates, clock, unpenalised)
         self.local_search = LocalSearch(self.instance, params.local_search, candidates, clock)
         self.etas = None if heuristic is None else _etas_of(heuristic, self.local_search.candidates)

@@ -3,10 +3,9 @@
 The free energy is the population's total length, less the temperature times the entropy of its edges.
 While it is warm, a tour does not give up rare edges for a small gain. At zero, every shorter child is kept.
 
-Where two tours differ, as AB-cycles: closed walks that take an edge of tour A and one of tour B in turn.
-
-A cycle is a row of cities. From an even place it goes on by an edge that only A has, and from an odd place by
-one that only B has. On a directed instance it follows A's edges forwards and B's backwards.
+An AB-cycle is a closed walk, kept as a row of cities. From an even place it goes on by an edge that only
+tour A has, and from an odd place by one that only tour B has.
+On a directed instance it follows A's edges forwards and B's backwards.
 """
 
 import math

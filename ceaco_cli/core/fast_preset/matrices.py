@@ -1,9 +1,8 @@
-"""What a sample of a matrix's rows tells of its distances. The fast preset chooses its methods by these.
+"""Preparing a matrix for the search: measures that choose the methods, and penalties that guide them.
 
-No measure is thrown by far outliers, by missing edges or by a constant added to all distances.
+The measures sample the rows. None is thrown by far outliers, missing edges or a constant added to all.
 
-Held and Karp's penalties, as a guide for the search (Helsgaun 2000).
-
+The penalties are Held and Karp's, used as by Helsgaun (2000).
 A penalty is added to all edges that leave a city, or that enter it. If the penalties add up to zero, every
 tour keeps its length. Under good penalties the cheapest 1-tree is nearly a tour, so the edges of good tours
 are then short ones. `core/bound/` searches longer for its penalties, and proves a bound with them.

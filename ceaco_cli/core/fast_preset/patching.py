@@ -1,7 +1,6 @@
 """A first tour of a directed matrix: the cheapest assignment, with its subtours patched (Karp 1979).
 
-A nearly cheapest assignment, by the auction algorithm with ε-scaling (Bertsekas 1988).
-
+The auction algorithm with ε-scaling (Bertsekas 1988) gives a nearly cheapest assignment.
 A city without a successor bids for the one that is cheapest at today's prices, and takes it from whoever has
 it. The bid raises that price until the second cheapest is as good, and by ε more. Each round starts again
 from the last round's prices with a smaller ε. This is many times quicker than shortest augmenting paths.

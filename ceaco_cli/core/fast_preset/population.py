@@ -1,7 +1,5 @@
 """The two uses of crossover: breeding a population, and gathering the best parts of many tours in one.
 
-When populations are built, how large they are, and how they cool.
-
 In an epoch, ants build a population, which is then bred while the temperature falls. A larger population
 ends with a shorter tour and takes longer. So small ones come first, for those who stop early, and the last is
 as large as the rest of the budget allows.

@@ -17,7 +17,7 @@ from ceaco_cli.core.fast_preset.matrices import (
     typical_gap,
 )
 from ceaco_cli.core.fast_preset.patching import assign, patched, tour_of
-from ceaco_cli.core.neighbours import nearest_among
+from ceaco_cli.core.neighbours import candidate_lists, nearest_among
 from ceaco_cli.jit import kernel
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.problem import space_of
@@ -50,7 +50,9 @@ def load_directed_kernels() -> None:
     two_triangles = weights + 10 * np.kron(1 - np.eye(2), np.ones((3, 3)))
     add_city(weights, Assignment.blank(len(weights)), 0)  # finishes an auction that has stalled
     starting_point(Instance.from_matrix(two_triangles), Clock(Budget()))  # has subtours to branch on
-    starting_point(Instance.from_matrix(weights + weights.T), Clock(Budget()))  # as if nearly symmetric
+    means = Instance.from_matrix(weights + weights.T)  # as if nearly symmetric
+    starting_point(means, Clock(Budget()))
+    candidate_lists(means, 2, Clock(Budget()), means)
 
 
 def _symmetric_start(instance: Instance, weights: Reals, clock: Clock, heat_map: HeatMap | None) -> Start:

@@ -42,9 +42,7 @@ class LocalSearch:
         self.in_blocks = in_blocks  # the layout of its tours
         self.clock = clock
         if not isinstance(neighbours, np.ndarray):
-            neighbours = candidate_lists(
-                instance, neighbours, clock, None if instance.directed else instance.weights
-            )
+            neighbours = candidate_lists(instance, neighbours, clock, instance)
         self.candidates, self.costs = nearest_first(instance, neighbours, clock)
         # Penalties can make distances negative, and a tour's length then understates its edges.
         self.negative_part = -float(self.costs[:, 0].clip(max=0).sum())
@@ -172,6 +170,6 @@ def _improved(instance: Instance, rows: Ints, method: str, in_blocks: bool) -> I
 def warm_up_local_search(in_blocks: bool = False) -> None:
     """Compile or load the kernels for one layout of tours, so that this falls into no trial's time."""
     with off_the_clock():
-        sample = Instance.from_coordinates(np.random.default_rng(0).random((40, 2)))
-        candidate_lists(sample, NEIGHBOURS, Clock(), sample.matrix())
-        _improved(sample, np.arange(sample.cities)[None], "lk", in_blocks)
+        points = Instance.from_coordinates(np.random.default_rng(0).random((40, 2)))
+        for sample in (points, Instance.from_matrix(points.matrix())):
+            _improved(sample, np.arange(sample.cities)[None], "lk", in_blocks)

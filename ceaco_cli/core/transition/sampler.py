@@ -1,6 +1,6 @@
 """The plain sampler: at each step it gathers the cities that an ant may go to, and asks a transition rule.
 
-What a transition rule sees of an ant. numba takes named tuples, but has to be told of their methods.
+The rule sees an `Ant`. numba takes named tuples, but has to be told of their methods.
 """
 
 import math
@@ -14,6 +14,7 @@ from numba.extending import models, overload, overload_method, register_model, t
 
 from ceaco_cli.arrays import Cities, Ints, Reals, signed, unsigned
 from ceaco_cli.core import rng
+from ceaco_cli.core.lanes import WIDTH, prefetch
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, far_start, near_start, to_appeal
 from ceaco_cli.core.whole_tours.sampler import UNDERFLOW
@@ -181,8 +182,8 @@ def _gather(
     """Fill in the cities and their weights. Returns how many they are, and whether no candidate is left."""
     floor = levels.scale[0].floor
     count = unsigned(0)
+    start = near_start(graph, city)
     if graph.restricted:
-        start = near_start(graph, city)
         for edge in range(start, start + graph.near_count):
             # Written always, and kept only if unvisited: a branch here could not be predicted.
             to = graph.near[edge]
@@ -192,10 +193,19 @@ def _gather(
     is_out_of_candidates = graph.restricted and count == 0
     if count == 0:
         count = left
+        row = far_start(graph, city)
+        if left * WIDTH > graph.cities:  # the unvisited are in no order, so the processor cannot foresee them
+            for edge in range(row, row + graph.stride, unsigned(WIDTH)):
+                prefetch(levels.values, edge)
+                prefetch(graph.appeal, edge)
         for place in range(left):
-            to = scratch.cities[place] = scratch.unvisited[place]
-            far = far_start(graph, city) + to if graph.restricted else unsigned(graph.edges[city, to])
+            far = row + scratch.unvisited[place]
+            scratch.cities[place] = scratch.unvisited[place]
             scratch.weights[place] = np.float64(max(levels.values[far], floor)) * graph.appeal[far]
+        for edge in range(start, start + graph.near_count):  # near edges have numbers of their own
+            slot = scratch.places[graph.near[edge]]
+            if slot < left:
+                scratch.weights[slot] = np.float64(max(levels.values[edge], floor)) * graph.appeal[edge]
     if graph.has_raised_appeals or scratch.weights[0] < UNDERFLOW:
         _mend_tiny_weights(graph, rule, levels, scratch, city, count)
     return count, is_out_of_candidates

@@ -21,6 +21,7 @@ from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.metrics import EXACT, MATRIX, Space
 from ceaco_cli.problem.problem import space_of
 
+MAX_LOOKED_UP_CITIES = 5000  # whose matrix takes 200 MB
 STEPS_PER_CALL = 60_000  # between looks at the clock
 
 _build_tours = with_fixed_types(ants.build_tours)
@@ -56,7 +57,7 @@ class Setup:
     @cached_property
     def space(self) -> Space:
         """The distances for local search. On the globe, it is far quicker to look them up."""
-        if not self.instance.on_globe:
+        if not self.instance.on_globe or self.instance.cities > MAX_LOOKED_UP_CITIES:
             return space_of(self.instance)
         return Space(MATRIX, EXACT, self.graph.distances[self.graph.edges])
 

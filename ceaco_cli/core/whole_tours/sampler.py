@@ -3,10 +3,8 @@
 A city's edges stand in three tiers: the two on the track, the other near ones, and the far ones. A move is an
 edge number.
 
-An ant's scans of a city's far edges, which are most of the time of a large instance.
-
-Cities are scanned in blocks of 16, and a block whose cities have all been visited is left out from then on.
-It would add only zeros, so no sum changes by a bit.
+Scans of far edges take most of the time on a large instance. They go in blocks of 16 cities, and a block that
+has been visited is left out from then on. It would add only zeros, so no sum changes by a bit.
 """
 
 import math

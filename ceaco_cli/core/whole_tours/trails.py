@@ -4,10 +4,8 @@ An edge's weight in Eq. 1 and 2 is max(level, floor) · appeal, and its trail is
 τ = unit · max(level, floor)^(1/α). So all n² trails evaporate when `unit` shrinks, and are clamped from
 below when `floor` rises. A colony's trail store keeps the levels up to date.
 
-The trails of the engine's colonies, which are kept as levels alone, and their global update.
-
-MMAS evaporates by shrinking the levels' unit, and keeps τmin by raising their floor. ACS leaves the unit
-alone and has a floor of 0.
+The engine's colonies keep their trails as levels alone. There MMAS evaporates by the unit and keeps τmin by
+the floor, while ACS leaves the unit alone and has a floor of 0.
 """
 
 import math
