@@ -158,8 +158,10 @@ def test_a_loop_with_nothing_after_it_is_not_resumed():
         while True:
             begun.append(1)
             yield TOURS[12]
+            if len(begun) > 9:
+                begun.clear()
 
-    run(counting, Budget(3))
+    assert run(counting, Budget(3)).caution is None
     assert len(begun) == 3
 
 

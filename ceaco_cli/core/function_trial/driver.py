@@ -4,7 +4,7 @@ import itertools
 import numbers
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
-from functools import partial
+from functools import lru_cache, partial
 from types import CodeType, GeneratorType
 from typing import Any
 
@@ -19,7 +19,7 @@ from ceaco_cli.problem.instance import Instance
 
 MAX_LAST_TOURS = 10  # a function that yields more after its budget is spent is taken to be in another loop
 LAST_STEP_LOST = (
-    "the function was stopped before its last line, so a step after its loop would be lost. "
+    "the function was still at work when its budget ended, so what follows its loop does not count. "
     "Loop with `for iteration in budget:`, and build no tours after that"
 )
 
@@ -66,7 +66,7 @@ def _with_returned_value(items: Iterator[Any]) -> Generator[Any, None, None]:
 def _follow(tours: Iterator[Any], generator: object, meter: FunctionMeter) -> None:
     """Measure a function's tours until its budget is spent, and then those of its last step.
 
-    One that waits at its last line has no such step. Any other either finishes, or is said to be cut off.
+    One with no code below its loop has no such step. Any other either finishes, or is said to be cut off.
     """
     lines: list[tuple[CodeType, int]] = []
     with suppress(OutOfTime):
@@ -104,7 +104,19 @@ def _waits_at(generator: object, lines: list[tuple[CodeType, int]]) -> bool:
 
 
 def _has_more(lines: list[tuple[CodeType, int]]) -> bool:
-    return any((later or 0) > line for code, line in lines for _, _, later in code.co_lines())
+    return any(itertools.starmap(_has_code_after_block, lines))
+
+
+@lru_cache(64)
+def _has_code_after_block(code: CodeType, line: int) -> bool:
+    """Whether a later line is indented less than this one, or follows it at the top of the function."""
+    indents: dict[int, int] = {}
+    for number, _, column, _ in code.co_positions():
+        if number and number > code.co_firstlineno and column:
+            indents[number] = min(column, indents.get(number, column))
+    own = indents.get(line, 0)
+    later = [indent for number, indent in indents.items() if number > line]
+    return any(indent < own or indent == min(indents.values()) for indent in later)
 
 
 def _take_last_step(tours: Iterator[Any], meter: FunctionMeter, is_looping: Callable[[], bool]) -> bool:
