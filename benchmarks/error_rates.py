@@ -210,16 +210,19 @@ def _show_equal_functions(runs: int) -> None:
     many = np.random.default_rng(0).random((64, 30, 2))
     on_many = _rate_of_differences(runs, instances=many, trials=1, iterations=3)
     with _changing_load():
-        timed = _rate_of_differences(runs, instances=["uniform200"], trials=15, time_limit=0.02)
-    rows = [["64 instances, 1 trial", 5, on_many], ["15 timed trials beside a changing load", 5, timed]]
-    show(f"Two equal functions differ: per cent of {runs} runs", ["", "stated", "found"], rows)
+        timed = _rate_of_differences(runs, instances=["uniform200"], trials=15, time_limit=0.03)
+    rows = [["64 instances, 1 trial", 5, *on_many], ["15 timed trials beside a changing load", 5, *timed]]
+    show(
+        f"Two equal functions differ: per cent of {runs} runs", ["", "stated", "found", "runs untested"], rows
+    )
 
 
-def _rate_of_differences(runs: int, **experiment: Any) -> float:
-    """By the test alone. A mark needs more, so it is rarer still."""
+def _rate_of_differences(runs: int, **experiment: Any) -> list[float]:
+    """By the test alone, as a mark is rarer still; and the runs that had no test, since a trial failed."""
     experiment["algorithms"] = [beta_by_numpy, beta_by_python]
     reports = (ceaco_cli.run(experiment, seed=seed) for seed in range(runs))
-    return 100 * fmean(report.comparisons["p_raw"].iloc[-1] < 0.05 for report in reports)
+    tested = pd.Series([report.comparisons["p_raw"].iloc[-1] for report in reports], dtype=float).dropna()
+    return [100 * (tested < 0.05).mean(), runs - len(tested)]
 
 
 @contextmanager
