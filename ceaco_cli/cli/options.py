@@ -41,7 +41,7 @@ instance_options = option_group(
         "--read-as",
         type=choice(*KINDS),
         metavar="KIND",
-        help=f"What a table holds, in place of a guess: {', '.join(KINDS)}.",
+        help=f"What a table or an array holds: {', '.join(KINDS)}.",
     ),
     click.option("--bound/--no-bound", default=None, help="Compute a lower bound, and the gap to it."),
 )

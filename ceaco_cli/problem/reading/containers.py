@@ -18,6 +18,7 @@ import numpy as np
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem import limits
 from ceaco_cli.problem.reading.decoding import as_text
+from ceaco_cli.problem.reading.literal import as_dictionary
 from ceaco_cli.problem.reading.options import Reading, entry_option
 from ceaco_cli.problem.reading.workbook import read_sheet
 
@@ -51,7 +52,7 @@ def unpack(content: bytes, path: Path, reading: Reading, option: Callable[[str],
     if re.match(r"\s*[\[{]", text):
         # What only looks like JSON is left to the reader of literals, which says where it is damaged.
         with suppress(ValueError, RecursionError):
-            return json.loads(text)
+            return json.loads(text, object_pairs_hook=as_dictionary)
     return text
 
 

@@ -129,10 +129,19 @@ class _Parser:
         if keys:
             if len(keys) != len(values) or closing != "}":
                 raise self.error("a colon stands outside a pair of key and value")
-            return dict(zip(keys, values, strict=True))
+            return as_dictionary(list(zip(keys, values, strict=True)))
         is_flat = not any(isinstance(value, list | dict) for value in values)
         # Within other brackets, a new line only wraps a long row.
         return rows if is_flat and len(rows) > 1 and self.depth == 0 else values
+
+
+def as_dictionary(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    """Of two cities with one name, `dict` would keep only the last. A remark may be repeated."""
+    entries = dict(pairs)
+    for key, value in pairs if len(entries) < len(pairs) else ():
+        if value != entries[key] and not isinstance(value, str):
+            raise InputError(f"the key {key!r} is given twice, with different values")
+    return entries
 
 
 def _key(value: Any) -> Any:

@@ -59,8 +59,17 @@ def read_nested(value: Any, reading: Reading, path: str = "") -> list[Problem]:
                 return _read_rows(value, reading)
         if all(map(is_table, value)) and len(set(map(len, value))) > 1:
             check_instance_count(len(value))
-            return sets.numbered([read_nested(table, reading)[0] for table in value])
+            return sets.numbered([_read_member(table, reading) for table in value])
     return read_array(as_reals(value), reading)
+
+
+def _read_member(table: Any, reading: Reading) -> Problem:
+    """One of a list of tables that differ in size."""
+    kind = {"set": None, "matrix-set": "matrix"}.get(reading.kind or "", reading.kind)
+    problem, *others = read_nested(table, replace(reading, kind=kind))
+    if others:
+        raise InputError("this is a list of sets, and a set can only hold instances")
+    return problem
 
 
 def _read_rows(rows: Sequence[Sequence[Any]], reading: Reading) -> list[Problem]:

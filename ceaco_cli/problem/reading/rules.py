@@ -95,6 +95,8 @@ def _read_chosen(table: Table, reading: Reading) -> Problem:
         table.numbered(name) if name.isdecimal() and not are_titles else table.column(name)
         for name in reading.columns
     ]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"--columns {','.join(reading.columns)} names one column twice")
     roles = roles_of([table.header[column] for column in columns])
     if reading.kind or len(columns) != 3 or names_axes(roles):
         are_pairs = reading.kind in PAIR_KINDS or len(columns) > 3

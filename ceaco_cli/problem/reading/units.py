@@ -108,13 +108,10 @@ def signed_degrees(angles: Reals, title: str, hemispheres: Sequence[str], readin
     if words & {"rad", "radian", "radians"}:
         reading.note("radians are converted to degrees")
         angles = np.degrees(angles)
-    if (angles < 0).any():  # the signs are there already
-        return angles
     if hemispheres:
-        return np.where([cell[0] in "SWsw" for cell in hemispheres], -angles, angles)
-    if words & {"s", "south", "w", "west"} and not words & {"n", "north", "e", "east"}:
-        return -angles
-    return angles
+        return np.where([cell[0] in "SWsw" for cell in hemispheres], -np.abs(angles), angles)
+    is_negative = words & {"s", "south", "w", "west"} and not words & {"n", "north", "e", "east"}
+    return -angles if is_negative and (angles >= 0).all() else angles  # or the signs are there already
 
 
 def _names_hemisphere(title: str) -> bool:
