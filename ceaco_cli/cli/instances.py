@@ -17,13 +17,7 @@ if TYPE_CHECKING:
     from ceaco_cli.arrays import Cities
     from ceaco_cli.problem.instance import Instance
 
-
-@cloup.command(epilog=examples("ceaco check kroA200 best.tour --bound"))
-@click.argument("source", metavar="INSTANCE")
-@click.argument("tour", required=False, type=click.Path(readable=False, path_type=Path))
-@instance_options
-@problem_options
-@click.option(
+_style_option = click.option(
     "--format",
     "style",
     type=choice("table", "json"),
@@ -31,6 +25,14 @@ if TYPE_CHECKING:
     help="How to print it.",
     show_default=True,
 )
+
+
+@cloup.command(epilog=examples("ceaco check kroA200 best.tour --bound"))
+@click.argument("source", metavar="INSTANCE")
+@click.argument("tour", required=False, type=click.Path(readable=False, path_type=Path))
+@instance_options
+@problem_options
+@_style_option
 def check(source: str, tour: Path | None, style: str, **options: Any) -> None:
     """Describe an instance or a set; validate and measure a tour."""
     from ceaco_cli.problem.loading import load_all
@@ -152,9 +154,7 @@ def instances() -> None:
 
 
 @instances.command("list", epilog=examples("ceaco instances list"))
-@click.option(
-    "--format", "style", type=click.Choice(["table", "json"], case_sensitive=False), default="table"
-)
+@_style_option
 def list_instances(style: str) -> None:
     """List the samples and TSPLIB, and say which are on this machine."""
     from tabulate import tabulate

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
-from ceaco_cli.errors import InputError, located, unknown
+from ceaco_cli.errors import InputError, located
 from ceaco_cli.experiment.checks import (
     Check,
     Table,
@@ -15,6 +15,7 @@ from ceaco_cli.experiment.checks import (
     one_of,
     some_text,
 )
+from ceaco_cli.problem.reading.options import proper_name
 from ceaco_cli.problem.values import printable
 
 _OF_A_TRIAL = ("length", "convergence", "iterations", "diversity", "edge_diversity", "aligned_diversity")
@@ -128,13 +129,3 @@ def _by_name(noun: str, numbers: dict[str, float], names: list[str]) -> dict[str
     if numbers.keys() == {_EACH}:
         return dict.fromkeys(names, numbers[_EACH])
     return {proper_name(noun, name, names): each for name, each in numbers.items()}
-
-
-def proper_name(noun: str, name: str, names: list[str]) -> str:
-    """The one of `names` that `name` means, in whatever case it is written."""
-    if name in names:
-        return name
-    in_any_case = [other for other in names if other.lower() == name.lower()]
-    if len(in_any_case) != 1:
-        raise unknown(noun, name, names)
-    return in_any_case[0]

@@ -7,7 +7,7 @@ from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.settings import domain_of
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.experiment.checks import Check, Entries, Table, list_of, number, one_of, some_text
-from ceaco_cli.experiment.claims import proper_name
+from ceaco_cli.problem.reading.options import proper_name
 
 # In the order in which they are drawn when an experiment names none.
 FIGURES = (

@@ -7,7 +7,7 @@ from ceaco_cli.arrays import Ints, Reals
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.figures import FIGURES, FigureRequest
-from ceaco_cli.experiment.imported.results import ImportedVariant
+from ceaco_cli.experiment.imported import ImportedVariant
 
 
 @dataclass(frozen=True)

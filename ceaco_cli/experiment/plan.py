@@ -8,7 +8,7 @@ from typing import Any
 
 from ceaco_cli.errors import InputError, located, log
 from ceaco_cli.experiment.checks import Entries
-from ceaco_cli.experiment.claims import proper_name, resolve_claim
+from ceaco_cli.experiment.claims import resolve_claim
 from ceaco_cli.experiment.figures import resolve_figure
 from ceaco_cli.experiment.files import find_experiment, read_experiment
 from ceaco_cli.experiment.imported.variants import import_variants, imported_files
@@ -34,6 +34,7 @@ from ceaco_cli.experiment.writing import format_as_run
 from ceaco_cli.paths import digest_of_file
 from ceaco_cli.problem.finding import locate_all
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.problem.reading.options import proper_name
 from ceaco_cli.problem.reading.references import reference_file
 from ceaco_cli.problem.values import printable
 

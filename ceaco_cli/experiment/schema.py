@@ -27,7 +27,7 @@ from ceaco_cli.experiment.checks import (
 from ceaco_cli.experiment.claims import Accepted, Claim
 from ceaco_cli.experiment.design import DESIGNS
 from ceaco_cli.experiment.figures import FigureRequest
-from ceaco_cli.experiment.imported.results import COLUMNS
+from ceaco_cli.experiment.imported import COLUMNS
 from ceaco_cli.problem.loading import DISTANCES
 from ceaco_cli.problem.reading.options import KINDS
 

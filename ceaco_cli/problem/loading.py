@@ -131,12 +131,16 @@ def load_all(
         raise unknown("distance", distance, DISTANCES)
     if read_as is not None and read_as not in KINDS:
         raise unknown("kind of input", read_as, KINDS)
-    said = Reading("", read_as, _column_names(columns, read_as), entry, [] if notes is None else notes)
+    chosen = _column_names(columns, read_as)
     is_file = isinstance(source, str | os.PathLike)
     problems = []
     for each in locate_all(os.fspath(source), base) if is_file else [source]:
+        reading = Reading("", read_as, chosen, entry, [] if notes is None else notes)
         with located(each) if is_file else nullcontext():
-            for problem in _read_file(each, said) if is_file else _read_object(each, said):
+            found = _read_file(each, reading) if is_file else _read_object(each, reading)
+            if reading.entry is not None:
+                raise InputError(f"there are no sheets or entries here, so --entry {entry} does not apply")
+            for problem in found:
                 if distance is None and problem is not source:
                     _check_rounding(problem)
                 problems.append(with_route(problem, open, start, end))
@@ -164,19 +168,11 @@ def _column_names(columns: str | Sequence[str | int] | None, read_as: str | None
 
 
 def _read_object(source: Any, reading: Reading) -> list[Problem]:
-    if isinstance(source, Problem) or type(source).__module__.startswith("tsplib95"):
-        if reading.columns:
-            raise InputError("this is an instance already, so it has no columns to choose")
-        problems = [source if isinstance(source, Problem) else _from_tsplib95(source)]
-    else:
-        problems = read_nested(source, reading)
-    _check_entry_taken(reading)
-    return problems
-
-
-def _check_entry_taken(reading: Reading) -> None:
-    if reading.entry is not None:
-        raise InputError(f"there are no sheets or entries here, so --entry {reading.entry} does not apply")
+    if not isinstance(source, Problem) and not type(source).__module__.startswith("tsplib95"):
+        return read_nested(source, reading)
+    if reading.columns:
+        raise InputError("this is an instance already, so it has no columns to choose")
+    return [source if isinstance(source, Problem) else _from_tsplib95(source)]
 
 
 def _from_tsplib95(problem: Any) -> Problem:
@@ -186,12 +182,21 @@ def _from_tsplib95(problem: Any) -> Problem:
     return instance
 
 
-def _read_file(path: Path, said: Reading) -> list[Problem]:
-    file_name = printable(bare_name(path.name) or path.name)
-    reading = Reading(file_name, said.kind, said.columns, said.entry, said.notes)
-    instances = _problems_in(path, reading)
-    _check_entry_taken(reading)
-    return [_named(instance, path, file_name) for instance in instances]
+def _read_file(path: Path, reading: Reading) -> list[Problem]:
+    reading.name = printable(bare_name(path.name) or path.name)
+    content = read_bytes(path)
+    value = unpack(content, path, reading)
+    if isinstance(value, Grid):
+        if (problem := rules.read_grid(value, reading)) is None:
+            raise InputError("found no coordinates, distances or pairs in the sheet")
+        problems = [problem]
+    elif not isinstance(value, str):
+        problems = read_nested(value, reading)
+    elif tsplib.is_tsplib(value):
+        problems = [tsplib.read(value, content, reading)]
+    else:
+        problems = _read_text(value, reading)
+    return [_named(problem, path, reading.name) for problem in problems]
 
 
 def _named(instance: Problem, path: Path, file_name: str) -> Problem:
@@ -227,20 +232,6 @@ def _check_rounding(problem: Problem) -> None:
             "rounding to whole numbers flattens its small distances; give --distance exact to turn the "
             "rounding off, or --distance tsplib to keep it"
         )
-
-
-def _problems_in(path: Path, reading: Reading) -> list[Problem]:
-    content = read_bytes(path)
-    value = unpack(content, path, reading)
-    if isinstance(value, str):
-        return (
-            [tsplib.read(value, content, reading)] if tsplib.is_tsplib(value) else _read_text(value, reading)
-        )
-    if not isinstance(value, Grid):
-        return read_nested(value, reading)
-    if problem := rules.read_grid(value, reading):
-        return [problem]
-    raise InputError("found no coordinates, distances or pairs in the sheet")
 
 
 def _read_text(text: str, reading: Reading) -> list[Problem]:

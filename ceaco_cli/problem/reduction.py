@@ -13,17 +13,15 @@ No distance between real cities changes, so ants see the same heuristic values a
 import itertools
 import math
 from dataclasses import replace
-from typing import Generic, TypeVar
+from typing import Generic
 
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
 from ceaco_cli.problem.missing import penalty_for
-from ceaco_cli.problem.problem import Problem
+from ceaco_cli.problem.problem import AnyProblem
 from ceaco_cli.problem.route import Edge, Route, paths_of
 from ceaco_cli.problem.values import row_blocks
-
-AnyProblem = TypeVar("AnyProblem", bound=Problem)
 
 # The gap is this many times as far as a city's nearest neighbour usually is. Were it nearer, ants would
 # end the route at random; were it much further, they would not follow a trail that leads there.

@@ -30,7 +30,7 @@ from helpers import (
 )
 
 from ceaco_cli.problem.catalogue import Entry
-from ceaco_cli.problem.download import download
+from ceaco_cli.problem.finding import download
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and limits")
 LONG = ("solve", "uniform200", "--trials", 12, "--iterations", 250, "--format", "json")

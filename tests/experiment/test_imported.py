@@ -18,7 +18,7 @@ from scipy import stats
 
 from ceaco_cli import InputError, Instance, run
 from ceaco_cli.experiment.claims import Claim
-from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
+from ceaco_cli.experiment.imported import ImportedResult, ImportedVariant
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.formats import FORMATS

@@ -10,7 +10,7 @@ import pytest
 from helpers import INPUTS, cli, write
 
 from ceaco_cli import load
-from ceaco_cli.problem import catalogue, download
+from ceaco_cli.problem import catalogue, finding
 
 CONTENT = (INPUTS / "clean.tsp").read_bytes()
 ENTRY = catalogue.Entry("nine9", "tsplib", "tsp", 9, "EUC_2D", 2882, hashlib.sha256(CONTENT).hexdigest(), "")
@@ -38,7 +38,7 @@ def mirror(monkeypatch, tmp_path):
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.setattr(catalogue, "entries", lambda: (ENTRY,))
     monkeypatch.setattr(catalogue, "_index", catalogue._index.__wrapped__)
-    monkeypatch.setattr(download, "STALL_SECONDS", 1)
+    monkeypatch.setattr(finding, "STALL_SECONDS", 1)
     monkeypatch.setenv("CEACO_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
@@ -80,7 +80,7 @@ def test_a_bad_download_leaves_nothing_and_the_next_address_is_tried(mirror, fau
 
 def test_every_instance_has_two_hosts():
     for entry in catalogue.entries():
-        assert len({urlsplit(address).hostname for address in download.addresses(entry)}) == 2
+        assert len({urlsplit(address).hostname for address in finding.addresses(entry)}) == 2
 
 
 def test_offline_says_which_file_to_put_where(mirror, monkeypatch):

@@ -18,7 +18,7 @@ import ceaco_cli
 from benchmarks.error_rates import Simulation
 from ceaco_cli import InputError
 from ceaco_cli.experiment.claims import Claim
-from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
+from ceaco_cli.experiment.imported import ImportedResult, ImportedVariant
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.public import gather
 from ceaco_cli.report.tables.overall import overall_table

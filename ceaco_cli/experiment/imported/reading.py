@@ -18,15 +18,13 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.experiment.imported.results import COLUMNS, ImportedResult
+from ceaco_cli.experiment.imported import COLUMNS, ImportedResult
 from ceaco_cli.problem.limits import MAX_MAGNITUDE
-from ceaco_cli.problem.reading.cells import is_number, last_place
 from ceaco_cli.problem.reading.containers import unpack
 from ceaco_cli.problem.reading.decoding import read_bytes
-from ceaco_cli.problem.reading.grid import Grid, grid_of_text
+from ceaco_cli.problem.reading.grid import Grid, grid_of_text, last_place
 from ceaco_cli.problem.reading.options import Reading
-from ceaco_cli.problem.reading.table import MOST_ROWS_ABOVE, Table, titled
-from ceaco_cli.problem.reading.titles import plain_word
+from ceaco_cli.problem.reading.table import MOST_ROWS_ABOVE, Table, plain_word, titled
 
 _BY_TITLE = {title: column for column, titles in COLUMNS.items() for title in titles.split()}
 _OF_A_TRIAL = ("length", "seconds")
@@ -296,11 +294,7 @@ def folded(text: str) -> str:
 
 def _may_mean(text: str, value: Any) -> bool:
     """Whether this is the number with a decimal comma. The grid takes 0,125 for 125 until it knows better."""
-    return (
-        is_number(text)
-        and re.fullmatch(r"\d+,\d+", text) is not None
-        and float(text.replace(",", ".")) == value
-    )
+    return re.fullmatch(r"\d+,\d+", text) is not None and float(text.replace(",", ".")) == value
 
 
 def _of_lengths(lengths: list[float], seconds: list[float | None], precision: float) -> ImportedResult:

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ceaco_cli.errors import InputError, located, log
 from ceaco_cli.experiment.checks import Entries
+from ceaco_cli.experiment.imported import ImportedVariant
 from ceaco_cli.experiment.imported.reading import ResultsFile, Rows, folded
-from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.experiment.schema import VariantEntry
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.finding import matching_name
-from ceaco_cli.problem.reading.cells import is_number
+from ceaco_cli.problem.reading.grid import is_number
 from ceaco_cli.problem.values import printable
 
 

@@ -1,7 +1,9 @@
-"""The grid of typed cells that every container of a table gives, and how delimited text becomes one."""
+"""Typed cells, the grid of them that every container of a table gives, and how delimited text becomes one."""
 
 import csv
+import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,8 +16,10 @@ from numpy.typing import NDArray
 from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.limits import MAX_MAGNITUDE
-from ceaco_cli.problem.reading import cells as cell
-from ceaco_cli.problem.reading.cells import ABSENT, EMPTY, MARKED, NO_VALUE, NUMBER, POINT, TEXT
+
+# The types of cells. ABSENT lies beyond the end of its row, POINT is "61.88, 6.95", NO_VALUE is "NA" or
+# "inf", and MARKED is a number such as "1,5" or "3 000", whose value depends on the table's decimal mark.
+ABSENT, EMPTY, TEXT, POINT, NO_VALUE, NUMBER, MARKED = range(7)
 
 Mask = Any  # an array of booleans, whose reductions NumPy's types cannot tell from one boolean
 Line = tuple[int, Sequence[str]]  # a line's number and its fields
@@ -24,6 +28,95 @@ Line = tuple[int, Sequence[str]]  # a line's number and its fields
 _DELIMITERS = "\t;| ,，"
 _STRONGER_DELIMITER = re.compile(r"\d[\t;|]\s*[-+]?\d")
 _MOST_PADDING = 50_000_000  # cells
+
+
+def _spelling(decimal: str, groups: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+|[1-9]\d?(?:[{groups}]\d\d)+[{groups}]\d{{3}}"
+    return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eEdD][+-]?\d+)?")
+
+
+_SPELLINGS = {".": _spelling(".", ", '’"), ",": _spelling(",", ". '’")}  # by decimal mark
+_TO_PYTHON = {".": str.maketrans("dD", "ee", ", '’"), ",": str.maketrans("dD,", "ee.", ". '’")}
+_NO_VALUE = {
+    **dict.fromkeys(("inf", "+inf", "infinity", "∞", "1.#inf"), math.inf),
+    **dict.fromkeys(("na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "--", "–", "—", "x"), math.nan),
+}
+_NOTHING = re.compile(r"[-:=+ ]{3,}|EOF|")  # also the rule under the header of a printed table
+_DECIMAL = r"([+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)"
+_AND_DECIMAL = rf"(?:[,;] ?| ){_DECIMAL}"
+_POINT = re.compile(rf"(?:POINT ?Z? ?)?[(\[]? ?{_DECIMAL}{_AND_DECIMAL}(?:(?:{_AND_DECIMAL})? ?[)\]])?")
+
+
+def _plain_value(cell: Any) -> float:
+    """The value of a number, or of text that spells one as Python does. Otherwise NaN."""
+    if isinstance(cell, float):
+        return cell
+    text = str(cell)  # so 0.1 in single precision is 0.1
+    try:
+        return math.nan if "_" in text else float(text)
+    except ValueError:
+        return math.nan
+
+
+def _typed(cell: Any) -> tuple[int, float]:
+    """The type and the value of a cell that is no plain, finite number."""
+    text = str(cell).strip()
+    if text.lower() in _NO_VALUE:
+        return NO_VALUE, _NO_VALUE[text.lower()]
+    if text[:1].isalpha() and not text.startswith(("POINT", "EOF")):  # quick for a million names
+        return TEXT, math.nan
+    if _NOTHING.fullmatch(text):
+        return EMPTY, math.nan
+    for mark, spelling in _SPELLINGS.items():
+        if spelling.fullmatch(text):
+            return MARKED, _value_with(mark, text)
+    return POINT if _POINT.fullmatch(text) else TEXT, math.nan
+
+
+def _value_with(mark: str, text: str) -> float:
+    """The value of a number that has this decimal mark."""
+    return float(text.translate(_TO_PYTHON[mark]))
+
+
+def text_of(cell: Any) -> str:
+    """A cell as a label. Equal labels are equal strings."""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else str(cell).removesuffix(".0")
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell).strip())
+
+
+def is_number(text: str) -> bool:
+    return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
+
+
+def whole_number(text: str) -> int | None:
+    """The value of a label such as 7, 7.0 or 7.000e+00."""
+    value = _plain_value(text.replace(",", "."))
+    return int(value) if abs(value) <= MAX_MAGNITUDE and value % 1 == 0 else None
+
+
+def split_point(text: str) -> list[float] | None:
+    """The numbers of a cell such as "61.88, 6.95", "POINT (6.95 61.88)" or "(1, 2, 3)"."""
+    point = _POINT.fullmatch(text)
+    return [float(part) for part in point.groups() if part] if point and not is_number(text) else None
+
+
+def last_place(text: str, value: float) -> float:
+    """The worth of the last digit of a number that was read from this text: 0.01 for 200.40 or 200,40."""
+    mantissa, *_ = re.split("[eEdD]", text)
+    digits = int(re.sub(r"\D", "", mantissa))
+    return 10.0 ** round(math.log10(abs(value)) - math.log10(digits)) if value else 0.0
+
+
+def is_counting(labels: Sequence[str]) -> bool:
+    """Whether these are 0, 1, 2 … or 1, 2, 3 …"""
+    return any(all(whole_number(label) == i for i, label in enumerate(labels, first)) for first in (0, 1))
+
+
+def ids_or_names(labels: list[str]) -> tuple[list[int] | None, list[str] | None]:
+    """Labels are ids if they are different whole numbers, and otherwise names."""
+    ids = [number for label in labels if (number := whole_number(label)) is not None]
+    return (ids or None, None) if len(set(ids)) == len(labels) else (None, labels)
 
 
 @dataclass(frozen=True)
@@ -41,11 +134,11 @@ class Grid:
         """The cells of all rows, one after the other."""
         widths = np.fromiter(map(len, rows), np.intp, len(rows))
         cells = np.fromiter(chain.from_iterable(rows), object, widths.sum())
-        values = np.fromiter(map(cell.plain_value, cells), np.float64, len(cells))
+        values = np.fromiter(map(_plain_value, cells), np.float64, len(cells))
         types = np.full(len(cells), NUMBER, np.uint8)
         others = np.flatnonzero(~np.isfinite(values))
         texts = list(map(str, cells[others]))
-        known = {text: cell.typed(text) for text in set(texts)}
+        known = {text: _typed(text) for text in set(texts)}
         types[others] = [known[text][0] for text in texts]
         values[others] = [known[text][1] for text in texts]
         return cls(cells, types, values, np.repeat(np.array(lines, np.int32), widths), " ")
@@ -139,7 +232,7 @@ class Grid:
         return found
 
     def texts(self) -> list[str]:
-        return list(map(cell.text_of, self.cells.ravel().tolist()))
+        return list(map(text_of, self.cells.ravel().tolist()))
 
     def error(self, message: str) -> InputError:
         """An error at the first of these cells."""
@@ -166,13 +259,13 @@ class Grid:
 
     def _with_one_mark(self) -> Reals:
         texts = [text.strip() for text in self.cells]
-        marks = list(cell.SPELLINGS)
+        marks = list(_SPELLINGS)
         is_plain = (self.types == NUMBER).all()
         doubtful = None
         for place, text in enumerate(texts):
             if "," in text or "." in text:
                 doubtful = place if doubtful is None else doubtful
-                marks = [mark for mark in marks if cell.SPELLINGS[mark].fullmatch(text)]
+                marks = [mark for mark in marks if _SPELLINGS[mark].fullmatch(text)]
                 if not marks:
                     raise self[place:].error(f"{text!r} has another decimal mark than the numbers before")
                 if is_plain and marks == ["."]:
@@ -182,7 +275,7 @@ class Grid:
                 f"the mark in {texts[doubtful]!r} could set off decimals or thousands; save the file without "
                 "thousands separators, with a decimal point and commas or spaces between the columns"
             )
-        return np.array([cell.value_with(marks[0], text) for text in texts])
+        return np.array([_value_with(marks[0], text) for text in texts])
 
     def ids(self) -> list[int]:
         """The cells of one row or column as ids: whole, and each there once."""
@@ -247,7 +340,7 @@ def _rows_with_data(head: str, delimiter: str) -> tuple[int, int, bool]:
     has_tabs = "\t" in head
     for _, row in islice(_rows(head, delimiter), 200) if delimiter in head else ():
         fields = [field.strip() for field in row[:50]]
-        numbers = [column for column, field in enumerate(fields) if cell.is_number(field)]
+        numbers = [column for column, field in enumerate(fields) if is_number(field)]
         others = [field for column, field in enumerate(fields) if column not in numbers]
         if delimiter == " ":  # neither "Gate 1 2,5,6" nor "1, 2" is a list of numbers between spaces
             has_comma = any("," in field for field in others if field[:1] != "[")  # R prints [1,]
@@ -256,7 +349,7 @@ def _rows_with_data(head: str, delimiter: str) -> tuple[int, int, bool]:
             strong += is_sound and len(numbers) > max(1, len(others) if has_tabs else 0)
         else:
             is_sound = not any(map(_STRONGER_DELIMITER.search, others))
-            has_point = len(fields) > 1 and any(map(cell.split_point, others))
+            has_point = len(fields) > 1 and any(map(split_point, others))
             strong += is_sound and (len(numbers) > 1 or max(numbers, default=0) > 1 or has_point)
         weak += is_sound and len(fields) > 1 and bool(numbers)
     return strong, 0 if strong else weak, delimiter in head and (delimiter != " " or weak > 0)

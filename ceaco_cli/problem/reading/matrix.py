@@ -14,11 +14,18 @@ from ceaco_cli.errors import InputError
 from ceaco_cli.problem.limits import check_city_count
 from ceaco_cli.problem.missing import marks_no_edge
 from ceaco_cli.problem.problem import Problem, from_weights
-from ceaco_cli.problem.reading.cells import ABSENT, EMPTY, NO_VALUE, TEXT, ids_or_names, is_counting
-from ceaco_cli.problem.reading.grid import Grid, Mask
+from ceaco_cli.problem.reading.grid import (
+    ABSENT,
+    EMPTY,
+    NO_VALUE,
+    TEXT,
+    Grid,
+    Mask,
+    ids_or_names,
+    is_counting,
+)
 from ceaco_cli.problem.reading.options import Reading
-from ceaco_cli.problem.reading.table import MOST_ROWS_ABOVE
-from ceaco_cli.problem.reading.titles import check_no_totals, names_axes, names_ends, roles_of
+from ceaco_cli.problem.reading.table import MOST_ROWS_ABOVE, check_no_totals, names_axes, names_ends, roles_of
 
 _SPREADSHEET_ERROR = re.compile(r"#\S+|Err:\d+")
 

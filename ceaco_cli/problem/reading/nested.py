@@ -14,19 +14,18 @@ from ceaco_cli.problem.limits import check_instance_count
 from ceaco_cli.problem.problem import Problem
 from ceaco_cli.problem.reading import sets
 from ceaco_cli.problem.reading.arrays import read_array
-from ceaco_cli.problem.reading.cells import ids_or_names, is_counting, is_number, text_of
-from ceaco_cli.problem.reading.grid import Grid
+from ceaco_cli.problem.reading.grid import Grid, ids_or_names, is_counting, is_number, text_of
 from ceaco_cli.problem.reading.matrix import matrix_instance
 from ceaco_cli.problem.reading.options import (
     MATRIX_KINDS,
     Reading,
     ambiguous,
     columns_option,
-    entry_named,
     entry_option,
+    proper_name,
 )
 from ceaco_cli.problem.reading.rules import read_grid
-from ceaco_cli.problem.reading.titles import names_axes, names_ends, roles_of
+from ceaco_cli.problem.reading.table import names_axes, names_ends, roles_of
 from ceaco_cli.problem.values import as_names, as_reals
 
 # Distances are preferred to times, those to edges, and edges to points. Any other key comes last.
@@ -280,7 +279,7 @@ def named_by_user(mapping: Mapping[Any, Any], name: str) -> tuple[Mapping[Any, A
     outer, dot, inner = name.partition(".")
     if name not in keys and dot and isinstance(mapping.get(outer), Mapping):
         return named_by_user(mapping[outer], inner)
-    return mapping, keys[entry_named(name, keys, "entry")]
+    return mapping, keys[proper_name("entry", name, keys)]
 
 
 def only_table(mapping: Mapping[Any, Any], path: str, reading: Reading) -> Any:

@@ -38,11 +38,6 @@ class Reading:
         entry, self.entry = self.entry, None
         return entry
 
-    def refuse_unless_chosen(self, objection: str) -> None:
-        """Refuse columns that would give another problem, unless the user has chosen them."""
-        if not self.columns:
-            raise InputError(objection)
-
     def note(self, message: str) -> None:
         """Record how something was read that has only one plausible reading."""
         if message not in self.notes:
@@ -76,9 +71,9 @@ def entry_option(name: str) -> str:
     return f"--entry {shlex.quote(name)}"
 
 
-def entry_named(name: str, names: Collection[str], what: str) -> str:
+def proper_name(noun: str, name: str, names: Collection[str]) -> str:
     """The one of these names that the user means. Its letter case may differ if that leaves no doubt."""
     matches = [name] if name in names else [each for each in names if each.casefold() == name.casefold()]
     if len(matches) != 1:
-        raise unknown(what, name, list(names)[:30])
+        raise unknown(noun, name, names, f"valid: {', '.join(list(names)[:30])}{', …' * (len(names) > 30)}")
     return matches[0]

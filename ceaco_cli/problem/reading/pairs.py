@@ -6,12 +6,10 @@ from ceaco_cli.arrays import Ints, Reals
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.limits import MAX_MATRIX_CITIES, check_city_count
 from ceaco_cli.problem.problem import Problem, from_weights
-from ceaco_cli.problem.reading.cells import ABSENT, NO_VALUE, ids_or_names
-from ceaco_cli.problem.reading.grid import Grid
+from ceaco_cli.problem.reading.grid import ABSENT, NO_VALUE, Grid, ids_or_names
 from ceaco_cli.problem.reading.matrix import check_zeros, mark_missing_edges
 from ceaco_cli.problem.reading.options import Reading, ambiguous, columns_option
-from ceaco_cli.problem.reading.table import Table
-from ceaco_cli.problem.reading.titles import names_distance, names_ends, plain_word, roles_of, words_of
+from ceaco_cli.problem.reading.table import Table, names_distance, names_ends, plain_word, roles_of, words_of
 from ceaco_cli.problem.reading.units import check_one_unit
 
 _REVERSE = {"reverse", "rev", "back", "backward", "return"}

@@ -12,12 +12,11 @@ from ceaco_cli.errors import InputError
 from ceaco_cli.problem.limits import check_city_count
 from ceaco_cli.problem.problem import Problem
 from ceaco_cli.problem.reading import units
-from ceaco_cli.problem.reading.cells import POINT, TEXT, split_point
-from ceaco_cli.problem.reading.grid import Grid
+from ceaco_cli.problem.reading.grid import POINT, TEXT, Grid, split_point
 from ceaco_cli.problem.reading.options import GLOBE_AXES, Reading, ambiguous, columns_option
-from ceaco_cli.problem.reading.table import Table
-from ceaco_cli.problem.reading.titles import (
+from ceaco_cli.problem.reading.table import (
     AXES,
+    Table,
     check_no_totals,
     globe_axes_within,
     is_placeholder,
@@ -41,6 +40,7 @@ def has_axes(header: list[str]) -> bool:
 
 def read(table: Table, reading: Reading) -> Problem | None:
     """The cities in the columns that the titles name, or else in the only ones that could hold them."""
+    units.check_no_minutes(table.header)
     if has_axes(table.header):
         return from_columns(table, _titled_axes(table, reading), reading)
     if not reading.kind and set(roles_of(table.header)) & (AXES - {"z"}):
@@ -48,7 +48,6 @@ def read(table: Table, reading: Reading) -> Problem | None:
             "the header must name x and y, or latitude and longitude; or say which columns they are with "
             "--columns A,B"
         )
-    units.check_no_minutes(table.header, reading)
     body = table.body
     numbers = np.flatnonzero(2 * body.numeric.sum(axis=0) > len(body)).tolist()
     if points := np.flatnonzero(2 * (body.types == POINT).sum(axis=0) > len(body)).tolist():
@@ -72,7 +71,6 @@ def read(table: Table, reading: Reading) -> Problem | None:
 def from_columns(table: Table, axes: list[int], reading: Reading, ids: int | None = None) -> Problem:
     """`axes` hold the coordinates, or are one column of points. `ids` is a column that no title names."""
     check_city_count(len(table.body))
-    units.check_no_minutes(table.header, reading)
     points = _coordinates(table.body[:, axes])
     check_no_totals(table.body[-1])
     titles = [table.header[column] for column in axes]
@@ -138,7 +136,6 @@ def _globe_columns(header: list[str]) -> list[int]:
 
 
 def _titled_axes(table: Table, reading: Reading) -> list[int]:
-    units.check_no_minutes(table.header, reading)
     roles = roles_of(table.header)
     if any(roles.count(axis) > 1 for axis in AXES):
         raise InputError("the header names an axis twice; choose the columns by number, as in --columns 2,3")

@@ -13,15 +13,14 @@ import numpy as np
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.finding import locate_all, matching_name
 from ceaco_cli.problem.limits import MAX_MAGNITUDE
-from ceaco_cli.problem.reading.cells import NO_VALUE, TEXT, is_counting, last_place
+from ceaco_cli.problem.problem import AnyProblem
 from ceaco_cli.problem.reading.containers import unpack
 from ceaco_cli.problem.reading.decoding import read_bytes
-from ceaco_cli.problem.reading.grid import Grid, grid_of_text
+from ceaco_cli.problem.reading.grid import NO_VALUE, TEXT, Grid, grid_of_text, is_counting, last_place
 from ceaco_cli.problem.reading.nested import is_sequence, named_by_user
 from ceaco_cli.problem.reading.options import Reading
-from ceaco_cli.problem.reading.table import Table, titled
-from ceaco_cli.problem.reading.titles import names_distance, roles_of, words_of
-from ceaco_cli.problem.reading.tours import AnyProblem, read_tour, tour_from
+from ceaco_cli.problem.reading.table import Table, names_distance, roles_of, titled, words_of
+from ceaco_cli.problem.reading.tours import read_tour, tour_from
 from ceaco_cli.problem.reading.tsplib import is_tsplib
 from ceaco_cli.problem.values import QuotedLength, has_fraction
 

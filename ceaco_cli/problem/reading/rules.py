@@ -6,12 +6,18 @@ from ceaco_cli.errors import InputError
 from ceaco_cli.problem import limits
 from ceaco_cli.problem.problem import Problem
 from ceaco_cli.problem.reading import matrix, pairs, points, sets, units
-from ceaco_cli.problem.reading.cells import is_counting
 from ceaco_cli.problem.reading.decoding import head_of
-from ceaco_cli.problem.reading.grid import Grid, grid_of_text
+from ceaco_cli.problem.reading.grid import Grid, grid_of_text, is_counting
 from ceaco_cli.problem.reading.options import COORDINATE_KINDS, MATRIX_KINDS, PAIR_KINDS, Reading
-from ceaco_cli.problem.reading.table import MOST_ROWS_ABOVE, Table, titled, untitled
-from ceaco_cli.problem.reading.titles import names_axes, names_ends, roles_of
+from ceaco_cli.problem.reading.table import (
+    MOST_ROWS_ABOVE,
+    Table,
+    names_axes,
+    names_ends,
+    roles_of,
+    titled,
+    untitled,
+)
 
 
 def read_grid(grid: Grid, reading: Reading) -> Problem | None:

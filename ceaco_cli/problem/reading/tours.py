@@ -7,24 +7,21 @@ from dataclasses import replace
 from functools import partial
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ceaco_cli.arrays import Cities
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.problem.limits import MAX_MATRIX_CITIES
-from ceaco_cli.problem.problem import Problem, check_passable, city_label
-from ceaco_cli.problem.reading.cells import is_number, whole_number
+from ceaco_cli.problem.problem import AnyProblem, Problem, check_passable, city_label
 from ceaco_cli.problem.reading.decoding import read_text
-from ceaco_cli.problem.reading.grid import Grid, cells_of, grid_of_text
+from ceaco_cli.problem.reading.grid import Grid, cells_of, grid_of_text, is_number, whole_number
 from ceaco_cli.problem.reading.table import titled
 from ceaco_cli.problem.reading.tsplib import is_tsplib, split_document
 from ceaco_cli.problem.route import Route
 from ceaco_cli.problem.values import validate_tour
 from ceaco_cli.problem.writing import LEG_COLUMN
-
-AnyProblem = TypeVar("AnyProblem", bound=Problem)
 
 
 def read_tour(path: Path, instance: Problem) -> Cities:

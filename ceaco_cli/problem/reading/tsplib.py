@@ -14,9 +14,8 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError, unknown
 from ceaco_cli.problem.limits import check_city_count, check_line_count
 from ceaco_cli.problem.problem import Problem, from_weights
-from ceaco_cli.problem.reading.cells import is_number, whole_number
 from ceaco_cli.problem.reading.decoding import head_of
-from ceaco_cli.problem.reading.grid import Line, cells_of
+from ceaco_cli.problem.reading.grid import Line, cells_of, is_number, whole_number
 from ceaco_cli.problem.reading.matrix import mark_missing_edges, mirror_triangle
 from ceaco_cli.problem.reading.options import Reading
 from ceaco_cli.problem.route import Route, edge_key

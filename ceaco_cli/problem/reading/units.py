@@ -9,8 +9,7 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.reading.grid import Grid
 from ceaco_cli.problem.reading.options import Reading
-from ceaco_cli.problem.reading.table import Table
-from ceaco_cli.problem.reading.titles import globe_axes_within, plain_word, words_of
+from ceaco_cli.problem.reading.table import Table, globe_axes_within, plain_word, words_of
 
 _REMEDY = "write latitude and longitude as decimal degrees, negative to the south and the west"
 _SPELLINGS = ("mm", "cm", "m metre metres meter meters", "ft feet", "mi mile miles")
@@ -34,8 +33,8 @@ def check_one_unit(table: Table, columns: list[int], reading: Reading) -> None:
             cells = set(map(str.lower, table.body[:, column].texts())) & _LENGTH_UNITS.keys()
             if len(in_column := {_LENGTH_UNITS[cell] for cell in cells}) > 1:
                 units |= in_column
-    if len(units) > 1:
-        reading.refuse_unless_chosen(f"the units differ ({', '.join(sorted(units))}); convert them to one")
+    if len(units) > 1 and not reading.columns:
+        raise InputError(f"the units differ ({', '.join(sorted(units))}); convert them to one")
 
 
 def kinds_of_degrees(points: Reals, is_titled: bool = False) -> list[str]:
@@ -60,7 +59,7 @@ def kinds_of_degrees(points: Reals, is_titled: bool = False) -> list[str]:
     ]
 
 
-def check_no_minutes(header: list[str], reading: Reading) -> None:
+def check_no_minutes(header: list[str]) -> None:
     """Refuse degrees whose minutes have columns of their own."""
     words = [set(words_of(title)) for title in header]
     if any("max" in each for each in words):  # so lat_min is a minimum
@@ -73,7 +72,7 @@ def check_no_minutes(header: list[str], reading: Reading) -> None:
 
     minutes = [title for c, title in enumerate(header) if words[c] & _MINUTES and follows_degrees(c)]
     if len(minutes) > 1:
-        reading.refuse_unless_chosen(f"{minutes[0]!r} and {minutes[1]!r} hold minutes of arc; {_REMEDY}")
+        raise InputError(f"{minutes[0]!r} and {minutes[1]!r} hold minutes of arc; {_REMEDY}")
 
 
 def check_plain_angles(row: Grid) -> None:
@@ -103,8 +102,8 @@ def hemisphere_columns(table: Table, axes: list[int]) -> dict[str, int]:
 def signed_degrees(angles: Reals, title: str, hemispheres: Sequence[str], reading: Reading) -> Reals:
     """One axis in decimal degrees, given its title and, if there are any, the letters of its hemispheres."""
     words = set(words_of(title))
-    if words & {"gon", "grads", "arcmin", "arcsec", "dms", "ddmm", "ddmmss"}:
-        reading.refuse_unless_chosen(f"{title!r} is in another unit; {_REMEDY}")
+    if words & {"gon", "grads", "arcmin", "arcsec", "dms", "ddmm", "ddmmss"} and not reading.columns:
+        raise InputError(f"{title!r} is in another unit; {_REMEDY}")
     if words & {"rad", "radian", "radians"}:
         reading.note("radians are converted to degrees")
         angles = np.degrees(angles)

@@ -10,10 +10,9 @@ from typing import Any
 
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem import limits
-from ceaco_cli.problem.reading.cells import text_of
 from ceaco_cli.problem.reading.decoding import with_plain_characters
-from ceaco_cli.problem.reading.grid import Grid, grid_of_text
-from ceaco_cli.problem.reading.options import ambiguous, entry_named
+from ceaco_cli.problem.reading.grid import Grid, grid_of_text, text_of
+from ceaco_cli.problem.reading.options import ambiguous, proper_name
 
 _FEWEST_NUMBERS = 3  # in a sheet that holds more than notes
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
@@ -61,7 +60,7 @@ def _open(content: bytes, formulas: bool) -> Any:
 def _choose(workbook: Any, entry: str | None, option: Callable[[str], str]) -> Any:
     sheets = {sheet.title: sheet for sheet in workbook.worksheets}
     if entry is not None:
-        return sheets[entry_named(entry, sheets, "sheet")]
+        return sheets[proper_name("sheet", entry, sheets)]
     # Add-ins keep their settings in sheets that no menu of Excel shows.
     sheets = {title: sheet for title, sheet in sheets.items() if sheet.sheet_state != "veryHidden"}
     if len(sheets) == 1:

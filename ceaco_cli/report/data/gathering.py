@@ -7,10 +7,10 @@ from typing import Any
 
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.outcome import Outcome
-from ceaco_cli.experiment.imported.results import ImportedVariant
+from ceaco_cli.experiment.imported import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
 from ceaco_cli.experiment.store import Outcomes
-from ceaco_cli.problem.reading.cells import last_place
+from ceaco_cli.problem.reading.grid import last_place
 from ceaco_cli.problem.values import QuotedLength, has_fraction
 from ceaco_cli.report.data import published
 from ceaco_cli.report.data.summary import Import, Run, Section, TrialSummary, error_pct, is_shorter

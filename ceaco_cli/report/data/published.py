@@ -6,8 +6,8 @@ from functools import cache
 
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PAPER_ALGORITHMS, configure
+from ceaco_cli.experiment.imported import ImportedVariant
 from ceaco_cli.experiment.imported.reading import ResultsFile
-from ceaco_cli.experiment.imported.results import ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Manifest, VariantFacts
 from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.paths import CONFIGS

@@ -12,7 +12,7 @@ import numpy as np
 
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.experiment.figures import FigureRequest
-from ceaco_cli.experiment.imported.results import ImportedResult, ImportedVariant
+from ceaco_cli.experiment.imported import ImportedResult, ImportedVariant
 from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, VariantFacts
 
 SAME_LENGTH = 1e-12  # the share by which sums of the same fractions may differ
