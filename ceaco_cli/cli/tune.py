@@ -82,7 +82,7 @@ def tune(
         raise InputError('tune needs Optuna: install ceaco with its extra, as in `pip install ".[tune]"`')
     from ceaco_cli.cli.execute import cores, execute, protect_inputs, resumable, run_trials
     from ceaco_cli.experiment.plan import plan_definition
-    from ceaco_cli.experiment.tuning.tuner import Tuner
+    from ceaco_cli.experiment.tuning import Tuner
     from ceaco_cli.experiment.writing import format_experiment
     from ceaco_cli.files import write_file
 

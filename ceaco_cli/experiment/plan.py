@@ -32,7 +32,7 @@ from ceaco_cli.experiment.trial import Trial, first_trials, key_of
 from ceaco_cli.experiment.variants import Variant, build_variants, no_effect, variant_entries
 from ceaco_cli.experiment.writing import format_as_run
 from ceaco_cli.paths import digest_of_file
-from ceaco_cli.problem.finding import locate_all
+from ceaco_cli.problem.finding import locate_all, user_path
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.reading.options import proper_name
 from ceaco_cli.problem.reading.references import reference_file
@@ -266,7 +266,7 @@ def _section(
     settings: Experiment,
     instances: list[Instance],
     variants: list[Variant],
-    files: list[tuple[Entries, Path]],
+    files: list[tuple[VariantEntry, Path]],
     base: Path,
 ) -> Plan:
     """The plan of an experiment that includes no others. `files` are those of its imported variants."""
@@ -318,11 +318,8 @@ def _section(
     )
     instance_files = [(entry.file, base) for entry in settings.instances if isinstance(entry.file, str)]
     other_files = [path for _, path in files]
-    other_files += [
-        base / Path(each.initial_tour).expanduser()
-        for each in settings.instances
-        if isinstance(each.initial_tour, str)
-    ]
+    tours = [entry.initial_tour for entry in settings.instances]
+    other_files += [user_path(tour, base) for tour in tours if isinstance(tour, str)]
     other_files += dict.fromkeys(path for variant in variants for path in variant.solver.source_paths())
     other_files += filter(None, (reference_file(entry.reference, base) for entry in settings.instances))
     return Plan(

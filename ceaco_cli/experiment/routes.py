@@ -40,9 +40,8 @@ def route_recipe(instance: Instance) -> dict[str, Any]:
     if instance.route.start is not None:
         recipe["start"] = instance.route.start
     if instance.initial_tour is not None:
-        recipe["initial_tour"] = hashlib.sha256(instance.initial_tour.astype("<u4").tobytes()).hexdigest()[
-            :32
-        ]
+        stops = instance.initial_tour.astype("<u4").tobytes()
+        recipe["initial_tour"] = hashlib.sha256(stops).hexdigest()[:32]
     return recipe
 
 

@@ -39,9 +39,14 @@ def matching_name(name: str) -> str:
     return bare_name(path.rpartition("/")[2]).casefold()
 
 
+def user_path(path: str | os.PathLike[str], base: Path) -> Path:
+    """A path as the user wrote it, which starts in `base` or in a home folder."""
+    return base / os.path.expanduser(path)  # noqa: PTH111 (leaves "~draft.csv" alone instead of raising)
+
+
 def locate(reference: str, base: Path = Path()) -> Path:
-    """The file that a path or a name stands for. A TSPLIB name is downloaded if need be."""
-    path = base / os.path.expanduser(reference)  # noqa: PTH111 (leaves "~nobody" alone instead of raising)
+    """The file that a path or a name stands for."""
+    path = user_path(reference, base)
     if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (false for impossible names, too)
         return path
     if "\\" in reference and os.sep != "\\":  # a path written on Windows
@@ -86,12 +91,12 @@ def _files_under(roots: list[Path]) -> Iterator[Path]:
 
 def locate_all(reference: str, base: Path = Path()) -> list[Path]:
     """The files of a folder or a glob, in the order of their names; or the one file of a path or a name."""
-    expanded = os.path.expanduser(reference)  # noqa: PTH111 (as in `locate`)
-    path = base / expanded
+    path = user_path(reference, base)
     if reference and os.path.isdir(path) and not _names_an_instance(reference):  # noqa: PTH112
         files = _in_folder(path)
     elif re.search(r"[*?]|\[.+\]", reference) and not os.path.exists(path):  # noqa: PTH110
-        matches = glob.glob(expanded, root_dir=base, recursive=True)  # noqa: PTH207 (may be absolute)
+        pattern = str(user_path(reference, Path()))
+        matches = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207 (may be absolute)
         files = _instance_files([base / match for match in matches])
     else:
         return [locate(reference, base)]

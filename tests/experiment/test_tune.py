@@ -17,8 +17,8 @@ from ceaco_cli.core.parameters import PARAMETERS
 from ceaco_cli.core.seeds import CommonSeed
 from ceaco_cli.experiment.instances import digest_of_cities
 from ceaco_cli.experiment.plan import plan_definition
+from ceaco_cli.experiment.tuning import keys_without_effect
 from ceaco_cli.experiment.tuning.study import BUILT_IN_RANGES
-from ceaco_cli.experiment.tuning.tuner import keys_without_effect
 
 pytest.importorskip("optuna")
 
@@ -104,7 +104,7 @@ def test_the_defaults_stay_if_nothing_beats_them():
     [
         ("experiment.running.runner.Runner._finish", 25, " of 8 trials of this round are stored"),
         ("experiment.tuning.study.Study.propose", 10, "Tuning is unfinished"),
-        ("experiment.tuning.tuner.Tuner.comparison", 1, "Tuning is unfinished"),
+        ("experiment.tuning.Tuner.comparison", 1, "Tuning is unfinished"),
         ("report.public.Report.render", 1, "trials are stored"),
     ],
 )

@@ -7,37 +7,32 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ceaco_cli.errors import InputError, located, log
-from ceaco_cli.experiment.checks import Entries
 from ceaco_cli.experiment.imported import ImportedVariant
 from ceaco_cli.experiment.imported.reading import ResultsFile, Rows, folded
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.experiment.schema import VariantEntry
 from ceaco_cli.problem import catalogue
-from ceaco_cli.problem.finding import matching_name
+from ceaco_cli.problem.finding import matching_name, user_path
 from ceaco_cli.problem.reading.grid import is_number
 from ceaco_cli.problem.values import printable
 
 
-def imported_files(variants: list[VariantEntry], folder: Path) -> list[tuple[Entries, Path]]:
-    """Each imported variant's keys and its file."""
-    return [
-        (each.entries(), folder / Path(each.imported.replace("\\", "/")).expanduser())
-        for each in variants
-        if each.imported
-    ]
+def imported_files(variants: list[VariantEntry], folder: Path) -> list[tuple[VariantEntry, Path]]:
+    """Each imported variant and its file."""
+    return [(each, user_path(each.imported.replace("\\", "/"), folder)) for each in variants if each.imported]
 
 
 def import_variants(
-    files: list[tuple[Entries, Path]], instances: list[InstanceFacts], taken_names: list[str]
+    files: list[tuple[VariantEntry, Path]], instances: list[InstanceFacts], taken_names: list[str]
 ) -> list[ImportedVariant]:
     chosen: dict[str, tuple[Path, ResultsFile, Rows]] = {}
     taken_lines: dict[Path, set[int]] = defaultdict(set)
     for entry, path in files:
-        name = printable(entry.get("name", path.stem))
+        name = printable(entry.name or path.stem)
         if name in chosen or name in taken_names:
             raise InputError(f"two variants are called {name!r}; give each its own name")
         with located(path):
-            file = ResultsFile(path, entry.get("columns", {}), entry.get("where", {}), entry.get("entry"))
+            file = ResultsFile(path, entry.columns or {}, entry.where or {}, entry.entry)
             chosen[name] = path, file, file.rows_of(name)
         taken_lines[path.resolve()].update(map(file.line, chosen[name][2]))
     variants = []

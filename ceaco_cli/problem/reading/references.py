@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ceaco_cli.errors import InputError, located
-from ceaco_cli.problem.finding import locate_all, matching_name
+from ceaco_cli.problem.finding import locate_all, matching_name, user_path
 from ceaco_cli.problem.limits import MAX_MAGNITUDE
 from ceaco_cli.problem.problem import AnyProblem
 from ceaco_cli.problem.reading.containers import unpack
@@ -33,7 +33,7 @@ def reference_file(source: Any, base: Path) -> Path | None:
     """The file that the source names, if it is one."""
     if not isinstance(source, str | os.PathLike):
         return None
-    path = base / os.path.expanduser(source)  # noqa: PTH111 (it leaves an unknown user's ~ alone)
+    path = user_path(source, base)
     return path if os.path.isfile(path) else None  # noqa: PTH113 (false for impossible names, too)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ceaco_cli.arrays import Cities
 from ceaco_cli.errors import InputError, located
+from ceaco_cli.problem.finding import user_path
 from ceaco_cli.problem.limits import MAX_MATRIX_CITIES
 from ceaco_cli.problem.problem import AnyProblem, Problem, check_passable, city_label
 from ceaco_cli.problem.reading.decoding import read_text
@@ -182,7 +183,7 @@ def with_initial_tour(problem: AnyProblem, tour: Any, base: Path) -> AnyProblem:
     """The problem with a tour to start from: a file, or a sequence of ids or of names."""
     with located("the initial tour"):
         is_file = isinstance(tour, str | os.PathLike)
-        stops = read_tour(base / Path(tour).expanduser(), problem) if is_file else tour_from(tour, problem)
+        stops = read_tour(user_path(tour, base), problem) if is_file else tour_from(tour, problem)
         if problem.tour_length(stops) >= problem.penalty:
             raise InputError("it uses a missing edge")
     return replace(problem, initial_tour=stops)
