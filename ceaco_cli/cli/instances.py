@@ -11,7 +11,6 @@ import cloup
 
 from ceaco_cli.cli.options import choice, examples, instance_keys, instance_options, problem_options
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.problem.problem import city_label, describe_distances, describe_route
 
 if TYPE_CHECKING:
     from ceaco_cli.arrays import Cities
@@ -76,6 +75,7 @@ def _bounds(instances: list["Instance"]) -> dict[str, float]:
 
 def _record(instance: "Instance", order: "Cities | None", bound: float | None) -> dict[str, Any]:
     from ceaco_cli.experiment.instances import without_penalty
+    from ceaco_cli.problem.problem import describe_distances, describe_route
     from ceaco_cli.report.data.summary import error_pct
 
     length = without_penalty(None if order is None else instance.tour_length(order), instance)
@@ -137,6 +137,7 @@ def _below_optimum(instance: "Instance", length: float | None) -> list[str]:
 def _faults(instance: "Instance", order: "Cities | None", bound: float | None) -> list[str]:
     """What missing edges have made impossible."""
     from ceaco_cli.experiment.instances import NO_TOUR_EXISTS
+    from ceaco_cli.problem.problem import city_label
 
     if bound is not None and bound >= instance.penalty:
         return [f"{instance.name}: {NO_TOUR_EXISTS}"]
