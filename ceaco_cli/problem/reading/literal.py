@@ -9,6 +9,12 @@ from ceaco_cli.problem.reading.decoding import head_of
 
 _OPENING = r"""(?:[\w.]+\()?[\[({]\s*(?:[-+\d.\[({"'#%]|(?i:inf|nan|none|np\.|math\.|float))"""
 _ASSIGNMENT = re.compile(rf"^[ \t]*[A-Za-z_][\w \t.\[\]]{{0,80}}=\s*(?={_OPENING})", re.MULTILINE)
+# C = C * 10, C(2, 1) = 50, C += […] or C.append(…), but not the keyword argument C=C.
+_CHANGE = re.compile(
+    r"^[ \t]*([A-Za-z_]\w*)"
+    r"(?:(?:[(\[][^=\n]*[)\]])? *[-+*/]?=(?!=|\1[,)])|\.(?:append|extend|insert|pop|remove)\()",
+    re.MULTILINE,
+)
 _BARE = re.compile(rf"(?:\s*(?:#|%|//).*\n)*\s*(?={_OPENING})")
 # "[1,] 137 582" as R prints a matrix, or "(8 cities)" above a table.
 _LABEL = re.compile(r"\[,1]|[\[(]\d+,?[])][ \t,;]+[-\w]|[\[(]\d+ [A-Za-z]{4,}[])]")
@@ -33,12 +39,16 @@ def load(text: str) -> Any:
     if not _ASSIGNMENT.search(head):
         return None
     variables = {}
+    last_changes = {change[1]: change.start() for change in _CHANGE.finditer(text)}
     for assignment in _ASSIGNMENT.finditer(text):
         name = re.findall(r"[A-Za-z_]\w*", assignment[0])[-1]
         parser = _Parser(text, assignment.end())
         if name in variables:
             raise parser.error(f"{name} is given a second time")
         value = parser.assigned_value()
+        if isinstance(value, list | dict) and len(value) > 2 and last_changes.get(name, 0) > parser.position:
+            parser.position = last_changes[name]
+            raise parser.error(f"{name} is changed, and nothing is calculated here; save its final value")
         is_column = isinstance(value, list) and all(isinstance(row, list) and len(row) == 1 for row in value)
         variables[name] = [row[0] for row in value] if is_column and len(value) > 1 else value
     return variables
