@@ -148,7 +148,8 @@ class _Trial:
         multicolony = self.multicolony
         if self.history.iteration == self.history.next_sample:
             diversities = multicolony.map(lambda each: each.measure_diversity(), multicolony.colonies)
-            self.history.sample(diversities, self.clock.spent(self.history.iteration))
+            budget = min(self.clock.iterations, self.clock.time_limit / self.iteration_seconds)
+            self.history.sample(diversities, budget)
         if self.is_unsolved and self.history.iteration == self.next_pooling:
             multicolony.pool()
             self.next_pooling += multicolony.pooling_period

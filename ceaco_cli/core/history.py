@@ -50,12 +50,12 @@ class History:
         self.iteration = iteration
         self.tours = iteration * tours_each + self.other_tours
 
-    def sample(self, diversities: list[tuple[float, float, float]], spent: float) -> None:
-        """Note each colony's diversity by positions, by edges and aligned, at this share of the budget."""
+    def sample(self, diversities: list[tuple[float, float, float]], budget: float) -> None:
+        """Note each colony's diversity by positions, by edges and aligned. `budget` is in iterations."""
         means = (round(sum(values) / len(values), 5) for values in zip(*diversities, strict=True))
         self.diversity.append(Diversity(self.iteration, *means))
         period = SAMPLE_PERIOD * (1 + self.iteration // (100 * SAMPLE_PERIOD))
-        short = round(self.iteration / spent) // FEWEST_SAMPLES if spent else period
+        short = round(min(budget, FEWEST_SAMPLES * SAMPLE_PERIOD)) // FEWEST_SAMPLES
         # The usual samples stay, so that the trial can be compared with those that have no others.
         periods = (period, short) if 1 < short < SAMPLE_PERIOD else (period,)
         self.next_sample = min((self.iteration // each + 1) * each for each in periods)

@@ -73,7 +73,7 @@ def test_tours_are_counted_over_all_colonies():
     outcome = run_function(lambda: two_colonies(instance), instance, Budget(max_tours=700))
     assert (outcome.iterations_run, outcome.tours_built) == (100, 700)
     assert all(step.tours == 7 * step.iteration for step in outcome.history)
-    assert [sample.iteration for sample in outcome.diversity] == [1, 37, 74]
+    assert [sample.iteration for sample in outcome.diversity] == sorted([1, 37, 74, *range(10, 101, 10)])
 
 
 def test_tours_are_counted_in_a_function_that_returns_and_on_its_threads():

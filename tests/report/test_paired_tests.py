@@ -91,8 +91,8 @@ def test_variants_are_paired_just_where_their_real_trials_start_alike():
         {"algorithm": "as"},
         {"algorithm": "as", "iterations": 3},
         {"algorithm": "ras"},
-        {"algorithm": "ceaco"},
-        {"algorithm": "unchanged:Unchanged"},
+        {"algorithm": "ceaco", "params": {"period": 1}},
+        {"algorithm": "unchanged:Unchanged", "params": {"period": 1}},
     ]
     write("unchanged.py", "import ceaco_cli\nclass Unchanged(ceaco_cli.Competition): pass")
     named = [variant | {"name": str(number)} for number, variant in enumerate(variants)]

@@ -112,7 +112,8 @@ class FunctionMeter(Meter):
             self._measure(self.checked(answer), self.clock.elapsed)
         if self._diversities and history.iteration >= history.next_sample:
             spent = self.budget.spent(history.iteration, self.tours or 0, self.clock.elapsed)
-            history.sample([measure() for measure in self._diversities.values()], spent)
+            budget = history.iteration / spent if spent else math.inf
+            history.sample([measure() for measure in self._diversities.values()], budget)
         self._diversities.clear()
         if not self._is_in_loop:
             self.is_spent = self._spent(history.iteration) >= 1

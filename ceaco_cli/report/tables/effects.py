@@ -74,20 +74,23 @@ def finding(section: Section) -> str:
     on_idle = f"{listed(idle)} {verb} only on the meetings, so no value is named the best." if idle else ""
     if not (best := best_levels(section)):
         return on_idle
-    confirmed = [
-        f"{name} has a mean error of {format_number(_error(section, means))} %"
-        for name, means in section.manifest.confirmed.items()
-    ]
-    if len(confirmed) == 1:
-        confirmed = [f"they give {confirmed[0].rpartition(' has ')[2]}"]
     return sentences(
         f"The mean error varies most with {next(iter(best))}." if len(best) > 1 else "",
         f"The best levels are {' '.join(assignments(best))}.",
-        f"With new seeds, {listed(confirmed)}."
-        if confirmed
-        else "They were chosen on these very trials, so run them alone to report them.",
+        _confirmation(section),
         on_idle,
     )
+
+
+def _confirmation(section: Section) -> str:
+    confirmed = section.manifest.confirmed
+    if not confirmed:
+        return "They were chosen on these very trials, so run them alone to report them."
+    errors = [
+        f"{format_number(_error(section, means))} %" + (f" for {name}" if len(confirmed) > 1 else "")
+        for name, means in confirmed.items()
+    ]
+    return f"With new seeds, they give a mean error of {listed(errors)}."
 
 
 def _error(section: Section, means: dict[str, float]) -> float:
