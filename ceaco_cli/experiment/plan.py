@@ -230,7 +230,7 @@ class _Planner:
         cores: int,
     ) -> Plan:
         """A sweep of these levels alone, which thus has other seeds. Claims name rows, and are left out."""
-        best = {
+        best = dict.fromkeys(key for variant in variants for key in variant.point) | {
             key: [value]
             for variant in variants
             for key, value in variant.point.items()

@@ -169,16 +169,14 @@ def _answer(report: Document, section: Section) -> Iterator[str]:
 
 
 def _factors(report: Document, section: Section) -> Iterator[Block]:
-    """A sweep of several factors opens on their effects, and leaves the many rows to `--stats`."""
-    from ceaco_cli.report.tables.overall import overall_table
-
+    """A sweep of several factors opens on their effects, and leaves the tests to `--stats`."""
     yield from filter(None, [effects.finding(section)])
     yield effects.effects_table(section)
     if report.extent.is_detailed or report.layout == "wide":
         yield from () if effects.idle_factors(section) else _answer(report, section)
         yield from _results(report, section)
-    elif len(section.names) <= FEW_SETTINGS:
-        yield overall_table(section)
+    elif len(section.variants) <= FEW_SETTINGS:
+        yield effects.rows_table(section)
 
 
 def _results(report: Document, section: Section) -> Iterator[Table]:

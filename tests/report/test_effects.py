@@ -1,6 +1,7 @@
 """Sweeps of several factors: the design, the effects, the confirming run and the figures."""
 
 import itertools
+import re
 from collections import Counter
 from dataclasses import replace
 from statistics import fmean
@@ -79,6 +80,17 @@ def test_effects_are_the_means_by_level_in_order_of_influence():
     ]
     assert "The mean error varies most with b. The best levels are b=0 a=0." in report.render()
     assert "best levels" not in made_up_sweep(2, missing=True).render()
+
+
+def test_no_level_is_the_best_of_a_factor_that_changes_nothing():
+    def tour(instance, seed, budget, shift=0, unused=0):
+        return [0, *range(shift + 1, instance.cities), *range(1, shift + 1)]
+
+    definition = {"instances": ["uniform50"], "algorithms": [tour], "trials": 1}
+    text = ceaco_cli.run(definition, sweep={"shift": [0, 9], "unused": [1, 2]}, jobs=1).render()
+    assert re.search(
+        r"best levels are shift=\d\. .* the same at all levels of unused", " ".join(text.split())
+    )
 
 
 def test_two_factors_give_a_heat_map_and_more_a_panel_each():

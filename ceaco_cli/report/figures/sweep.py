@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.experiment.values import assignments, spell
+from ceaco_cli.experiment.values import spell
 from ceaco_cli.report.analysis.statistics import estimate
 from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, error_pct
 from ceaco_cli.report.figures.axes import far_behind, mark_if_off_scale, off_scale_note, set_range, zoom
@@ -29,7 +29,7 @@ from ceaco_cli.report.figures.canvas import (
     shortened,
 )
 from ceaco_cli.report.figures.style import INK, Look
-from ceaco_cli.report.tables.effects import factors
+from ceaco_cli.report.tables.effects import algorithm_label, factors
 from ceaco_cli.report.text import sentences
 
 MAX_WRITTEN = 7  # values of a parameter, up to which a heat map has room for figures
@@ -97,7 +97,7 @@ def _draw_heat_maps(section: Section, request: FigureRequest, canvas: Canvas, ke
     grids: dict[str, dict[tuple[int, int], str]] = defaultdict(dict)
     for variant in (each for each in section.manifest.variants if each.swept):
         place = up.index(spell(variant.swept[keys[1]])), across.index(spell(variant.swept[keys[0]]))
-        grids[variant.name.removesuffix(" ".join(assignments(variant.swept))).strip()][place] = variant.name
+        grids[algorithm_label(variant)][place] = variant.name
     subjects = [
         each for each in panel_subjects(section).items() if {*each[1]} <= {*section.compared_instances}
     ]

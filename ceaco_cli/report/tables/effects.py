@@ -5,6 +5,7 @@ from functools import partial
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.values import assignments, spell
 from ceaco_cli.report.analysis import fairness
 from ceaco_cli.report.data.summary import Section, error_pct, once
@@ -12,6 +13,7 @@ from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.table import Cell, Column, Table
 from ceaco_cli.report.text import format_number, listed, sentences
 
+FLAT = 1e-9  # a range that rounding alone may give
 KEYS = ["parameter", "value", "mean_error_pct", "range_pct", "experiment"]
 
 
@@ -24,7 +26,7 @@ class Level(NamedTuple):
 class Factor(NamedTuple):
     name: str
     levels: list[Level]
-    is_idle: bool  # it bears only on meetings, and none was held, so its levels differ by chance
+    is_idle: bool  # it bears only on meetings, and none was held, so it had no effect
 
     @property
     def range(self) -> float | None:
@@ -33,7 +35,8 @@ class Factor(NamedTuple):
 
     @property
     def best(self) -> Level | None:
-        return None if self.is_idle else min(self.levels, key=lambda level: level.error)
+        is_flat = (self.range or 0) < FLAT
+        return None if is_flat else min(self.levels, key=lambda level: level.error)
 
 
 @once
@@ -72,12 +75,15 @@ def finding(section: Section) -> str:
     idle = idle_factors(section)
     verb = "bear" if idle[1:] else "bears"
     on_idle = f"{listed(idle)} {verb} only on the meetings, so no value is named the best." if idle else ""
+    flat = [factor.name for factor in factors(section) if not (factor.is_idle or factor.best)]
+    on_flat = f"The mean error is the same at all levels of {listed(flat)}." if flat else ""
     if not (best := best_levels(section)):
-        return on_idle
+        return sentences(on_flat, on_idle)
     return sentences(
         f"The mean error varies most with {next(iter(best))}." if len(best) > 1 else "",
         f"The best levels are {' '.join(assignments(best))}.",
         _confirmation(section),
+        on_flat,
         on_idle,
     )
 
@@ -129,9 +135,37 @@ def effects_table(section: Section) -> Table:
         columns,
         rows,
         notes=notes,
-        caveats=[marks.yardstick_note(section)],
+        caveats=[marks.yardstick_note(section), *marks.conditions(section), *fairness.facts(section)],
         reasons=fairness.of_lengths(section),
     )
+
+
+def rows_table(section: Section) -> Table:
+    """The settings that were run, with a column for each factor, as papers print an orthogonal array."""
+
+    def value(key: str, name: str) -> str | None:
+        swept = section.variants[name].swept
+        return spell(swept[key]) if key in swept else None
+
+    names = list(section.variants)
+    algorithms = {name: algorithm_label(each) for name, each in section.variants.items()}
+    columns = [
+        *(
+            [Column("variant", "algorithm", algorithms.get, numeric=False)]
+            * (len({*algorithms.values()}) > 1)
+        ),
+        *(
+            Column(f"factor{at}", each.name, partial(value, each.name))
+            for at, each in enumerate(factors(section))
+        ),
+        Column("mean_error_pct", "mean error", section.mean_error, format_number, "%"),
+    ]
+    return Table.of("rows", "Settings that were run", columns, names, lead=len(columns) - 1)
+
+
+def algorithm_label(variant: VariantFacts) -> str:
+    """A setting's name without its swept values."""
+    return variant.name.removesuffix(" ".join(assignments(variant.swept))).strip()
 
 
 def effect_records(sections: list[Section]) -> list[dict[str, Any]]:
