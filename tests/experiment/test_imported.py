@@ -172,7 +172,7 @@ def test_trials_are_tested_as_trials_on_the_instances_that_they_have():
     report = report_on(TRIALS, claims=[WE_WIN])
     (row,) = report.verdicts.itertuples()
     assert (row.verdict, row.rival, row.p) == (
-        "Holds",
+        "Holds, against a rival with an unknown effort",
         "PSO",
         approx(exact_p(OURS, THEIRS)),
     )
@@ -214,7 +214,11 @@ def test_one_imported_trial_an_instance_is_paired_by_instance():
     names = [f"i{n}" for n in range(8)]
     content = "instance,length\n" + "".join(f"{name},{105 + n}\n" for n, name in enumerate(names))
     (row,) = report_on(content, instances=names, claims=[WE_WIN]).verdicts.itertuples()
-    assert (row.verdict, row.paired_by, row.p) == ("Holds", "instance", approx(2 / 2**8))
+    assert (row.verdict, row.paired_by, row.p) == (
+        "Holds, against a rival with an unknown effort",
+        "instance",
+        approx(2 / 2**8),
+    )
     assert report_on(content, instances=names[:1], claims=[WE_WIN]).verdicts.verdict[0] == "Not judged"
 
 
@@ -227,7 +231,7 @@ def test_a_mean_over_fewer_instances_is_set_beside_the_references_on_them():
 
 def test_an_imported_variant_may_be_the_reference_or_the_winner():
     report = report_on(TABLE, reference="pso", claims=[{"text": "t", "variant": "PSO"}])
-    assert report.verdicts.verdict[0] == "Does not hold"
+    assert report.verdicts.verdict[0] == "Does not hold, with an unknown effort"
     assert column(wide_table(report.sections[0]), "CEACO")[0].endswith("+")
 
 
@@ -395,4 +399,4 @@ def test_a_length_with_a_fraction_is_not_judged_where_distances_are_whole(conten
 def test_the_advice_on_another_metric_works_and_a_mean_may_have_a_fraction():
     assert duel("ponds.tsp", RIVALS / "other-metric.csv", distance="exact").verdicts.p.tolist() == [1, 1]
     report = duel("ponds.tsp", write("theirs.csv", "instance,mean,std,trials\nponds,85.36,1,30\n"))
-    assert report.verdicts.verdict[0] == "Holds"
+    assert report.verdicts.verdict[0] == "Holds, against a rival with an unknown effort"

@@ -172,7 +172,11 @@ def test_quoted_means_are_tested_across_instances_and_ranked():
     }
     report = ceaco_cli.run(definition, trials=2, iterations=3)
     across, by_trials = report.verdicts.itertuples()
-    assert (across.verdict, across.p, across.wins) == ("Holds", approx(2 / 2**12), 12)
+    assert (across.verdict, across.p, across.wins) == (
+        "Holds, against a rival with an unknown effort",
+        approx(2 / 2**12),
+        12,
+    )
     assert by_trials.verdict == "Not judged" and 'across = "instances"' in by_trials.evidence
     table = overall_table(report.sections[0])
     rank = [column.key for column in table.columns].index("rank")

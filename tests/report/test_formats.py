@@ -157,3 +157,7 @@ def test_every_character_compiles_without_a_package():
 
 def test_latex_has_greek_letters_and_common_signs():
     assert latex.escape("(μ+λ) Σ ≤ 1") == r"($\mu$+$\lambda$) $\Sigma$ $\leq$ 1"
+
+
+def test_latex_opens_a_quotation_after_a_bracket():
+    assert latex.escape('["effort"]') == "{[}" + latex.escape('"effort"') + "{]}"

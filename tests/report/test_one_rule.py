@@ -149,6 +149,37 @@ def test_a_sweeps_winner_is_judged_against_the_other_settings_but_not_against_an
     assert "B and C are detectably worse; D is not judged" in text
 
 
+def test_a_win_over_an_imported_rival_has_its_condition_in_every_verdict_and_mark():
+    imported = ImportedVariant("B", "b.csv", dict.fromkeys("xy", ImportedResult(113.5, std=1, trials=6)))
+    report = report_of({name: {"A": LOW} for name in "xy"}, imported=[imported], claims=[A_WINS])
+    verdict = "Holds, against a rival with an unknown effort"
+    assert report.verdicts.verdict[0] == verdict
+    assert verdict in texts_in(report.plot("verdicts"))
+    assert all(verdict in words(report.render(name)) for name in ("table", "markdown", "latex", "json"))
+    assert set(report.comparisons.mark) == {"worse, with an unknown effort"}
+    assert "worse, with an unknown effort" in wide_csv(report)[0].values()
+    assert "although B had an unknown effort" in wide_table(report.sections[0]).remarks
+    assert "B had an unknown effort" in texts_in(report.plot("ranks"))
+
+
+@pytest.mark.parametrize(
+    ("limit", "accept", "verdict"),
+    [
+        (30, [], "Not judged"),
+        (30, ["selection"], "Holds, with a pick from 3 settings"),
+        (0.01, [], "Does not hold"),
+    ],
+)
+def test_a_limit_for_a_setting_that_a_sweep_picked_is_selection(limit, accept, verdict):
+    results = {"x": {"A": LOW, "B": HIGH, "C": HIGH}}
+    manifest, outcomes = experiment(results, claims=[Claim("low", "A", at_most={"x": limit}, accept=accept)])
+    variants = [replace(each, swept={"q0": each.name}) for each in manifest.variants]
+    report = gather(replace(manifest, variants=variants), LAYOUTS, outcomes)
+    assert report.verdicts.verdict[0] == verdict
+    assert report.verdicts.p.isna().all() == (verdict == "Not judged")
+    assert verdict in words(report.render())
+
+
 def test_an_imported_variant_wins_its_own_claim_only_at_an_unknown_effort():
     imported = ImportedVariant("B", "b.csv", {"x": ImportedResult(103.5, std=1, trials=6)})
 
@@ -158,7 +189,10 @@ def test_an_imported_variant_wins_its_own_claim_only_at_an_unknown_effort():
 
     assert judged(Claim("", "B", ["A"])) == ("Not judged", None)
     assert judged(Claim("", "B", ["A"], accept=["effort"]))[0] == "Holds, with an unknown effort"
-    assert judged(A_WINS) == ("Does not hold", "better")
+    assert judged(A_WINS) == (
+        "Does not hold, against a rival with an unknown effort",
+        "better, with an unknown effort",
+    )
 
 
 def test_stalling_early_at_longer_tours_is_not_finding_the_best_tour_sooner():

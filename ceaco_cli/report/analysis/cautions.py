@@ -187,8 +187,11 @@ def with_conditions(words: str, cautions: Iterable[Caution], variant: str) -> st
 
 
 def owners_conditions(cautions: Iterable[Caution]) -> list[str]:
-    """For each variant, what it had: "CEACO had 4.0 times the tours"."""
-    return [f"{name} had {_conditions(own)}" for (name,), own in _grouped(cautions, "variant").items()]
+    """What the variants had: "CEACO had 4.0 times the tours"."""
+    owners = defaultdict(list)
+    for (name,), own in _grouped(cautions, "variant").items():
+        owners[_conditions(own)].append(name)
+    return [f"{listed(names)} had {conditions}" for conditions, names in owners.items()]
 
 
 def _conditions(cautions: Iterable[Caution]) -> str:

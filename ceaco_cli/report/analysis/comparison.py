@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from ceaco_cli.arrays import Reals
 from ceaco_cli.report.analysis import statistics
-from ceaco_cli.report.analysis.cautions import Caution
+from ceaco_cli.report.analysis.cautions import Caution, unaccepted
 from ceaco_cli.report.analysis.contrast import Test
 from ceaco_cli.report.analysis.statistics import SIGNIFICANCE
 from ceaco_cli.report.data.summary import fields_of, known
@@ -132,6 +132,11 @@ class Comparison:
         width = statistics.settling_width(self.test.lead, self.family)
         by_width = math.ceil(self.test.size * (width / matters) ** 2) if matters else 0
         return max(self.test.fewest, self.test.size + 1, by_width)
+
+    def under(self, cautions: tuple[Caution, ...]) -> Self:
+        """With these cautions, and without its test unless all of them are accepted."""
+        cautioned = replace(self, cautions=cautions)
+        return replace(cautioned, test=None, p=math.nan) if unaccepted(cautions) else cautioned
 
     def reversed(self) -> Self:
         """The same comparison from the rival's side."""

@@ -43,10 +43,14 @@ def obstacles(section: Section, name: str) -> list[Caution]:
 def advantages(
     section: Section, winner: str, loser: str, instances: tuple[str, ...], counts_iterations: bool
 ) -> list[Caution]:
-    """What the winner had more of, in effort and tuning. Of an imported variant neither is known."""
-    if winner not in section.variants:
-        return []
-    found = []
+    """What the winner had more of, in effort and tuning. Of an imported variant neither is known.
+
+    Whoever imports one knows that, so it is a condition that needs no `accept`.
+    """
+    imported = [name for name in (winner, loser) if name in section.imported_variants]
+    found = [Caution(Cause.UNKNOWN_EFFORT, name, is_accepted=True) for name in imported]
+    if winner in imported:
+        return found
     is_tuned = section.variants[winner].tuned
     if loser in section.variants:
         own, theirs = (spending(section, name, instances) for name in (winner, loser))
@@ -88,7 +92,7 @@ def picked(section: Section, variant: str, rivals: Collection[str]) -> list[Caut
 
 
 def accepting(cautions: Sequence[Caution], kinds: Collection[str]) -> tuple[Caution, ...]:
-    return tuple(each._replace(is_accepted=each.cause.kind in kinds) for each in cautions)
+    return tuple(each._replace(is_accepted=True) if each.cause.kind in kinds else each for each in cautions)
 
 
 def accepted(section: Section, first: str, second: str) -> list[str]:

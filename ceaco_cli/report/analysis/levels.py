@@ -53,7 +53,12 @@ def against_levels(section: Section, claim: Claim) -> list[Comparison]:
         comparisons.append(
             Comparison(claim.variant, rival, *figures, margin=claim.margin, trials_each=trials_each)
         )
-    return corrected(comparisons)
+    picks = fairness.picked(section, claim.variant, ()) if limits else []
+    cautions = fairness.accepting(picks, [*section.manifest.accept, *claim.accept])
+    return [
+        each.under(cautions) if each.is_detected and each.difference > 0 else each
+        for each in corrected(comparisons)
+    ]
 
 
 def _tests(

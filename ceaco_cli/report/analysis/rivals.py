@@ -150,13 +150,12 @@ class _Duel:
         winner = self.own if comparison.difference > 0 else self.rival
         authors = [self.own, *(claim.variant for claim in self.section.manifest.claims)]
         if comparison.is_detected and winner in self.section.imported_variants and winner in authors:
-            found.append(Caution(Cause.UNKNOWN_EFFORT, winner))
+            found = [each._replace(is_accepted=each.variant != winner) for each in found]
         # Among the settings of a sweep, the correction for all pairs has allowed for picking the best.
         is_allowed_for = is_best and self.is_measured_here and self.section.variants[self.rival].swept
         if comparison.is_detected and comparison.difference > 0 and not is_allowed_for:
             found += self._picks
-        comparison = replace(comparison, cautions=fairness.accepting(found, self.accepted))
-        return replace(comparison, test=None, p=math.nan) if unaccepted(comparison.cautions) else comparison
+        return comparison.under(fairness.accepting(found, self.accepted))
 
     @cached_property
     def _picks(self) -> list[Caution]:

@@ -49,7 +49,7 @@ _IN_T1_ONLY = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų"  # a font encoding that is 
 
 def escape(text: str) -> str:
     """LaTeX that pdflatex prints as this text. A character that its fonts lack becomes its code point."""
-    text = re.sub(r'(?<![^\s(])"', "“", unicodedata.normalize("NFC", text))
+    text = re.sub(r'(?<![^\s(\[])"', "“", unicodedata.normalize("NFC", text))
     return "".join(map(_escaped, text))
 
 
