@@ -14,7 +14,7 @@ from benchmarks import peers
 from benchmarks.common import EXECUTABLE, show
 from benchmarks.speed import INSTANCES as SPEED_INSTANCES
 from ceaco_cli.algorithms import ALGORITHMS
-from ceaco_cli.algorithms.algorithm import Choices
+from ceaco_cli.algorithms.solver import Choices
 from ceaco_cli.experiment.values import assignments
 from ceaco_cli.report.analysis.statistics import estimate, holm, two_sided_p
 from ceaco_cli.report.data.summary import error_pct

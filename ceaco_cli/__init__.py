@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from ceaco_cli.core.colony.paper import ACS, MMAS
     from ceaco_cli.core.colony.public import Colony
     from ceaco_cli.core.competition import Competition
-    from ceaco_cli.core.function_trial.accounting import count_tours, record
     from ceaco_cli.core.local_search.improve import improve
+    from ceaco_cli.core.meter import count_tours, record
     from ceaco_cli.core.transition.equations import paper_rule, roulette
     from ceaco_cli.errors import InputError
     from ceaco_cli.problem.instance import Instance
@@ -51,11 +51,11 @@ _HOMES = {
     "InputError": "errors",
     "Instance": "problem.instance",
     "blend_trails": "core.colony.base",
-    "count_tours": "core.function_trial.accounting",
+    "count_tours": "core.meter",
     "improve": "core.local_search.improve",
     "load": "problem.loading",
     "paper_rule": "core.transition.equations",
-    "record": "core.function_trial.accounting",
+    "record": "core.meter",
     "roulette": "core.transition.equations",
 }
 

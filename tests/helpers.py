@@ -18,7 +18,7 @@ from click.testing import CliRunner
 
 from ceaco_cli import Instance
 from ceaco_cli.algorithms import ALGORITHMS
-from ceaco_cli.algorithms.algorithm import Choices
+from ceaco_cli.algorithms.solver import Choices
 from ceaco_cli.cli.main import ceaco
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ceaco_cli.algorithms.algorithm import Algorithm
 from ceaco_cli.algorithms.classic import CLASSICS
 from ceaco_cli.algorithms.paper import PaperAlgorithm
+from ceaco_cli.algorithms.solver import Algorithm
 from ceaco_cli.core.parameters import PAPER_ALGORITHMS
 from ceaco_cli.errors import InputError
 
@@ -28,7 +28,7 @@ def algorithm_of(entry: Mapping[str, Any], folder: Path) -> Algorithm:
 
 
 def _command(entry: Mapping[str, Any], folder: Path) -> Algorithm:
-    from ceaco_cli.algorithms.programs.command import Command
+    from ceaco_cli.algorithms.programs import Command
 
     command = Command(entry["command"], folder)
     command.check_entry(entry)

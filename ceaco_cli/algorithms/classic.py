@@ -6,8 +6,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any, Self
 
-from ceaco_cli.algorithms.algorithm import Algorithm, Choices
-from ceaco_cli.algorithms.solver import Solver
+from ceaco_cli.algorithms.solver import Algorithm, Choices, Solver
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
@@ -105,7 +104,7 @@ class ClassicSolver(Solver):
         self, instance: Instance, budget: Budget, seed: int, watcher: Watcher | None = None, threads: int = 1
     ) -> Outcome:
         from ceaco_cli.core import rng
-        from ceaco_cli.core.function_trial.driver import run_function
+        from ceaco_cli.core.function_trial import run_function
         from ceaco_cli.core.neighbours import spatial_order
 
         module, name = CLASSICS[self.name].function.split(":")

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
-from ceaco_cli.algorithms.algorithm import Algorithm, Choices
-from ceaco_cli.algorithms.solver import Solver
+from ceaco_cli.algorithms.solver import Algorithm, Choices, Solver
 from ceaco_cli.core import behaviour
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ceaco_cli.arrays import Cities, Reals
-from ceaco_cli.core.outcome import Diversity, Meeting, Outcome, Step, from_first_city
-from ceaco_cli.core.series import Series
+from ceaco_cli.core.outcome import Diversity, Meeting, Outcome, Series, Step, from_first_city
 from ceaco_cli.problem.instance import Instance
 
 # Iterations between samples of diversity, widening once a run is long. Out of step with the meetings.

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ceaco_cli.algorithms import algorithm_of
-from ceaco_cli.algorithms.algorithm import Choices
-from ceaco_cli.algorithms.solver import Solver
+from ceaco_cli.algorithms.solver import Choices, Solver
 from ceaco_cli.algorithms.user_code.pickled import recorded
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.parameters import PARAMETERS, check_parameter, parameter_domain

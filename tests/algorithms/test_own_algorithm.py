@@ -5,7 +5,7 @@ import pytest
 from helpers import ROOT, cli, finish, runs, start, stored_trials, write
 
 import ceaco_cli
-from ceaco_cli.core.function_trial.driver import run_function
+from ceaco_cli.core.function_trial import run_function
 
 EXPERIMENT = "instances = ['uniform50']\ntrials = 3\n[[variants]]\nalgorithm = 'mine:solve'\n"
 

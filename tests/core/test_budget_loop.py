@@ -10,7 +10,7 @@ from helpers import random_instance
 import ceaco_cli
 from ceaco_cli import Budget, Colony, InputError, Instance, count_tours, improve, record
 from ceaco_cli.core import clock
-from ceaco_cli.core.function_trial.driver import run_function
+from ceaco_cli.core.function_trial import run_function
 
 LINE = Instance.from_coordinates([[0, 0], [1, 0], [2, 0], [3, 0], [4, 0]], exact=False)
 TOURS = {12: [0, 3, 1, 2, 4], 10: [0, 2, 1, 3, 4], 8: [0, 1, 2, 3, 4]}  # by length

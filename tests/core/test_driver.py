@@ -12,7 +12,7 @@ from ceaco_cli.algorithms.classic import CLASSICS
 from ceaco_cli.algorithms.mmas2000 import limit_ratio, mmas2000
 from ceaco_cli.core import clock
 from ceaco_cli.core.colony.public import Colony
-from ceaco_cli.core.function_trial.driver import run_function
+from ceaco_cli.core.function_trial import run_function
 
 LINE = Instance.from_coordinates([[0, 0], [1, 0], [2, 0], [3, 0], [4, 0]], exact=False)
 TOURS = {12: [0, 3, 1, 2, 4], 10: [0, 2, 1, 3, 4], 8: [0, 1, 2, 3, 4]}  # by length

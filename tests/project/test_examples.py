@@ -13,7 +13,7 @@ from helpers import ROOT, cli, configure
 from scipy import stats
 
 from ceaco_cli import ACS, MMAS, Budget, load
-from ceaco_cli.core.function_trial.driver import run_function
+from ceaco_cli.core.function_trial import run_function
 
 EXAMPLES = ROOT / "examples"
 TRIALS = 30

@@ -14,8 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ceaco_cli.algorithms.algorithm import Algorithm
-from ceaco_cli.algorithms.solver import Solver
+from ceaco_cli.algorithms.solver import Algorithm, Solver
 from ceaco_cli.algorithms.user_code.code import UserCode
 from ceaco_cli.algorithms.user_code.pickled import Pickled, state_of
 from ceaco_cli.algorithms.user_code.sources import file_digests, importing, is_own

@@ -5,8 +5,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from ceaco_cli.algorithms.algorithm import Choices
 from ceaco_cli.algorithms.paper import PaperSolver
+from ceaco_cli.algorithms.solver import Choices
 from ceaco_cli.algorithms.user_code.base import UserAlgorithm, UserSolver, handed_over
 from ceaco_cli.algorithms.user_code.pickled import Pickled, recorded
 from ceaco_cli.core import behaviour, engine

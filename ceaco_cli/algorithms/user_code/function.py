@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ceaco_cli.algorithms.algorithm import Choices
+from ceaco_cli.algorithms.solver import Choices
 from ceaco_cli.algorithms.user_code.base import UserAlgorithm, UserSolver, handed_over
 from ceaco_cli.algorithms.user_code.pickled import Pickled, recorded
 from ceaco_cli.core import behaviour
@@ -69,7 +69,7 @@ class FunctionSolver(UserSolver):
         watcher: Watcher | None,
         threads: int,
     ) -> Outcome:
-        from ceaco_cli.core.function_trial.driver import run_function
+        from ceaco_cli.core.function_trial import run_function
 
         own_seed = seed_on(instance.digest, seed)
         call = partial(loaded, handed_over(instance), own_seed, budget, **self.options.load())

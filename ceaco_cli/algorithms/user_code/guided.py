@@ -6,8 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from ceaco_cli.algorithms.algorithm import Algorithm, Choices
-from ceaco_cli.algorithms.solver import Solver
+from ceaco_cli.algorithms.solver import Algorithm, Choices, Solver
 from ceaco_cli.algorithms.user_code.base import UserSolver, handed_over
 from ceaco_cli.algorithms.user_code.code import UserCode
 from ceaco_cli.algorithms.user_code.pickled import Pickled, recorded
