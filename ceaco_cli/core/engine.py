@@ -173,10 +173,11 @@ class _Trial:
 
     def _note_best(self) -> None:
         length = self.multicolony.best_length
-        self.history.improve(length, self.clock.elapsed)
+        seconds = self.clock.elapsed
+        self.history.improve(length, seconds)
         if length < self.announced_length:
             self.announced_length = length
-            step = Step(self.history.iteration, self.history.tours, self.clock.elapsed, length)
+            step = Step(self.history.iteration, self.history.tours, seconds, length)
             self.clock.watcher.improved(self.order[self.multicolony.best_tour], step)
 
 

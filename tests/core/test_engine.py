@@ -27,8 +27,8 @@ class Listener(clock.Watcher):
     def beat(self, share):
         self.beats.append(share)
 
-    def improved(self, tour, length):
-        self.tours.append((tour, length))
+    def improved(self, tour, step):
+        self.tours.append((tour, step.length))
 
 
 def timeless(outcome):

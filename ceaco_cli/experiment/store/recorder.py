@@ -49,8 +49,8 @@ class Recorder:
         with self._thread:
             if not self._thread.submit(self._commit, ending).result():
                 self.error = f"another program holds {self.store.path}"
-                log.info("Waiting to store the trials, since %s. Ctrl-C gives them up.", self.error)
                 with suppress(KeyboardInterrupt):
+                    log.info("Waiting to store the trials, since %s. Ctrl-C gives them up.", self.error)
                     while not self._thread.submit(self._commit, ending).result():
                         pass
         self._writing.result()  # raises what has ended the thread

@@ -1,5 +1,6 @@
 """What a table says about its numbers besides their values: units, degrees and hemispheres."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -50,8 +51,8 @@ def kinds_of_degrees(points: Reals, is_titled: bool = False) -> list[str]:
     nearest = sizes.min(axis=0)
     spread = np.ptp(points, axis=0)
     is_far = nearest > np.maximum(5, spread / 2)
-    chance = (spread / np.maximum(nearest + spread, 1)) ** (len(points) - 1)
-    is_regional = is_far.any() and chance.prod() < 0.005 and (not is_titled or (nearest > 2 * spread).all())
+    chance = math.pow((spread / np.maximum(nearest + spread, 1)).prod(), len(points) - 1)
+    is_regional = is_far.any() and chance < 0.005 and (not is_titled or (nearest > 2 * spread).all())
     is_worldwide = points.min() < -30 and sizes.max() > 100 and not is_titled
     limits = {"latlon": (90, 180), "lonlat": (180, 90)}
     return [
