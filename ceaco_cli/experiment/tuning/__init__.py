@@ -223,12 +223,15 @@ def _ran_alike(first: Outcome, second: Outcome) -> bool:
     last = min(first.iterations_run or 0, second.iterations_run or 0)
     if not last:
         return False
-    own, theirs = _course(first, last), _course(second, last)
+    # When diversity is sampled depends on the budget, and so under a time limit on the clock.
+    sampled = {each.iteration for each in first.diversity} & {each.iteration for each in second.diversity}
+    own, theirs = _course(first, last, sampled), _course(second, last, sampled)
     # A trial's last length is measured afresh, and so may be rounded otherwise than the earlier ones.
     return len(own) == len(theirs) and np.allclose(own, theirs, rtol=DRIFT, atol=0, equal_nan=True)
 
 
-def _course(outcome: Outcome, last: int) -> list[float]:
+def _course(outcome: Outcome, last: int, sampled: set[int]) -> list[float]:
     """The numbers that a trial has recorded up to that iteration, without its times."""
     steps = [(step.iteration or 0, step.tours or 0, step.length) for step in outcome.history]
-    return [number for record in (*steps, *outcome.diversity) if record[0] <= last for number in record]
+    samples = [each for each in outcome.diversity if each.iteration in sampled]
+    return [number for record in (*steps, *samples) if record[0] <= last for number in record]
