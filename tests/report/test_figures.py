@@ -44,6 +44,20 @@ def colours(figure):
     }
 
 
+def test_a_built_in_algorithm_has_one_colour_in_all_reports():
+    def palette(*names):
+        return Palette(report_of({"one": {name: [101] for name in names}}).sections)
+
+    assert palette("RAS", "MMAS2000")["MMAS2000"] == palette("MMAS2000", "Mine", "AS")["MMAS2000"]
+
+
+@pytest.mark.parametrize(("instances", "bars"), [(9, 0), (10, 2)])
+def test_ranks_have_bars_only_where_friedmans_test_gives_a_p(instances, bars):
+    rows = {f"i{n}": {"A": [101 + n], "B": [111 + n], "C": [121 + n]} for n in range(instances)}
+    lines = report_of(rows).plot("ranks").axes[0].lines
+    assert sum(line.get_linewidth() > 2 for line in lines) == bars
+
+
 def test_an_algorithm_has_one_colour_throughout_a_report():
     backwards = dict(reversed(TRIALS.items()))
     report = report_of_several(

@@ -34,11 +34,11 @@ def test_tabulate_draws_every_table(monkeypatch):
 
 def test_names_are_aligned_left_and_figures_right():
     assert brief({"one": {"A": [101, 102], "007": [1000, 1001]}}) == [
-        "instance   optimum  algorithm      best     worst      mean  error %  iterations",
+        "instance   optimum  algorithm      best     worst      mean  best error %  iterations",
         "          (length)             (length)  (length)  (length)",
-        "--------  --------  ---------  --------  --------  --------  -------  ----------",
-        "one            100  A               101       102     101.5     1.00           1",
-        "one            100  007            1000      1001    1000.5   900.00           1",
+        "--------  --------  ---------  --------  --------  --------  ------------  ----------",
+        "one            100  A               101       102     101.5          1.00           1",
+        "one            100  007            1000      1001    1000.5        900.00           1",
     ]
 
 

@@ -147,7 +147,8 @@ def plot_band(panel: Axes, x: Reals, curves: Reals, look: Look, place: float) ->
 
 
 def shade(panel: Axes, x: Reals, low: Reals, high: Reals, *, look: Look) -> None:
-    panel.fill_between(x, low, high, color=look.colour, alpha=0.15, linewidth=0)
+    """A pale band with an outline, by which it can be followed through the others."""
+    panel.fill_between(x, low, high, facecolor=(look.colour, 0.08), edgecolor=(look.colour, 0.6), lw=0.4)
 
 
 def panel_subjects(section: Section) -> dict[str, list[str]]:

@@ -15,7 +15,7 @@ from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis import fairness
 from ceaco_cli.report.data.summary import Run, Section
 from ceaco_cli.report.figures.canvas import LINE_HEIGHT, Canvas, Drawing, NothingToDraw, label, shortened
-from ceaco_cli.report.figures.style import INK, look_at
+from ceaco_cli.report.figures.style import INK, Look, look_at
 
 CURVE_HEIGHT = 1.3  # inches
 MAX_LABELLED = 20  # colonies
@@ -76,10 +76,15 @@ def plot_meetings(figure: FigureBase, section: Section, run: Run) -> None:
     figure.align_ylabels()
 
 
+def _look(colony: int) -> Look:
+    """The first look is CEACO's own. With the pale blue in its place, its two ACS colonies are blue."""
+    return look_at({0: 9, 9: 0}.get(colony, colony))
+
+
 def _plot_curves(panel: Axes, iterations: Reals, values: Reals, rebuilt: Any) -> None:
     """`values` and `rebuilt` have a row for each meeting, and a column for each colony."""
     for colony, (curve, marked) in enumerate(zip(values.T, rebuilt.T, strict=True)):
-        look = look_at(colony)
+        look = _look(colony)
         panel.plot(iterations, curve, color=look.colour, marker=look.marker, markersize=1.8, linewidth=0.9)
         panel.plot(iterations[marked], curve[marked], "x", color=INK, markersize=5, zorder=3)
     panel.grid(axis="y")
@@ -89,7 +94,7 @@ def _plot_partners(
     panel: Axes, meetings: list[Meeting], iterations: Reals, rebuilt: Any, kinds: list[str]
 ) -> None:
     partners = np.array([each.partners for each in meetings], float)
-    colours = [look_at(colony).colour for colony in range(len(kinds))]
+    colours = [_look(colony).colour for colony in range(len(kinds))]
     pale = ListedColormap([0.45 * np.array(to_rgb(each)) + 0.55 for each in colours])
     # A cell reaches halfway to the neighbouring meetings.
     gaps = np.diff(iterations, prepend=1)

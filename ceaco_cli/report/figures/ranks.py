@@ -51,6 +51,11 @@ def draw_ranks(section: Section, request: FigureRequest, canvas: Canvas) -> Draw
         cliques = []
         text = "The ranks are not tested, because a variant had an advantage."
         remarks = ["mean rank (not judged)", *owners_conditions(withheld)]
+    elif p is None:
+        cliques = []
+        fewest = statistics.FEWEST_FRIEDMAN_INSTANCES
+        text = f"The ranks are not tested, which takes three variants that differ on {fewest} instances."
+        remarks = ["mean rank (not tested)", *owners_conditions(cautions)]
     heading = [line for remark in remarks for line in textwrap.wrap(remark, LINE_LENGTH)]
 
     names = [f"{label(section, variant)} ({mean_ranks[variant]:.2f})" for variant in order]

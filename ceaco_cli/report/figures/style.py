@@ -43,14 +43,15 @@ _THEIRS = ("backend", "backend_fallback", "interactive", "font.family", "font.se
 _SETTINGS: Any = {
     key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key not in _THEIRS
 } | _OURS
-# First Okabe and Ito's colours, then Paul Tol's: both sets suit the colour-blind.
+# Mostly Okabe and Ito's colours and Paul Tol's, which suit the colour-blind. Only two are blue.
 _COLOURS = (
-    *("#009E73", "#0072B2", "#E69F00", "#D55E00", "#CC79A7", "#56B4E9", "#332288"),
-    *("#999933", "#882255", "#777777", "#663300", "#AA4499", "#000000", "#117733"),
+    *("#009E73", "#0072B2", "#E69F00", "#D55E00", "#CC79A7", "#999933", "#663300", "#777777"),
+    *("#882255", "#56B4E9", "#000000", "#AA4499", "#117733", "#DDCC77"),
 )
 _MARKERS = "osD^vPX"
 _DASHES = ("-", "--", "-.", ":")
-_RESERVED = {"CEACO": 0, "ACS": 1, "MMAS": 2}  # the same in every report
+# The built-in algorithms look the same in every report.
+_RESERVED = {"CEACO": 0, "ACS": 1, "MMAS": 2, "MMAS2000": 3, "RAS": 4, "AS": 5, "EAS": 6, "BWAS": 7}
 
 
 @contextmanager
@@ -102,7 +103,8 @@ class Palette:
         for variant in sorted(variants, key=lambda variant: variant.name not in _RESERVED):
             if variant.name not in self._slots:
                 taken = self._taken_beside(variant.name, sections)
-                slot = by_settings.get(_settings(variant))  # scheme C is CEACO, say
+                # Scheme C is CEACO, say, and a tuned ACS is ACS where the plain one is absent.
+                slot = by_settings.get(_settings(variant), _RESERVED.get(variant.algorithm.upper()))
                 self._slots[variant.name] = (
                     _least_used(taken, uses) if slot is None or slot in taken else slot
                 )

@@ -61,7 +61,7 @@ MEAN = Column("mean", "mean", lambda run: as_mean(run, run.mean), unit=LENGTH)
 DEVIATION = Column(
     "deviation", "standard\ndeviation", lambda run: as_mean(run, run.standard_deviation), unit=LENGTH
 )
-ERROR = _per_cent("error_pct", "error", optional=False)
+ERROR = _per_cent("error_pct", "best error", optional=False)
 MEAN_ERROR = _per_cent("mean_error_pct", "mean error", optional=False)
 GAP = _per_cent("gap_pct", "gap")
 MEAN_GAP = _per_cent("mean_gap_pct", "mean gap")

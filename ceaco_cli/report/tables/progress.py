@@ -30,7 +30,12 @@ def checkpoints_table(section: Section) -> Table | None:
             f"mean_{at}", "mean", lambda each: c.as_mean(finest, each.mean), unit=LENGTH, group=effort(at)
         )
         error = Column(
-            f"error_{at}", "error", lambda each: each.mean_error_pct, format_number, "%", group=effort(at)
+            f"error_{at}",
+            "mean error",
+            lambda each: each.mean_error_pct,
+            format_number,
+            "%",
+            group=effort(at),
         )
         return [column.through(lambda name: found[name, at]) for column in (mean, error)]
 

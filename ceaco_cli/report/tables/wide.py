@@ -17,7 +17,7 @@ from ceaco_cli.report.tables.table import Cell, Column, Table
 from ceaco_cli.report.text import ABSENT, listed
 
 _CELLS = {"best": c.BEST, "mean": c.MEAN, "error": c.ERROR, "seconds": c.MEAN_SECONDS}
-_TITLES = {"best": "best length", "mean": "mean length", "error": "error", "seconds": "time per trial"}
+_TITLES = {"best": "best length", "mean": "mean length", "error": "best error", "seconds": "time per trial"}
 _SCORE = "wins / ties / losses"
 Tests = dict[tuple[str | None, str], Comparison]  # by instance and variant
 
