@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "figures" / "meetings.png"
 BLUE = "#0072b2"
-GREEN = "#007a5a"
-RED = "#c43c00"
+ORANGE = "#d08f00"
+WINE = "#882255"
 GREY = "#555555"
-COLONIES = [("ACS colony", BLUE), ("ACS colony", BLUE), ("MMAS colony", GREEN), ("MMAS colony", GREEN)]
+COLONIES = [("ACS colony", BLUE), ("ACS colony", BLUE), ("MMAS colony", ORANGE), ("MMAS colony", ORANGE)]
 
 
 class Meeting(NamedTuple):
@@ -59,10 +59,10 @@ def draw_meeting(axes: Axes, number: int, meeting: Meeting) -> None:
 
 def draw_elimination(axes: Axes, x: float, loser: int) -> None:
     survivors = [row for row in range(len(COLONIES)) if row != loser]
-    axes.plot([x] * len(survivors), survivors, "o", color=RED, zorder=5)
-    axes.annotate("", (x, loser), (x, 0), arrowprops={"arrowstyle": "-|>", "color": RED, "shrinkB": 9})
-    axes.plot(x, loser, "X", color=RED, markersize=13, zorder=5)
-    axes.text(x, loser + 0.4, "eliminated", color=RED, ha="center")
+    axes.plot([x] * len(survivors), survivors, "o", color=WINE, zorder=5)
+    axes.annotate("", (x, loser), (x, 0), arrowprops={"arrowstyle": "-|>", "color": WINE, "shrinkB": 9})
+    axes.plot(x, loser, "X", color=WINE, markersize=13, zorder=5)
+    axes.text(x, loser + 0.4, "eliminated", color=WINE, ha="center")
 
 
 def main() -> None:

@@ -9,16 +9,30 @@ from typing import Any
 import ceaco_cli
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
-INTRODUCTION = """# Python reference
+INTRODUCTION = """# Python API
 
-This page describes the public names of `ceaco_cli`. [Your own algorithm](own-algorithm.md) shows them in use.
-Bad input raises `InputError`, and `help` on a name says when.
-`scripts/make_reference.py` makes the page from the docstrings."""
+These are the public names of `ceaco_cli`, and [Your own algorithm](own-algorithm.md) shows them in use.
+`help` on a name describes each of its arguments and attributes. `scripts/make_reference.py` makes this page."""
+# In the order in which a newcomer needs them. The others follow by the alphabet.
+FIRST = (
+    "solve",
+    "run",
+    "Colony",
+    "ACS",
+    "MMAS",
+    "Budget",
+    "Report",
+    "Run",
+    "load",
+    "Instance",
+    "Competition",
+)
+WITH_ARGUMENTS = ("Colony",)
 
 
 def public_names() -> Iterator[tuple[str, Any]]:
     """Each name in `__all__`, and after a class its public methods and properties."""
-    for name in sorted(ceaco_cli.__all__, key=lambda name: (name[0].isupper(), name)):
+    for name in (*FIRST, *sorted(set(ceaco_cli.__all__) - set(FIRST), key=str.lower)):
         value = getattr(ceaco_cli, name)
         yield name, value
         for member in members(value) if inspect.isclass(value) else ():
@@ -47,27 +61,36 @@ def parameters(value: Any) -> list[inspect.Parameter] | None:
     return [each.replace(annotation=each.empty) for each in declared if each.name != "self"]
 
 
-def as_markdown(docstring: str) -> str:
-    text = re.sub(r"\n {8}", " ", docstring)
-    text = re.sub(r"\n\nRaises:\n {4}InputError: .*$", "", text)  # the introduction says it once
-    text = re.sub(r"^(Args|Attributes|Raises):\n", r"*\1*\n\n", text, flags=re.MULTILINE)
-    text = re.sub(r"^Returns:\n {4}(.*(\n {4}.*)*)", _returns, text, flags=re.MULTILINE)
-    return re.sub(r"^ {4}([*\w, ]+): ", r"- `\1`: ", text, flags=re.MULTILINE)
+def signature(name: str, value: Any) -> str:
+    arguments = parameters(value)
+    written = "" if arguments is None else str(inspect.Signature(arguments)).replace("PosixPath", "Path")
+    return f"`{name.rpartition('.')[2]}{written}`"
 
 
-def _returns(section: re.Match[str]) -> str:
-    return "*Returns:* " + " ".join(section[1].split())
+def entries(docstring: str, heading: str) -> list[tuple[str, str]]:
+    """The names under a heading such as `Args`, each with its text."""
+    section = docstring.partition(f"{heading}:\n")[2].partition("\n\n")[0]
+    return re.findall(r"^ {4}([*\w, ]+): (.*)", re.sub(r"\n {8}", " ", section), re.MULTILINE)
+
+
+def described(name: str, value: Any) -> str:
+    """A class or a function gets a heading, and a member gets a line in its class's list."""
+    docstring = inspect.getdoc(value) or ""
+    summary = " ".join(docstring.partition("\n\n")[0].split())
+    if "." in name:
+        return f"- {signature(name, value)}: {summary}"
+    blocks = [f"\n## `{name}`", signature(name, value) if parameters(value) else "", summary]
+    if name in WITH_ARGUMENTS:
+        lines = [f"- `{argument}`: {text}" for argument, text in entries(docstring, "Args")]
+        blocks += ["\n".join(lines), "It has these methods and properties:"]
+    if attributes := [f"`{attribute}`" for attribute, _ in entries(docstring, "Attributes")]:
+        blocks.append(f"Its attributes are {', '.join(attributes)}.")
+    return "\n\n".join(filter(None, blocks)) + "\n"
 
 
 def page() -> str:
-    blocks = [INTRODUCTION]
-    for name, value in public_names():
-        blocks.append(f"{'###' if '.' in name else '##'} `{name}`")
-        if arguments := parameters(value):
-            signature = str(inspect.Signature(arguments)).replace("PosixPath", "Path")
-            blocks.append(f"`{name.rpartition('.')[2]}{signature}`")
-        blocks.append(as_markdown(inspect.getdoc(value) or ""))
-    return "\n\n".join(blocks) + "\n"
+    text = "\n".join([INTRODUCTION, *(described(name, value) for name, value in public_names())])
+    return re.sub(r"\n{3,}", "\n\n", text).rstrip() + "\n"
 
 
 if __name__ == "__main__":

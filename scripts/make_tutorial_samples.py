@@ -33,7 +33,7 @@ def follow(page: str, folder: Path) -> str:
         if language == "sh":
             printed = _run(text, folder)
         else:
-            _edit(instruction, text, folder)
+            _save(instruction, text, folder)
         return step[0]
 
     return _STEP.sub(take, page)
@@ -70,16 +70,10 @@ def _run(commands: str, folder: Path) -> str:
     return finished.stdout
 
 
-def _edit(instruction: str, text: str, folder: Path) -> None:
-    file = folder / re.findall(r"`([^`]+)`", instruction)[-1]
-    if "Save this as" in instruction:
-        file.write_text(text)
-    elif "Add this to the end" in instruction:
-        file.write_text(f"{file.read_text()}\n{text}")
-    elif "replace the line that names the instances" in instruction:
-        file.write_text(re.sub(r"(?m)^instances = .*\n", text, file.read_text()))
-    else:
+def _save(instruction: str, text: str, folder: Path) -> None:
+    if "Save this as" not in instruction:
         raise ValueError(f"cannot follow the instruction {instruction!r}")
+    (folder / re.findall(r"`([^`]+)`", instruction)[-1]).write_text(text)
 
 
 def main() -> None:

@@ -27,20 +27,24 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_quotes_the_verdicts():
-    def opening_table(page):
-        return prose(page).partition("| CEACO against |")[2].partition("\n\n")[0]
+    rows = re.findall(
+        r"^\| \[.*\((results/.*?)\).*? \| (.*) \| (.*) % \| (.*) % \| (.*) \|$", prose(PAGES[0]), re.MULTILINE
+    )
+    assert len(rows) == 5
+    for page, verdict, own, rivals, score in rows:
+        lines = prose(ROOT / page).splitlines()
+        # A claim's verdict stands only in the row of its first rival.
+        found = next(at for at, line in enumerate(lines) if f"| {own} | {rivals} |" in line and score in line)
+        opening = next(line for line in lines[found::-1] if not line.startswith("|  |"))
+        assert f"| {verdict} |" in opening, page
 
-    computed = opening_table(ROOT / "results" / "README.md")
-    assert computed
-    assert opening_table(PAGES[0]) == computed.replace("](", "](results/")
 
-
-def test_the_readmes_table_has_the_lengths_of_table6():
-    computed = prose(ROOT / "results" / "table6" / "README.md").replace("*", "")
-    rows = re.findall(r"^kroA200 .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
-    assert len(rows) == 3
-    for row in rows:
-        assert " | ".join(row.split()[:8]) in computed, row
+def test_the_readmes_example_prints_what_it_shows(capsys):
+    code, printed = re.findall(
+        r"```(?:python|text)\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL
+    )
+    exec(code, {"__name__": "__main__"})
+    assert printed in capsys.readouterr().out
 
 
 def test_the_index_links_every_page():

@@ -19,16 +19,15 @@ def tables(page):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_tutorial_leads_to_an_article():
     page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    first_run, own_run, tuning, verdict = tables(SCRIPT["follow"](page, Path.cwd()))
-    # The later tables depend on the version of Optuna.
+    first_run, own_run, verdict = tables(SCRIPT["follow"](page, Path.cwd()))
     assert [first_run, own_run] == tables(page)[:2], "run make samples"
-    assert "Holds, with tuning on these instances: “Tuning improves MMAS2000”" in tuning
-    assert "PSO-ACO" in verdict
-    assert "flatter" not in Path("out/tuned.md").read_text(encoding="utf-8")
+    # The verdict's table also has a ratio of processor times.
+    assert verdict.startswith("Holds: “Limits on the trails give shorter tours”")
+    assert "Caution" not in Path("out/limits.md").read_text(encoding="utf-8")
     assert "undefined" not in Path("paper/article.log").read_text(errors="replace")
     assert Path("paper/article.pdf").stat().st_size > 10_000
-    assert "tuned-series.pdf" in Path("paper/tuned.tex").read_text()
-    assert Path("out/tuned.html").exists()
+    assert "limits-series.pdf" in Path("paper/limits.tex").read_text()
+    assert Path("out/limits.html").exists()
 
 
 def test_the_page_on_the_ants_choice_runs_and_tunes(monkeypatch):
@@ -39,9 +38,8 @@ def test_the_page_on_the_ants_choice_runs_and_tunes(monkeypatch):
     monkeypatch.setitem(SCRIPT["follow"].__globals__, "_run", run)
     page = (ROOT / "docs" / "ants-choice.md").read_text(encoding="utf-8")
     (verdicts,) = tables(SCRIPT["follow"](page, Path.cwd()))
-    assert "The tree helps" in verdicts and "The angle helps" in verdicts
-    assert verdicts.count("No detectable") == tables(page)[0].count("No detectable"), "run make samples"
-    assert re.search(r"options]\nbonus = [\d.]+\nbend = [\d.]+", Path("results/tuned.toml").read_text())
+    assert verdicts.count("Holds: ") == tables(page)[0].count("Holds: ") == 2
+    assert re.search(r"options]\npower = [\d.]+\npush = [\d.]+", Path("results/tuned.toml").read_text())
 
 
 def test_the_page_on_test_sets_leads_to_its_table_its_curve_and_its_verdict():
