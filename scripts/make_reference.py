@@ -12,7 +12,8 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 INTRODUCTION = """# Python API
 
 These are the public names of `ceaco_cli`, and [Your own algorithm](own-algorithm.md) shows them in use.
-`help` on a name describes each of its arguments and attributes. `scripts/make_reference.py` makes this page."""
+`help` on a name describes each of its arguments and attributes. The keywords of `solve` and `run` mean the
+same as the [options](commands.md#options) of those names."""
 # In the order in which a newcomer needs them. The others follow by the alphabet.
 FIRST = (
     "solve",
