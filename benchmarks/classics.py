@@ -17,7 +17,7 @@ from ceaco_cli.algorithms import ALGORITHMS
 from ceaco_cli.algorithms.solver import Choices
 from ceaco_cli.experiment.values import assignments
 from ceaco_cli.report.analysis.statistics import estimate, holm, two_sided_p
-from ceaco_cli.report.data.summary import error_pct
+from ceaco_cli.report.runs import error_pct
 
 INSTANCES = ("eil76", "kroA100", "ch150", "kroA200")
 FLAGS = {"as": "--as", "eas": "--eas", "ras": "--ras", "bwas": "--bwas", "mmas2000": "--mmas"}

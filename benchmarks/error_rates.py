@@ -26,11 +26,10 @@ from benchmarks.common import show
 from ceaco_cli import Budget, Instance
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.schema import PAPER_TRIALS
-from ceaco_cli.report.analysis.comparison import Comparison, Standing, corrected
-from ceaco_cli.report.analysis.contrast import Contrast, Test
+from ceaco_cli.report.analysis.comparison import Comparison, Contrast, Standing, Test, corrected
 from ceaco_cli.report.analysis.levels import against_limit, against_printed
 from ceaco_cli.report.analysis.measures import MEASURES
-from ceaco_cli.report.data.summary import error_pct
+from ceaco_cli.report.runs import error_pct
 
 Population = list[Reals]  # a variant's errors on each instance
 MOST_TRIALS = 2000

@@ -10,9 +10,9 @@ from benchmarks.common import show
 from benchmarks.shapes import SHAPES
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.plan import plan_file
+from ceaco_cli.report import published
 from ceaco_cli.report.analysis.statistics import Estimate, estimate
-from ceaco_cli.report.data import published
-from ceaco_cli.report.data.summary import error_pct
+from ceaco_cli.report.runs import error_pct
 
 SECONDS = 2
 DIRECTED = (

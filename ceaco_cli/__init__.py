@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from ceaco_cli.errors import InputError
     from ceaco_cli.problem.instance import Instance
     from ceaco_cli.problem.loading import load
-    from ceaco_cli.report.data.summary import Run
     from ceaco_cli.report.public import Report
+    from ceaco_cli.report.runs import Run
 
 __version__ = "0.4.0"
 __all__ = [

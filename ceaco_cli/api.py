@@ -18,10 +18,10 @@ from ceaco_cli.experiment.schema import EXPERIMENT_KEYS, PAPER_TRIALS
 from ceaco_cli.experiment.store.recorder import Recorder
 from ceaco_cli.experiment.values import assignments
 from ceaco_cli.progress import Progress, notebook_bar
-from ceaco_cli.report.analysis.thresholds import breaches
-from ceaco_cli.report.data.gathering import summarise
-from ceaco_cli.report.data.summary import Run
+from ceaco_cli.report.document import breaches
+from ceaco_cli.report.gathering import summarise
 from ceaco_cli.report.public import Report, gather
+from ceaco_cli.report.runs import Run
 from ceaco_cli.report.tables.effects import best_levels
 
 

@@ -16,12 +16,12 @@ from ceaco_cli.experiment.store import Store
 from ceaco_cli.report import figures
 from ceaco_cli.report.analysis.cautions import with_conditions
 from ceaco_cli.report.analysis.comparison import Comparison, Standing
-from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document, judgements
 from ceaco_cli.report.export import export_files
 from ceaco_cli.report.formats import Picture, markdown
 from ceaco_cli.report.formats.markdown import escape
 from ceaco_cli.report.public import gather
+from ceaco_cli.report.runs import Section
 from ceaco_cli.report.verdicts import Verdict
 
 EXPERIMENTS = [

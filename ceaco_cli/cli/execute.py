@@ -16,7 +16,7 @@ from ceaco_cli.experiment.running.resources import cores_to_share
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.store import FILE_NAME
 from ceaco_cli.progress import Progress, terminal_bar
-from ceaco_cli.report.analysis.thresholds import breaches
+from ceaco_cli.report.document import breaches
 from ceaco_cli.report.public import gather
 from ceaco_cli.report.text import counted
 

@@ -76,7 +76,7 @@ def _bounds(instances: list["Instance"]) -> dict[str, float]:
 def _record(instance: "Instance", order: "Cities | None", bound: float | None) -> dict[str, Any]:
     from ceaco_cli.experiment.instances import without_penalty
     from ceaco_cli.problem.problem import describe_distances, describe_route
-    from ceaco_cli.report.data.summary import error_pct
+    from ceaco_cli.report.runs import error_pct
 
     length = without_penalty(None if order is None else instance.tour_length(order), instance)
     bound = without_penalty(bound, instance)
@@ -96,7 +96,7 @@ def _record(instance: "Instance", order: "Cities | None", bound: float | None) -
 
 
 def _as_text(record: dict[str, Any]) -> str:
-    from ceaco_cli.report.data.summary import error_pct
+    from ceaco_cli.report.runs import error_pct
     from ceaco_cli.report.text import format_length, format_number
 
     optimum = record["optimum"]
@@ -123,7 +123,7 @@ def _as_text(record: dict[str, Any]) -> str:
 def _below_optimum(instance: "Instance", length: float | None) -> list[str]:
     """A fault if the optimum is TSPLIB's. The user's own may be only the best known, so that is a warning."""
     from ceaco_cli.experiment.instances import instance_facts
-    from ceaco_cli.report.data.summary import is_shorter
+    from ceaco_cli.report.runs import is_shorter
 
     if length is None or instance.optimum is None or not is_shorter(length, instance.optimum):
         return []

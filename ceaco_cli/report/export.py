@@ -8,9 +8,9 @@ from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.writing import format_including
 from ceaco_cli.report import figures, outline
-from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import Document
 from ceaco_cli.report.formats import Picture, data, file_stem, latex, markdown, page
+from ceaco_cli.report.runs import Section
 
 TABLES = (
     "verdicts",

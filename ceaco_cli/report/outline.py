@@ -8,10 +8,10 @@ from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.report.analysis.cautions import Cause, explained, unaccepted
 from ceaco_cli.report.analysis.effort import shortcomings
 from ceaco_cli.report.analysis.fairness import on_meetings
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, selected
 from ceaco_cli.report.document import Document, Extent, judgements
+from ceaco_cli.report.runs import MANY_INSTANCES, Section, selected
 from ceaco_cli.report.tables import effects, marks
-from ceaco_cli.report.tables.paper import results_table
+from ceaco_cli.report.tables.columns import results_table
 from ceaco_cli.report.tables.progress import checkpoints_table, targets_table
 from ceaco_cli.report.tables.settings import settings_table
 from ceaco_cli.report.tables.table import Table
@@ -186,14 +186,14 @@ def _results(report: Document, section: Section) -> Iterator[Table]:
     has_overview = report.extent.is_detailed or is_compared or len(section.instances) > MANY_INSTANCES
     tables = [] if is_summarised else [_layout_table(section, report.layout, report.cells)]
     if is_summarised or (has_overview and len(section.instances) > 1 and section.compared_instances):
-        from ceaco_cli.report.tables.overall import overall_table
+        from ceaco_cli.report.tables.comparisons import overall_table
 
         # It supports the answer, so it follows that. `solve` has none, and ends its long table on it.
         place = len(tables) if report.extent is Extent.LENGTHS else 0
         tables.insert(place, overall_table(section, stands_alone=is_summarised))
     yield from tables
     if is_compared and len(section.instances) == 1 and len(section.names) > 1:
-        from ceaco_cli.report.tables.overall import spread_table
+        from ceaco_cli.report.tables.comparisons import spread_table
 
         yield spread_table(section)
 
@@ -208,7 +208,7 @@ def further_part(report: Document, section: Section) -> Iterator[Block]:
     """What comes after a section's figures."""
     if not report.extent.is_detailed or not section.runs:
         return
-    from ceaco_cli.report.tables.overall import spread_table
+    from ceaco_cli.report.tables.comparisons import spread_table
 
     if not section.is_set and not _earlier_duplicate(report, section):
         yield spread_table(section)
@@ -229,7 +229,7 @@ def other_layout(report: Document, section: Section) -> Iterator[Table]:
 def _layout_table(section: Section, layout: str, cells: Sequence[str] = ()) -> Table:
     if layout == "paper":
         return results_table(section)
-    from ceaco_cli.report.tables.wide import wide_table
+    from ceaco_cli.report.tables.comparisons import wide_table
 
     return wide_table(section, cells)
 

@@ -16,10 +16,11 @@ from ceaco_cli.experiment.manifest import Layout, Manifest
 from ceaco_cli.experiment.store import Outcomes
 from ceaco_cli.report import formats
 from ceaco_cli.report.analysis.fairness import competes
-from ceaco_cli.report.data.gathering import summarise
-from ceaco_cli.report.data.summary import Section
 from ceaco_cli.report.document import CELLS, Document, Extent, judgements
-from ceaco_cli.report.tables import effects, records
+from ceaco_cli.report.formats import data
+from ceaco_cli.report.gathering import summarise
+from ceaco_cli.report.runs import Section
+from ceaco_cli.report.tables import effects
 from ceaco_cli.report.text import counted
 
 if TYPE_CHECKING:
@@ -40,22 +41,22 @@ class Report(Document):
     @property
     def trials(self) -> "DataFrame":
         """A row for each trial: its `instance`, `variant`, `length`, `seconds` and more."""
-        return records.frame(records.trial_records(self.sections))
+        return data.frame(data.trial_records(self.sections))
 
     @property
     def summary(self) -> "DataFrame":
         """A row for each algorithm on each instance, with the columns of `--format csv`."""
-        return records.frame(records.run_records(self.sections))
+        return data.frame(data.run_records(self.sections))
 
     @property
     def history(self) -> "DataFrame":
         """A row for each new best `length` of each trial, with its `iteration`, `tours` and `seconds`."""
-        return records.frame(records.step_records(self.sections), columns=records.STEP_KEYS)
+        return data.frame(data.step_records(self.sections), columns=data.STEP_KEYS)
 
     @property
     def series(self) -> "DataFrame":
         """A row for each recorded `value`: its `instance`, `variant`, `trial`, `iteration` and `name`."""
-        return records.frame(records.series_records(self.sections), columns=records.SERIES_KEYS)
+        return data.frame(data.series_records(self.sections), columns=data.SERIES_KEYS)
 
     @property
     def meetings(self) -> "DataFrame":
@@ -73,9 +74,9 @@ class Report(Document):
             log.warning(
                 "%s did not record any meetings; run again with fresh=True", counted(old, "stored trial")
             )
-        rows = [row for section in self.sections for row in records.meeting_rows(section)]
+        rows = [row for section in self.sections for row in data.meeting_rows(section)]
         types = {"best_length": float, "q": float, "partner": "Int64", "eliminated": bool}
-        return records.frame(rows, columns=records.MEETING_KEYS).astype(types)
+        return data.frame(rows, columns=data.MEETING_KEYS).astype(types)
 
     @property
     def effects(self) -> "DataFrame":
@@ -83,12 +84,12 @@ class Report(Document):
 
         The parameters come in the order of `range_pct`, their highest mean error less their lowest.
         """
-        return records.frame(effects.effect_records(self.sections), columns=effects.KEYS)
+        return data.frame(effects.effect_records(self.sections), columns=effects.KEYS)
 
     @property
     def checkpoints(self) -> "DataFrame":
         """A row for each `variant` and point `at`, with the `mean` best length and `mean_error_pct` there."""
-        return records.frame(records.checkpoint_records(self.sections), columns=records.CHECKPOINT_KEYS)
+        return data.frame(data.checkpoint_records(self.sections), columns=data.CHECKPOINT_KEYS)
 
     @property
     def comparisons(self) -> "DataFrame":
@@ -97,17 +98,17 @@ class Report(Document):
         It has the `difference` with its interval, `p` and the uncorrected `p_raw`, and the `mark`.
         The rows over all instances have no `instance`, and give Friedman's `rank` and `friedman_chi2`.
         """
-        from ceaco_cli.report.tables.overall import COMPARISON_KEYS, comparison_records
+        from ceaco_cli.report.tables.comparisons import COMPARISON_KEYS, comparison_records
 
         rows = [row for section in self.sections for row in comparison_records(section)]
-        return records.frame(rows, columns=COMPARISON_KEYS)
+        return data.frame(rows, columns=COMPARISON_KEYS)
 
     @property
     def verdicts(self) -> "DataFrame":
         """A row for each claim and rival: the `verdict`, the `difference` with its interval, and `p`."""
         from ceaco_cli.report.tables.verdicts import KEYS, verdict_records
 
-        return records.frame(
+        return data.frame(
             [row for each in judgements(*self.sections) for row in verdict_records(each)], columns=KEYS
         )
 

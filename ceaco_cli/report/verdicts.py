@@ -10,7 +10,7 @@ from ceaco_cli.report.analysis.comparison import Comparison, Standing
 from ceaco_cli.report.analysis.levels import against_levels
 from ceaco_cli.report.analysis.measures import CannotJudge
 from ceaco_cli.report.analysis.rivals import against_rivals
-from ceaco_cli.report.data.summary import Section
+from ceaco_cli.report.runs import Section
 from ceaco_cli.report.text import sentences
 
 HOLDS = "Holds"

@@ -7,7 +7,7 @@ from helpers import cli, runs, write
 
 import ceaco_cli
 from ceaco_cli.experiment.plan import plan_definition
-from ceaco_cli.report.data.published import counterpart
+from ceaco_cli.report.published import counterpart
 
 SCHEMES = {
     "scheme-a": {"interaction": False, "elimination": False},

@@ -8,7 +8,7 @@ from ceaco_cli.core import rng, rules
 from ceaco_cli.core.diversity import MEASURES, diversity, new_scratch
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.rules import colony_rule
-from ceaco_cli.report.data.summary import error_pct
+from ceaco_cli.report.runs import error_pct
 
 
 def measured(kind, tours, directed=False):

@@ -23,9 +23,8 @@ from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.public import gather
-from ceaco_cli.report.tables.overall import overall_table, spread_table
-from ceaco_cli.report.tables.paper import results_table
-from ceaco_cli.report.tables.wide import wide_table
+from ceaco_cli.report.tables.columns import results_table
+from ceaco_cli.report.tables.comparisons import overall_table, spread_table, wide_table
 
 RIVALS = Path(__file__).parents[1] / "rivals"
 SQUARE = Instance.from_coordinates([[0, 0], [25, 0], [25, 25], [0, 25]])

@@ -14,7 +14,7 @@ PLANTED = {
     "at the top": (TEXT, "import ceaco_cli.report.tables.table"),
     "in a function": (TEXT, "def late():\n    from ceaco_cli.report.tables.table import Table"),
     "for types": (TEXT, "if TYPE_CHECKING:\n    from ceaco_cli.report.tables.table import Table"),
-    "through a package": ("ceaco_cli/report/figures/tours.py", "import ceaco_cli.report.figures"),
+    "through a package": ("ceaco_cli/report/figures/series.py", "import ceaco_cli.report.figures"),
 }
 
 

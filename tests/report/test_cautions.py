@@ -10,8 +10,7 @@ import ceaco_cli
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.plan import plan_definition
 from ceaco_cli.report.public import gather
-from ceaco_cli.report.tables.overall import overall_table, spread_table
-from ceaco_cli.report.tables.wide import wide_table
+from ceaco_cli.report.tables.comparisons import overall_table, spread_table, wide_table
 from ceaco_cli.report.text import ABSENT
 
 LOW = [trial(101 + n, 101 + n) for n in range(6)]

@@ -14,10 +14,10 @@ import ceaco_cli
 from ceaco_cli import InputError
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.experiment.claims import Claim
-from ceaco_cli.report.analysis.contrast import Contrast
+from ceaco_cli.report.analysis.comparison import Contrast
 from ceaco_cli.report.analysis.levels import against_limit
 from ceaco_cli.report.public import gather
-from ceaco_cli.report.tables.overall import overall_table, spread_table
+from ceaco_cli.report.tables.comparisons import overall_table, spread_table
 
 A_WINS = Claim("A wins", "A", ["B"])
 ACROSS = replace(A_WINS, across="instances")

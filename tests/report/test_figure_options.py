@@ -8,7 +8,7 @@ from pytest import approx
 import ceaco_cli
 from ceaco_cli import InputError
 from ceaco_cli.experiment.figures import FigureRequest
-from ceaco_cli.report.figures.axes import far_behind
+from ceaco_cli.report.figures.canvas import far_behind
 
 TRIALS = {
     "A": [trial(110, 105, 101, 101), trial(110, 102, 102, 101)],

@@ -21,9 +21,8 @@ from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.imported import ImportedResult, ImportedVariant
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.public import gather
-from ceaco_cli.report.tables.overall import overall_table
-from ceaco_cli.report.tables.paper import results_table
-from ceaco_cli.report.tables.wide import wide_table
+from ceaco_cli.report.tables.columns import results_table
+from ceaco_cli.report.tables.comparisons import overall_table, wide_table
 
 LOW = [101, 102, 103, 104, 105, 106]
 HIGH = [length + 10 for length in LOW]

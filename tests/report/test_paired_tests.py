@@ -19,9 +19,8 @@ from ceaco_cli.report.analysis import statistics
 from ceaco_cli.report.analysis.rivals import against_reference
 from ceaco_cli.report.document import Extent, judgements
 from ceaco_cli.report.public import gather
-from ceaco_cli.report.tables.overall import overall_table, spread_table
-from ceaco_cli.report.tables.paper import results_table
-from ceaco_cli.report.tables.wide import wide_table
+from ceaco_cli.report.tables.columns import results_table
+from ceaco_cli.report.tables.comparisons import overall_table, spread_table, wide_table
 from ceaco_cli.report.verdicts import judge
 
 SCATTERED = [100 + 7 * number for number in range(1, 11)]

@@ -21,15 +21,13 @@ from ceaco_cli.experiment.manifest import InstanceFacts, VariantFacts
 from ceaco_cli.report import outline
 from ceaco_cli.report.analysis import effort, rivals
 from ceaco_cli.report.analysis.measures import samples_of
-from ceaco_cli.report.analysis.targets import targets_of
 from ceaco_cli.report.document import Extent, judgements
 from ceaco_cli.report.formats import FORMATS
 from ceaco_cli.report.public import Report, gather
-from ceaco_cli.report.tables.overall import overall_table, spread_table
-from ceaco_cli.report.tables.paper import results_table
-from ceaco_cli.report.tables.progress import targets_table
+from ceaco_cli.report.tables.columns import results_table
+from ceaco_cli.report.tables.comparisons import overall_table, spread_table, wide_table
+from ceaco_cli.report.tables.progress import targets_of, targets_table
 from ceaco_cli.report.tables.table import Table
-from ceaco_cli.report.tables.wide import wide_table
 
 LOW = [101, 102, 103, 104, 105, 106]
 HIGH = [length + 10 for length in LOW]

@@ -11,10 +11,10 @@ from ceaco_cli.experiment.files import bundled_names, find_experiment, read_expe
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
+from ceaco_cli.report import published
 from ceaco_cli.report.analysis.measures import MEASURES
 from ceaco_cli.report.analysis.rivals import random_stream
-from ceaco_cli.report.data import published
-from ceaco_cli.report.data.gathering import summarise
+from ceaco_cli.report.gathering import summarise
 from ceaco_cli.report.verdicts import FAILS, HOLDS, NO_DIFFERENCE, NOT_JUDGED, PARTLY, TIE, judge
 
 CLAIMS = [

@@ -1,1 +1,1 @@
-"""What is computed from runs: measures, effort, intervals, tests, ranks and thresholds."""
+"""What is computed from runs: measures, effort, cautions, intervals, tests and ranks."""

@@ -9,8 +9,8 @@ from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.parameters import ENGINE_KEYS, MEETING_KEYS
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.cautions import Cause, Caution
-from ceaco_cli.report.analysis.spending import excess, spending
-from ceaco_cli.report.data.summary import Run, Section, is_shorter, once
+from ceaco_cli.report.analysis.effort import excess, spending
+from ceaco_cli.report.runs import Run, Section, is_shorter, once
 from ceaco_cli.report.text import counted, instances_in_words, listed
 
 MANY_SETTINGS = 5  # of one algorithm, which amount to a sweep even if they are listed one by one

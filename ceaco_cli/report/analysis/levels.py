@@ -11,14 +11,22 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.core.budget import PAPER_ITERATIONS
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.schema import PAPER_TRIALS
+from ceaco_cli.report import published
 from ceaco_cli.report.analysis import fairness, statistics
 from ceaco_cli.report.analysis.cautions import Cause, Caution, explained
-from ceaco_cli.report.analysis.comparison import EVEN_ODDS, LIMIT, PUBLISHED, Comparison, Score, corrected
-from ceaco_cli.report.analysis.contrast import Contrast, Test
+from ceaco_cli.report.analysis.comparison import (
+    EVEN_ODDS,
+    LIMIT,
+    PUBLISHED,
+    Comparison,
+    Contrast,
+    Score,
+    Test,
+    corrected,
+)
 from ceaco_cli.report.analysis.measures import MEASURES, CannotJudge, Measure, samples_of, worst_start
 from ceaco_cli.report.analysis.statistics import SIGNIFICANCE, Estimate
-from ceaco_cli.report.data import published
-from ceaco_cli.report.data.summary import Section, error_pct, is_shorter
+from ceaco_cli.report.runs import Section, error_pct, is_shorter
 from ceaco_cli.report.text import instances_in_words, sentences
 
 NEARLY_AS_SHORT = 1e-3  # the share by which a reference may be longer than our tours and still vouch for them

@@ -11,7 +11,7 @@ from ceaco_cli.core.history import SAMPLE_PERIOD
 from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.report.analysis.effort import ITERATIONS, TOURS, Unit, budget_unit, curves_of, lacking
 from ceaco_cli.report.analysis.statistics import Moments, Sample
-from ceaco_cli.report.data.summary import Run, Section, error_pct, is_bare_mean, is_shorter, once, trial_count
+from ceaco_cli.report.runs import Run, Section, error_pct, is_bare_mean, is_shorter, once, trial_count
 
 MAX_POINTS = 10_000
 

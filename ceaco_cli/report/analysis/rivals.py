@@ -14,13 +14,12 @@ from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis import fairness, statistics
 from ceaco_cli.report.analysis.cautions import Cause, Caution, unaccepted
-from ceaco_cli.report.analysis.comparison import Comparison, Score, Standing, corrected
-from ceaco_cli.report.analysis.contrast import Contrast, Pairing
+from ceaco_cli.report.analysis.comparison import Comparison, Contrast, Pairing, Score, Standing, corrected
+from ceaco_cli.report.analysis.effort import ratio, spending
 from ceaco_cli.report.analysis.measures import MEASURES, errors_of, samples_of
-from ceaco_cli.report.analysis.spending import ratio, spending
 from ceaco_cli.report.analysis.statistics import Sample
-from ceaco_cli.report.data.gathering import with_ties
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, error_pct, is_bare_mean, once
+from ceaco_cli.report.gathering import with_ties
+from ceaco_cli.report.runs import MANY_INSTANCES, Section, error_pct, is_bare_mean, once
 from ceaco_cli.report.text import instances_in_words
 
 

@@ -26,13 +26,13 @@ if "matplotlib" not in sys.modules:
 
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report import outline
-from ceaco_cli.report.data.summary import Section, selected
 from ceaco_cli.report.document import Document
-from ceaco_cli.report.figures import convergence, errors, meetings, ranks, series, sweep, tours
+from ceaco_cli.report.figures import best_trial, comparisons, convergence, errors, series, sweep
+from ceaco_cli.report.figures.best_trial import draw_solution
 from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw
+from ceaco_cli.report.figures.comparisons import draw_verdicts
 from ceaco_cli.report.figures.style import style, to_bytes
-from ceaco_cli.report.figures.tours import draw_solution
-from ceaco_cli.report.figures.verdicts import draw_verdicts
+from ceaco_cli.report.runs import Section, selected
 
 __all__ = ["Canvas", "Drawing", "NothingToDraw", "draw_solution", "draw_verdicts", "to_bytes"]
 
@@ -40,13 +40,13 @@ _KINDS = {
     "sweep": sweep.draw_sweep,
     "errors": errors.draw_errors,
     "boxes": errors.draw_boxes,
-    "ranks": ranks.draw_ranks,
+    "ranks": comparisons.draw_ranks,
     "convergence": convergence.draw_convergence,
     "targets": convergence.draw_targets,
     "diversity": series.draw_diversity,
-    "meetings": meetings.draw_meetings,
+    "meetings": best_trial.draw_meetings,
     "series": series.draw_series,
-    "tours": tours.draw_tours,
+    "tours": best_trial.draw_tours,
 }
 
 Draw = Callable[[Canvas], Drawing]

@@ -11,34 +11,32 @@ from matplotlib.axes import Axes
 from ceaco_cli.arrays import Reals
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import Curve, Unit, axis_unit, curves_of
-from ceaco_cli.report.analysis.targets import Attempts, targets_of
-from ceaco_cli.report.data.summary import Run, Section, error_pct
-from ceaco_cli.report.figures.axes import (
-    far_behind,
-    is_automatic,
-    mark_if_off_scale,
-    off_scale_note,
-    set_curve_axes,
-)
 from ceaco_cli.report.figures.canvas import (
     Canvas,
     Drawing,
     NothingToDraw,
     add_legend,
     caption,
+    far_behind,
     interval_note,
+    is_automatic,
     label,
+    mark_if_off_scale,
     mean_lengths,
+    off_scale_note,
     panel_caption,
     panel_subjects,
     plot_line,
     require_comparison,
     set_baselines,
+    set_curve_axes,
     shade,
     shortened,
 )
 from ceaco_cli.report.figures.style import INK
+from ceaco_cli.report.runs import Run, Section, error_pct
 from ceaco_cli.report.tables.marks import yardstick_note
+from ceaco_cli.report.tables.progress import Attempts, targets_of
 from ceaco_cli.report.text import counted
 
 POINTS = 400

@@ -13,31 +13,29 @@ from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.fairness import on_imported
 from ceaco_cli.report.analysis.measures import errors_on
 from ceaco_cli.report.analysis.statistics import estimate, means
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, is_bare_mean
-from ceaco_cli.report.figures.axes import (
-    HEADROOM,
-    Direction,
-    far_behind,
-    is_automatic,
-    mark_if_off_scale,
-    off_scale_note,
-    set_range,
-    zoom,
-)
 from ceaco_cli.report.figures.canvas import (
     CHARACTER_WIDTH,
+    HEADROOM,
     Canvas,
+    Direction,
     Drawing,
     NothingToDraw,
     add_legend,
     caption,
     error_label,
+    far_behind,
+    is_automatic,
     label,
+    mark_if_off_scale,
+    off_scale_note,
     plot_line,
     require_comparison,
+    set_range,
     shortened,
+    zoom,
 )
 from ceaco_cli.report.figures.style import INK
+from ceaco_cli.report.runs import MANY_INSTANCES, Section, is_bare_mean
 from ceaco_cli.report.tables.marks import yardstick_note
 
 COLUMN_BARS = 18  # as many as fit into one column

@@ -15,8 +15,6 @@ from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.errors import unknown
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report.analysis.effort import ITERATIONS, SECONDS, Unit, wanted_unit
-from ceaco_cli.report.data.summary import Run, Section
-from ceaco_cli.report.figures.axes import set_curve_axes
 from ceaco_cli.report.figures.canvas import (
     Canvas,
     Drawing,
@@ -25,9 +23,11 @@ from ceaco_cli.report.figures.canvas import (
     caption,
     label,
     plot_band,
+    set_curve_axes,
     shortened,
 )
 from ceaco_cli.report.figures.style import Chart, Look, look_at
+from ceaco_cli.report.runs import Run, Section
 from ceaco_cli.report.text import sentences
 
 MAX_INSTANCES = 6

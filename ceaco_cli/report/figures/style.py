@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.report.data.summary import Section
+from ceaco_cli.report.runs import Section
 
 INK = "#333333"
 _OURS = {

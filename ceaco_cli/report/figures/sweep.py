@@ -12,23 +12,27 @@ from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.values import spell
 from ceaco_cli.report.analysis.statistics import estimate
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section, error_pct
-from ceaco_cli.report.figures.axes import far_behind, mark_if_off_scale, off_scale_note, set_range, zoom
 from ceaco_cli.report.figures.canvas import (
     Canvas,
     Drawing,
     NothingToDraw,
     add_legend,
     caption,
+    far_behind,
     interval_note,
+    mark_if_off_scale,
     mean_lengths,
+    off_scale_note,
     panel_caption,
     panel_subjects,
     require_comparison,
     set_baselines,
+    set_range,
     shortened,
+    zoom,
 )
 from ceaco_cli.report.figures.style import INK, Look
+from ceaco_cli.report.runs import MANY_INSTANCES, Section, error_pct
 from ceaco_cli.report.tables.effects import algorithm_label, factors
 from ceaco_cli.report.text import sentences
 

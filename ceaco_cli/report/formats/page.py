@@ -9,9 +9,9 @@ from typing import NamedTuple
 import jinja2
 
 from ceaco_cli.report import figures, outline
-from ceaco_cli.report.data.summary import MANY_INSTANCES, Section
 from ceaco_cli.report.document import Document, Extent
 from ceaco_cli.report.formats import file_stem
+from ceaco_cli.report.runs import MANY_INSTANCES, Section
 from ceaco_cli.report.tables.table import Table
 
 # The most rows of a table that is shown at once: a main one, such as Table 6, and one that goes into detail.

@@ -1,1 +1,1 @@
-"""One module a kind of table. Each gives a `Table`, which every text format renders."""
+"""The tables of a report. Each is a `Table`, which every text format renders."""

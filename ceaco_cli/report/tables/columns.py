@@ -1,4 +1,4 @@
-"""The columns of a run, which all tables share."""
+"""The columns of a run, which all tables share, and the paper's table, which has only these."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,8 +7,11 @@ from operator import attrgetter
 from statistics import fmean
 from typing import Any
 
-from ceaco_cli.report.data.summary import Run, is_shorter, known
-from ceaco_cli.report.tables.table import LENGTH, Column
+from ceaco_cli.report import published
+from ceaco_cli.report.analysis import fairness
+from ceaco_cli.report.runs import Run, Section, is_shorter, known
+from ceaco_cli.report.tables import marks
+from ceaco_cli.report.tables.table import LENGTH, Column, Table
 from ceaco_cli.report.text import format_length, format_number
 
 
@@ -79,3 +82,35 @@ PUBLISHED = [
     _published("error_pct", ERROR, spare=1),
     _published("iterations", ITERATION, spare=3),
 ]
+
+
+def results_table(section: Section) -> Table:
+    runs = list(section.results.values())
+    variant = marks.variant_column(section)
+    columns = [
+        INSTANCE,
+        marks.unless_replaced(OPTIMUM, section),
+        BOUND,
+        REFERENCE,
+        variant,
+        *marks.trials_covered(section),
+        *(marks.in_bold(column, marks.shortest(section, column.key)) for column in (BEST, WORST, MEAN)),
+        marks.unless_replaced(ERROR, section),
+        GAP,
+        REFERENCE_GAP,
+        ITERATION,
+        *PUBLISHED,
+    ]
+    notes = [
+        marks.trials_note(section),
+        "The error is that of the best trial, and the iterations are those that it took to find its tour.",
+        f"The published figures are from {published.SOURCE}." if any(run.published for run in runs) else "",
+    ]
+    has_bounds = any(run.bound is not None for run in runs)
+    caveats = [
+        "No tour is shorter than the bound, so the error is at most the gap." if has_bounds else "",
+        *marks.conditions(section),
+        *fairness.facts(section),
+    ]
+    table = Table.of("results", "Results", columns, runs, notes=notes, caveats=caveats)
+    return replace(table, lead=table.columns.index(variant) + 1, reasons=fairness.of_lengths(section))

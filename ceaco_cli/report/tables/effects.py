@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.values import assignments, spell
 from ceaco_cli.report.analysis import fairness
-from ceaco_cli.report.data.summary import Section, error_pct, once
+from ceaco_cli.report.runs import Section, error_pct, once
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.tables.table import Cell, Column, Table
 from ceaco_cli.report.text import format_number, listed, sentences

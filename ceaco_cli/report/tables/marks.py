@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ceaco_cli.report.analysis.spending import cores_used
-from ceaco_cli.report.data.gathering import with_ties
-from ceaco_cli.report.data.summary import Run, Section, is_shorter, known, once, trial_count
+from ceaco_cli.report.analysis.effort import cores_used
+from ceaco_cli.report.gathering import with_ties
+from ceaco_cli.report.runs import Run, Section, is_shorter, known, once, trial_count
 from ceaco_cli.report.tables.table import Cell, Column
 from ceaco_cli.report.text import BELOW_OPTIMUM, OVERRAN, counted, format_length, instances_in_words, listed
 

@@ -6,9 +6,8 @@ from typing import Any
 from ceaco_cli.experiment.figures import CURVES
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.values import assignments
-from ceaco_cli.report.analysis.effort import SECONDS, wanted_unit
-from ceaco_cli.report.analysis.spending import cores_used
-from ceaco_cli.report.data.summary import Run, Section, fields_of, once
+from ceaco_cli.report.analysis.effort import SECONDS, cores_used, wanted_unit
+from ceaco_cli.report.runs import Run, Section, fields_of, once
 from ceaco_cli.report.tables.table import Column, Table
 from ceaco_cli.report.text import counted, listed
 

@@ -8,7 +8,7 @@ from ceaco_cli.report.analysis import fairness
 from ceaco_cli.report.analysis.cautions import Caution, owners_conditions, unaccepted, with_conditions
 from ceaco_cli.report.analysis.comparison import Comparison, Standing
 from ceaco_cli.report.analysis.rivals import against_reference
-from ceaco_cli.report.data.summary import Section
+from ceaco_cli.report.runs import Section
 from ceaco_cli.report.tables import marks
 from ceaco_cli.report.text import format_number, listed, sentences
 

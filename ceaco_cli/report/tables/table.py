@@ -7,10 +7,12 @@ from itertools import chain, groupby
 from typing import Any, Self
 
 from ceaco_cli.report.analysis.cautions import Caution
-from ceaco_cli.report.data.summary import known
+from ceaco_cli.report.runs import known
 from ceaco_cli.report.text import ABSENT, sentences
 
 LENGTH = "length"  # the unit of an instance's own distances
+
+Record = dict[str, Any]  # a row for programs
 
 
 @dataclass(frozen=True, slots=True)

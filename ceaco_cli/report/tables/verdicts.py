@@ -9,11 +9,10 @@ from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.report.analysis.cautions import explained
 from ceaco_cli.report.analysis.comparison import EVEN_ODDS, LIMIT, PUBLISHED, Comparison, Standing
 from ceaco_cli.report.analysis.measures import MEASURES
-from ceaco_cli.report.data.summary import known
+from ceaco_cli.report.runs import known
 from ceaco_cli.report.tables.columns import attribute
-from ceaco_cli.report.tables.overall import EFFORT_HEADER
-from ceaco_cli.report.tables.records import Record
-from ceaco_cli.report.tables.table import Cell, Column, Table
+from ceaco_cli.report.tables.comparisons import EFFORT_HEADER
+from ceaco_cli.report.tables.table import Cell, Column, Record, Table
 from ceaco_cli.report.text import format_number, format_p, format_ratios, sentences
 from ceaco_cli.report.verdicts import NOT_JUDGED, Verdict
 

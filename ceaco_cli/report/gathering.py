@@ -12,8 +12,8 @@ from ceaco_cli.experiment.manifest import InstanceFacts, Layout, Manifest, Varia
 from ceaco_cli.experiment.store import Outcomes
 from ceaco_cli.problem.reading.grid import last_place
 from ceaco_cli.problem.values import QuotedLength, has_fraction
-from ceaco_cli.report.data import published
-from ceaco_cli.report.data.summary import Import, Run, Section, TrialSummary, error_pct, is_shorter
+from ceaco_cli.report import published
+from ceaco_cli.report.runs import Import, Run, Section, TrialSummary, error_pct, is_shorter
 
 # The share by which a length that was printed with few digits may be below the optimum.
 PRINTED_LENGTH = 1e-5

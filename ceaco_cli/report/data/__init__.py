@@ -1,1 +1,0 @@
-"""Stored trials gathered into runs, and the figures that others have published."""
