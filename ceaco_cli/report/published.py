@@ -1,7 +1,6 @@
 """The paper's own numbers. They are shown beside ours, labelled, and never mixed with them."""
 
 import csv
-from collections import defaultdict
 from functools import cache
 
 from ceaco_cli.core.budget import Budget
@@ -11,6 +10,7 @@ from ceaco_cli.experiment.imported.reading import ResultsFile
 from ceaco_cli.experiment.manifest import InstanceFacts, Manifest, VariantFacts
 from ceaco_cli.experiment.schema import PAPER_TRIALS
 from ceaco_cli.paths import CONFIGS
+from ceaco_cli.report.runs import grouped
 
 SOURCE = "Feng, You and Liu 2024"
 TABLE_7 = f"Table 7 of {SOURCE}"
@@ -35,9 +35,7 @@ def rivals(manifest: Manifest) -> list[ImportedVariant]:
     file = ResultsFile(CONFIGS / "published" / "table7.csv", columns={}, where={})
     instances = {each.catalogue_name: each.name for each in manifest.instances if each.catalogue_name}
     taken = {each.name for each in manifest.variants} | {each.name for each in manifest.imported}
-    rows_by_algorithm = defaultdict(list)
-    for row in range(len(file.table.body)):
-        rows_by_algorithm[file.cell(row, "algorithm")].append(row)
+    rows_by_algorithm = grouped(range(len(file.table.body)), lambda row: file.cell(row, "algorithm"))
     variants = [
         ImportedVariant(f"{name} (published)", TABLE_7, file.results(rows, instances))
         for name, rows in rows_by_algorithm.items()

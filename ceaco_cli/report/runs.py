@@ -217,19 +217,12 @@ class Section:
     @once
     def missing_from(self, variant: str) -> int:
         wanted = self.manifest.trials * len(self.manifest.instances)
-        return (
-            wanted - sum(len(run.trials) for run in self.of_variant(variant))
-            if variant in self.variants
-            else 0
-        )
+        stored = sum(len(run.trials) for run in self.of_variant(variant))
+        return wanted - stored if variant in self.variants else 0
 
     @cached_property
     def variants(self) -> dict[str, VariantFacts]:
         return {variant.name: variant for variant in self.manifest.variants}
-
-    @cached_property
-    def checksums(self) -> dict[str, str]:
-        return {instance.name: instance.checksum for instance in self.manifest.instances}
 
     @cached_property
     def imported_variants(self) -> dict[str, ImportedVariant]:
@@ -362,6 +355,14 @@ def is_bare_mean(run: Run) -> bool:
 def known(value: Any) -> Any:
     """None in place of NaN."""
     return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def grouped(items: Iterable[Value], key: Callable[[Value], Any]) -> dict[Any, list[Value]]:
+    """The items by their keys, both in the order in which they come."""
+    groups: dict[Any, list[Value]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def fields_of(record: Any, names: Sequence[str]) -> dict[str, Any]:

@@ -102,6 +102,18 @@ def test_two_factors_give_a_heat_map_and_more_a_panel_each():
     assert panels[0].lines[0].get_ydata() == pytest.approx([11, 111, 211])
 
 
+def test_the_caption_of_heat_maps_counts_those_that_are_left_out(monkeypatch):
+    monkeypatch.setattr("ceaco_cli.report.figures.sweep.MANY_INSTANCES", 1)
+    variants = [{"algorithm": "acs"}, {"algorithm": "mmas"}]
+    definition = {
+        "instances": ["uniform50"],
+        "variants": variants,
+        "sweep": {"alpha": [1, 2], "beta": [2, 3]},
+    }
+    report = ceaco_cli.run(definition | {"figures": ["sweep"]}, iterations=2, trials=1, jobs=1)
+    assert "These are the first 1 of 2 maps." in report.render("html")
+
+
 def test_an_orthogonal_sweep_is_short_and_confirms_its_best_levels_with_new_seeds():
     text = cli(*L9).stdout
     assert len(text.splitlines()) <= 45

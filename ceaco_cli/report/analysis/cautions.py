@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import NamedTuple
 
 from ceaco_cli.experiment.claims import ADVANTAGES
+from ceaco_cli.report.runs import grouped
 from ceaco_cli.report.text import BELOW_OPTIMUM, OVERRAN, format_ratio, listed, sentences
 
 _SAME_SEARCH = "Give all the same local search, or compare them by time"
@@ -165,9 +167,9 @@ def unaccepted(cautions: Iterable[Caution]) -> list[Caution]:
 def explained(cautions: Iterable[Caution], offers_accept: bool = True) -> list[str]:
     """A paragraph for each cause: what was found, and unless it is accepted, the remedy."""
     paragraphs = []
-    for (cause, is_accepted), same in _grouped(cautions, "cause", "is_accepted").items():
+    for (cause, is_accepted), same in grouped(cautions, attrgetter("cause", "is_accepted")).items():
         by_rivals: dict[tuple[str, str], list[Caution]] = defaultdict(list)
-        for (_, detail), own in _grouped(same, "variant", "detail").items():
+        for (_, detail), own in grouped(same, attrgetter("variant", "detail")).items():
             by_rivals[listed(each.rival for each in own), detail] += own
         findings = [_filled(cause.finding, group) + "." for group in by_rivals.values()]
         can_accept = offers_accept and cause.kind in ADVANTAGES
@@ -188,22 +190,14 @@ def with_conditions(words: str, cautions: Iterable[Caution], variant: str) -> st
 
 def owners_conditions(cautions: Iterable[Caution]) -> list[str]:
     """What the variants had: "CEACO had 4.0 times the tours"."""
-    owners = defaultdict(list)
-    for (name,), own in _grouped(cautions, "variant").items():
-        owners[_conditions(own)].append(name)
+    by_owner = grouped(cautions, attrgetter("variant"))
+    owners = grouped(by_owner, lambda name: _conditions(by_owner[name]))
     return [f"{listed(names)} had {conditions}" for conditions, names in owners.items()]
 
 
 def _conditions(cautions: Iterable[Caution]) -> str:
-    groups = _grouped(cautions, "cause", "detail").values()
+    groups = grouped(cautions, attrgetter("cause", "detail")).values()
     return " and ".join(dict.fromkeys(_filled(group[0].cause.condition, group) for group in groups))
-
-
-def _grouped(cautions: Iterable[Caution], *fields: str) -> dict[Any, list[Caution]]:
-    groups = defaultdict(list)
-    for caution in cautions:
-        groups[tuple(getattr(caution, name) for name in fields)].append(caution)
-    return groups
 
 
 def _filled(template: str, cautions: list[Caution]) -> str:

@@ -1,6 +1,5 @@
 """What makes a comparison unfair, and the plain facts about the variants that a reader should have."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
@@ -10,7 +9,7 @@ from ceaco_cli.core.parameters import ENGINE_KEYS, MEETING_KEYS
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.report.analysis.cautions import Cause, Caution
 from ceaco_cli.report.analysis.effort import excess, spending
-from ceaco_cli.report.runs import Run, Section, is_shorter, once
+from ceaco_cli.report.runs import Run, Section, grouped, is_shorter, once
 from ceaco_cli.report.text import counted, instances_in_words, listed
 
 MANY_SETTINGS = 5  # of one algorithm, which amount to a sweep even if they are listed one by one
@@ -254,11 +253,8 @@ def _facts(section: Section, name: str) -> list[str]:
 
 def on_imported(section: Section, names: Sequence[str]) -> Iterator[str]:
     """Where the imported ones among these variants come from."""
-    by_source = defaultdict(list)
-    for variant in section.manifest.imported:
-        if variant.name in names:
-            by_source[variant.source].append(variant.name)
-    for source, group in by_source.items():
+    sources = {each.name: each.source for each in section.manifest.imported if each.name in names}
+    for source, group in grouped(sources, sources.get).items():
         verb, whose = ("is", "its") if len(group) == 1 else ("are", "their")
         yield f"{listed(group)} {verb} imported from {source}, not run here, and {whose} budget is not ours."
 

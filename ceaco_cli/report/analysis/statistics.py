@@ -203,9 +203,8 @@ def detectable_difference(standard_error: float, comparisons: int) -> float:
 def settling_width(difference: Estimate, comparisons: int) -> float:
     """From the largest difference that Student's test would miss to the far end of its interval."""
     levels = [SIGNIFICANCE / 2 / comparisons, SIGNIFICANCE / 2]
-    return -float(special.stdtrit(difference.degrees_of_freedom, levels).sum()) * (
-        difference.standard_error or 0
-    )
+    quantiles = -float(special.stdtrit(difference.degrees_of_freedom, levels).sum())
+    return quantiles * (difference.standard_error or 0)
 
 
 def fewest_samples(instances: int, comparisons: int, others: int = 0) -> int:
@@ -306,10 +305,8 @@ def _affordable_levels(strata: Sequence[Stratum]) -> int:
     Where that factor would take too long, a smaller one rounds the ranks. The test stays a permutation test.
     """
     untied = [stratum.untied for stratum in strata]
-    if (
-        sum(count * each.smaller / len(each.ranks) for count, each in zip(untied, strata, strict=True))
-        > MOST_UNTIED
-    ):
+    expected = sum(count * each.smaller / len(each.ranks) for count, each in zip(untied, strata, strict=True))
+    if expected > MOST_UNTIED:
         return 0
     drawn = [min(count, each.smaller) for count, each in zip(untied, strata, strict=True)]
     steps = sum(count * most**2 for count, most in zip(untied, drawn, strict=True))

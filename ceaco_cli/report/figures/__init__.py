@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import partial
 
 from ceaco_cli.errors import InputError
-from ceaco_cli.report.document import judgements
 
 # A notebook exports its backend to every command that it starts, and matplotlib refuses to be imported
 # with one that is not installed. We draw without a backend, but the user's own plots still get theirs.
@@ -26,7 +25,7 @@ if "matplotlib" not in sys.modules:
 
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.report import outline
-from ceaco_cli.report.document import Document
+from ceaco_cli.report.document import Document, judgements
 from ceaco_cli.report.figures import best_trial, comparisons, convergence, errors, series, sweep
 from ceaco_cli.report.figures.best_trial import draw_solution
 from ceaco_cli.report.figures.canvas import Canvas, Drawing, NothingToDraw

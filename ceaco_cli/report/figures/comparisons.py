@@ -28,7 +28,7 @@ from ceaco_cli.report.figures.canvas import (
     shortened,
 )
 from ceaco_cli.report.figures.style import INK, style
-from ceaco_cli.report.runs import Section
+from ceaco_cli.report.runs import Section, grouped
 from ceaco_cli.report.tables.comparisons import friedman_note
 from ceaco_cli.report.tables.verdicts import chosen, opponent
 from ceaco_cli.report.text import sentences
@@ -72,9 +72,7 @@ def _judged(verdicts: list[Verdict]) -> list[Verdict]:
 
 def _draw(judged: list[Verdict], canvas: Canvas, subject: str, is_wide: bool) -> Drawing:
     # On one axis, tens of points of a share would hide tenths of a point of error.
-    groups: dict[str, list[Verdict]] = {}
-    for verdict in judged:
-        groups.setdefault(_axis_label(verdict), []).append(verdict)
+    groups = grouped(judged, _axis_label)
     figure = canvas.chart(1, is_wide)
     grid = figure.add_gridspec(len(groups), 1)
     heights = []

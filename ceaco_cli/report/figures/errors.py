@@ -155,8 +155,7 @@ def _draw_profile(section: Section, request: FigureRequest, canvas: Canvas) -> D
     drawn = np.linspace(0, count - 1, min(count, PROFILE_POINTS)).round().astype(int)
     shares = 100 * (drawn + 1) / count
     handles = {}
-    samples = {name: errors_on(section, name, section.compared_instances) for name in section.names}
-    curves = {name: np.sort(means(list(own.values()))) for name, own in samples.items() if len(own) == count}
+    curves = {name: np.sort(errors) for name, errors in _instance_means(section).items()}
     for index, (variant, own) in enumerate(curves.items()):
         look = canvas.look(section, variant)
         handles[label(section, variant)] = plot_line(panel, shares, own[drawn], look, index / len(curves))

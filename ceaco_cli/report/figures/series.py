@@ -1,11 +1,11 @@
 """Values that trials note at some iterations, against effort: their diversity, and their own series."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ from ceaco_cli.report.figures.canvas import (
     shortened,
 )
 from ceaco_cli.report.figures.style import Chart, Look, look_at
-from ceaco_cli.report.runs import Run, Section
+from ceaco_cli.report.runs import Run, Section, grouped
 from ceaco_cli.report.text import sentences
 
 MAX_INSTANCES = 6
@@ -73,7 +73,7 @@ def _draw_samples(
     drawn = [run for run in runs if _knows_efforts(run, unit)]
     if not drawn:
         raise NothingToDraw(f"these trials did not record the {unit.name} that their iterations took")
-    by_instance = _grouped(drawn, "instance")
+    by_instance = grouped(drawn, attrgetter("instance"))
     arrange = partial(_by_variant if request.series else _by_quantity, section, canvas, quantities)
     if section.is_set:
         pooled = list(by_instance.values())[:MAX_POOLED]
@@ -105,7 +105,7 @@ def _by_quantity(
     for quantity in quantities:
         lines = [
             _Line(label(section, variant), canvas.look(section, variant), own, quantity)
-            for variant, own in _grouped(runs, "variant").items()
+            for variant, own in grouped(runs, attrgetter("variant")).items()
         ]
         panels.append(_Panel(", ".join(filter(None, [subject, quantity.title])), quantity.axis_label, lines))
     return panels
@@ -116,17 +116,10 @@ def _by_variant(
 ) -> list[_Panel]:
     """A panel for each variant, with a line for each quantity."""
     panels = []
-    for variant, own in _grouped(runs, "variant").items():
+    for variant, own in grouped(runs, attrgetter("variant")).items():
         lines = [_Line(each.axis_label, look_at(index), own, each) for index, each in enumerate(quantities)]
         panels.append(_Panel(f"{subject}, {label(section, variant)}", "value", lines))
     return panels
-
-
-def _grouped(runs: list[Run], attribute: str) -> dict[str, list[Run]]:
-    groups = defaultdict(list)
-    for run in runs:
-        groups[getattr(run, attribute)].append(run)
-    return groups
 
 
 def _draw_panels(rows: list[list[_Panel]], unit: Unit, request: FigureRequest, canvas: Canvas) -> Chart:

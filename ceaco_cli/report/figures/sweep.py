@@ -127,9 +127,9 @@ def _draw_heat_maps(section: Section, request: FigureRequest, canvas: Canvas, ke
         heading = ", ".join(filter(None, [shortened(title), shortened(name)]))
         panel.set(title=f"{heading}\n{_error_label(section, request)}", xlabel=keys[0], ylabel=keys[1])
     text = "The error of each setting. Lighter is better, and each map has a scale of its own."
-    return Drawing(
-        "sweep", caption(section, text) if section.is_set else panel_caption(section, text), figure
-    )
+    count = len(grids) * (1 if section.is_set else len(section.compared_instances))
+    cut = f"These are the first {len(maps)} of {count} maps." if len(maps) < count else ""
+    return Drawing("sweep", caption(section, text, cut), figure)
 
 
 def _error(section: Section, variants: list[str], instances: list[str], request: FigureRequest) -> float:

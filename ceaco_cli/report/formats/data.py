@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ceaco_cli.core.outcome import Meeting, Step
 from ceaco_cli.core.parameters import colony_kinds
 from ceaco_cli.problem.writing import not_a_formula
+from ceaco_cli.report import published
 from ceaco_cli.report.document import Document, judgements
 from ceaco_cli.report.runs import GAP_FIELDS, TRIAL_FIELDS, Run, Section, fields_of, trial_count
 from ceaco_cli.report.tables import effects
@@ -28,7 +29,6 @@ MEETING_KEYS = [
 CHECKPOINT_KEYS = [*Checkpoint._fields, "experiment"]
 _IDENTITY = ("instance", "cities", "optimum", "algorithm", "variant")
 _RESULTS = ("best", "worst", "mean", "error_pct", "mean_error_pct", "iteration")
-_PUBLISHED = ("best", "worst", "mean", "error_pct", "iterations")
 FORMAT_VERSION = 1
 
 
@@ -48,7 +48,7 @@ def run_records(sections: list[Section]) -> list[Record]:
             **fields_of(run, _IDENTITY + _RESULTS),
             "trials": trial_count(run),
             "trials_wanted": None if run.imported else section.manifest.trials,
-            **{f"published_{name}": (run.published or {}).get(name) for name in _PUBLISHED},
+            **{f"published_{name}": (run.published or {}).get(name) for name in published.FIGURES},
             **fields_of(run, (*GAP_FIELDS, "standard_deviation", "open", "initial_length")),
             "overruns": None if run.imported else run.overruns,
             "mean_seconds": mean_seconds(run),
@@ -80,34 +80,18 @@ def distinct_trial_records(sections: list[Section]) -> list[Record]:
 def _trials(section: Section, run: Run) -> list[Record]:
     about = fields_of(run, _IDENTITY) | {"seed": None if run.imported else section.manifest.seed}
     origin = {"experiment": section.manifest.name, "imported": bool(run.imported)}
-    origin["checksum"] = section.checksums[run.instance]
+    origin["checksum"] = section.instance_facts[run.instance].checksum
     return [about | fields_of(trial, TRIAL_FIELDS) | origin for trial in run.trials]
 
 
-def tour_records(section: Section) -> list[Record]:
-    """The best tour of each variant on each instance, in the instance's ids."""
-    return [
-        {
-            **fields_of(run, ("instance", "variant")),
-            "checksum": section.checksums[run.instance],
-            "length": run.best,
-            "tour": " ".join(map(str, run.tour)),
-        }
-        for run in section.runs.values()
-    ]
-
-
 def step_records(sections: list[Section]) -> list[Record]:
-    return [
-        dict(
-            zip(
-                STEP_KEYS, (section.manifest.name, run.instance, run.variant, trial.trial, *step), strict=True
-            )
-        )
+    rows = (
+        (section.manifest.name, run.instance, run.variant, trial.trial, *step)
         for section, run in _runs(sections)
         for trial in run.trials
         for step in trial.history
-    ]
+    )
+    return [dict(zip(STEP_KEYS, row, strict=True)) for row in rows]
 
 
 def series_records(sections: list[Section]) -> list[Record]:
@@ -141,7 +125,7 @@ def checkpoint_records(sections: list[Section]) -> list[Record]:
     ]
 
 
-def imported_as_json(section: Section, run: Run) -> Record:
+def _imported_as_json(section: Section, run: Run) -> Record:
     assert run.imported
     return {
         "experiment": section.manifest.name,
@@ -175,7 +159,18 @@ def render_distinct_trials(report: Document) -> str:
 
 
 def render_tours(report: Document) -> str:
-    return _to_csv(report, [each for section in report.sections for each in tour_records(section)])
+    """The best tour of each variant on each instance, in the instance's ids."""
+    rows = [
+        {
+            **fields_of(run, ("instance", "variant")),
+            "checksum": section.instance_facts[run.instance].checksum,
+            "length": run.best,
+            "tour": " ".join(map(str, run.tour)),
+        }
+        for section, run in _runs(report.sections)
+        if not run.imported
+    ]
+    return _to_csv(report, rows)
 
 
 def render_history(report: Document) -> str:
@@ -209,9 +204,7 @@ def render_json(report: Document) -> str:
         for section in report.sections
         for run in section.runs.values()
     ]
-    imported = [
-        imported_as_json(section, run) for section in report.sections for run in section.imported.values()
-    ]
+    imported = [_imported_as_json(section, run) for section, run in _runs(report.sections) if run.imported]
     document = {
         "format_version": FORMAT_VERSION,
         "experiment": report.manifest.name,

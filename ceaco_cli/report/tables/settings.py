@@ -7,7 +7,7 @@ from ceaco_cli.experiment.figures import CURVES
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.values import assignments
 from ceaco_cli.report.analysis.effort import SECONDS, cores_used, wanted_unit
-from ceaco_cli.report.runs import Run, Section, fields_of, once
+from ceaco_cli.report.runs import Run, Section, fields_of, grouped, once
 from ceaco_cli.report.tables.table import Column, Table
 from ceaco_cli.report.text import counted, listed
 
@@ -70,9 +70,7 @@ def settings_as_json(section: Section) -> dict[str, Any]:
 
 def _budgets(section: Section) -> Rows:
     """One row if all variants have the same budget, and otherwise a row for each budget."""
-    names: dict[str, list[str]] = {}
-    for variant in section.manifest.variants:
-        names.setdefault(_budget(variant), []).append(variant.name)
+    names = grouped(section.variants, lambda name: _budget(section.variants[name]))
     if len(names) == 1:
         return [("budget", budget) for budget in names]
     return [(f"budget of {', '.join(own)}", budget) for budget, own in names.items()]
