@@ -8,7 +8,7 @@ import time
 from datetime import timedelta
 
 from ceaco_cli.errors import log
-from ceaco_cli.experiment.running.observer import Observer
+from ceaco_cli.experiment.running import Observer
 from ceaco_cli.experiment.trial import Trial
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.report.text import format_length

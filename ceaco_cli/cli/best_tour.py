@@ -7,7 +7,7 @@ from typing import Any
 
 from ceaco_cli.cli.options import INSTANCE_KEYS
 from ceaco_cli.errors import InputError, log
-from ceaco_cli.experiment.running.observer import BestTour, BestTours
+from ceaco_cli.experiment.running import BestTour, BestTours
 from ceaco_cli.files import write_file
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.problem import describe_route

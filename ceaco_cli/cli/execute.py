@@ -11,7 +11,7 @@ from ceaco_cli.api import confirm
 from ceaco_cli.cli.output import Files, deliver, protect_files
 from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.plan import Plan
-from ceaco_cli.experiment.running.observer import BestTours
+from ceaco_cli.experiment.running import BestTours
 from ceaco_cli.experiment.running.resources import cores_to_share
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.store import FILE_NAME

@@ -42,7 +42,7 @@ def solve(instances: tuple[str, ...], algorithms: tuple[str, ...], **options: An
     from ceaco_cli.cli.best_tour import fast_hint, keep_best_so_far, tour_files
     from ceaco_cli.cli.execute import cores, execute
     from ceaco_cli.experiment.plan import plan_solve
-    from ceaco_cli.experiment.running.observer import BestTour
+    from ceaco_cli.experiment.running import BestTour
 
     plot = options["plot"]
     plot_type = plot and figure_type(plot)

@@ -13,8 +13,8 @@ from ceaco_cli.core.clock import Clock
 from ceaco_cli.core.colony.store import TrailStore
 from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.parameters import Parameters
+from ceaco_cli.core.processor import Mapper
 from ceaco_cli.core.rules import Rule
-from ceaco_cli.core.threads import Mapper
 from ceaco_cli.problem.instance import Instance
 
 

@@ -20,7 +20,7 @@ from ceaco_cli.core.meetings import Meetings
 from ceaco_cli.core.meter import Meter, metered
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.threads import thread_map
+from ceaco_cli.core.processor import thread_map
 from ceaco_cli.core.whole_tours import WholeTours
 from ceaco_cli.problem.instance import Instance
 

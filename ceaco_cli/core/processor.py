@@ -1,10 +1,11 @@
-"""The processor time of one trial, with that of its threads and child processes."""
+"""One trial's use of the processor: its time, with that of its children, and its threads."""
 
 import os
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -103,3 +104,26 @@ def may_have_children() -> bool:
         except ChildProcessError:
             return False
     return True
+
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
+
+
+def in_turn(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    return [function(item) for item in items]
+
+
+@contextmanager
+def thread_map(threads: int, processor: ProcessorTime) -> Iterator[Mapper]:
+    """A `map` over that many threads. No call is still running when it returns, or when it raises."""
+    if threads == 1:
+        yield in_turn
+        return
+    with ThreadPoolExecutor(threads) as pool:
+
+        def side_by_side(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+            futures = [pool.submit(processor.charged(function), item) for item in items]
+            wait(futures)
+            return [future.result() for future in futures]
+
+        yield side_by_side

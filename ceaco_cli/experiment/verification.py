@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ceaco_cli.errors import InputError, located
 from ceaco_cli.experiment.plan import Plan
-from ceaco_cli.experiment.running.observer import Observer
+from ceaco_cli.experiment.running import Observer
 from ceaco_cli.experiment.running.runner import Runner
 from ceaco_cli.experiment.schema import MAX_TRIALS
 from ceaco_cli.experiment.trial import Trial

@@ -20,7 +20,7 @@ from ceaco_cli.core.colony.checks import as_sparse_matrix
 from ceaco_cli.core.fast_preset import FocusedAnts
 from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.neighbours import most_appealing
-from ceaco_cli.core.threads import in_turn
+from ceaco_cli.core.processor import in_turn
 
 CITIES = random_instance(40)
 ODD_TOUR = np.random.default_rng(1).permutation(40)  # few of its edges lead to a near city

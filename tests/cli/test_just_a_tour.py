@@ -159,7 +159,7 @@ def interrupted_at_a_terminal(*arguments):
             shown += os.read(screen, 4096)
             if not on_the_bar and (on_the_bar := re.search(rb"0/1 trials, \w+: best (\d+) ", shown)):
                 process.send_signal(signal.SIGINT)
-            if b"to resume" in shown:
+            if b"run the same command" in shown:
                 break
         assert process.wait(60) == 130
     finally:

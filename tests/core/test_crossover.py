@@ -20,7 +20,7 @@ from ceaco_cli.core.fast_preset.population import Breeder, Incumbent, mating_rou
 from ceaco_cli.core.local_search.improve import LocalSearch
 from ceaco_cli.core.local_search.tour import links_of
 from ceaco_cli.core.parameters import configure
-from ceaco_cli.core.threads import in_turn
+from ceaco_cli.core.processor import in_turn
 
 SEEDS = st.integers(0, 10**6)
 

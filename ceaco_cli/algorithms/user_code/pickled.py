@@ -10,7 +10,7 @@ import sys
 import textwrap
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple, Self
 
@@ -113,10 +113,16 @@ class _Pickler(cloudpickle.Pickler):
             if isinstance(value, _CachedFunction):  # cloudpickle would send only its name
                 return _cached, (value.__wrapped__, value.cache_parameters())
             if isinstance(value, FunctionType):
-                with suppress(OSError):  # it has no source
-                    code = textwrap.dedent("".join(inspect.getsourcelines(value.__code__)[0]))
-                    self.imports += imports_in(code, value.__globals__.get("__package__") or "")
+                self.imports += _imports_of(value.__code__, value.__globals__.get("__package__") or "")
         return super().reducer_override(value)
+
+
+@functools.lru_cache(1000)
+def _imports_of(code: CodeType, package: str) -> list[str]:
+    try:
+        return imports_in(textwrap.dedent(inspect.getsource(code)), package)
+    except OSError:  # it has no source
+        return []
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:

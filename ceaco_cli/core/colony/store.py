@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ceaco_cli.arrays import Cities, Ints, Reals
 from ceaco_cli.core.colony.checks import as_tour
-from ceaco_cli.core.threads import Mapper, in_turn
+from ceaco_cli.core.processor import Mapper, in_turn
 
 Values = NDArray[np.floating[Any]]  # trails by edge number, in the store's `unit`
 

@@ -9,7 +9,7 @@ from ceaco_cli.core.fast_preset import footprint
 from ceaco_cli.core.guidance import Guidance
 from ceaco_cli.core.neighbours import spatial_order
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.threads import Mapper
+from ceaco_cli.core.processor import Mapper
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.problem import reordered
 

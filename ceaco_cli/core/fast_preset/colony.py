@@ -22,8 +22,8 @@ from ceaco_cli.core.local_search.tour import links_of, load_tour, new_tour, save
 from ceaco_cli.core.neighbours import candidate_lists, most_appealing
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.powers import powers
+from ceaco_cli.core.processor import Mapper, in_turn
 from ceaco_cli.core.rules import Rule, colony_rule, relative_appeal
-from ceaco_cli.core.threads import Mapper, in_turn
 from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 

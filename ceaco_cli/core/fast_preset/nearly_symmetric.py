@@ -16,7 +16,7 @@ from ceaco_cli.core.fast_preset.matrices import asymmetry, with_weights
 from ceaco_cli.core.fast_preset.population import LAST_SHARE
 from ceaco_cli.core.fast_preset.start import Start
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.threads import Mapper, in_turn
+from ceaco_cli.core.processor import Mapper, in_turn
 from ceaco_cli.problem.instance import Instance
 
 FEWEST_CITIES = 200  # the directed search solves smaller instances by itself

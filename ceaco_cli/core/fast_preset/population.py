@@ -31,7 +31,7 @@ from ceaco_cli.core.fast_preset.footprint import (
 from ceaco_cli.core.local_search.improve import LocalSearch
 from ceaco_cli.core.local_search.tour import links_of
 from ceaco_cli.core.parameters import Parameters
-from ceaco_cli.core.threads import Mapper
+from ceaco_cli.core.processor import Mapper
 
 SPLICE_GAIN = 0.3  # the most that a splice is expected to gain, in units of the local scale
 SCALE_RANK = 5

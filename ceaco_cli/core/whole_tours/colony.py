@@ -14,8 +14,8 @@ from ceaco_cli.core.guidance import UNGUIDED, Guidance
 from ceaco_cli.core.neighbours import most_appealing
 from ceaco_cli.core.parameters import Parameters
 from ceaco_cli.core.powers import powers
+from ceaco_cli.core.processor import Mapper, in_turn
 from ceaco_cli.core.rules import Rule, colony_rule
-from ceaco_cli.core.threads import Mapper, in_turn
 from ceaco_cli.core.transition import sampler_for
 from ceaco_cli.core.whole_tours import ants
 from ceaco_cli.core.whole_tours.builder import STEPS_PER_CALL, Setup, TourBuilder, new_local_search

@@ -1,6 +1,7 @@
 """Running trials on this machine's cores: joblib's threading backend, with loky workers behind it."""
 
 import itertools
+import math
 import threading
 import time
 import uuid
@@ -17,7 +18,7 @@ from joblib.parallel import AutoBatchingMixin, ThreadingBackend
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Step
-from ceaco_cli.experiment.running.observer import BestTours
+from ceaco_cli.experiment.running import BestTours
 from ceaco_cli.experiment.running.resources import expected_seconds
 from ceaco_cli.experiment.running.worker import Results, Watch, end_idle_workers, in_turn, run_in_worker
 from ceaco_cli.experiment.trial import Result, Trial
@@ -73,7 +74,14 @@ class Cores(AutoBatchingMixin, ThreadingBackend):
         parallel = joblib.Parallel(
             max(2, self.jobs), self, "generator_unordered", 0, pre_dispatch=self.jobs, batch_size=batch_size
         )
-        results = parallel(joblib.delayed(Trial.run)(trial) for trial in trials)
+        # joblib starts with batches of one, which would be most of the cost of a few brief trials.
+        is_brief = batch_size != 1 and all(
+            0 < expected_seconds(each) * len(trials) < BRIEF_SECONDS for each in trials
+        )
+        size = math.ceil(len(trials) / self.jobs) if is_brief else 1
+        results = parallel(
+            joblib.delayed(self._run)(trials[at : at + size]) for at in range(0, len(trials), size)
+        )
         with warnings.catch_warnings(), closing(results):
             warnings.filterwarnings("ignore", module="joblib")  # that tasks were left undone
             for _ in trials:
@@ -81,7 +89,7 @@ class Cores(AutoBatchingMixin, ThreadingBackend):
                 yield next(results)
 
     def submit(self, batch: Any, callback: Callable[[Any], None]) -> Any:
-        trials = [trial for _, (trial,), _ in batch.items]
+        trials = [trial for _, (part,), _ in batch.items for trial in part]
 
         def announce(results: Any) -> None:
             callback(results)
@@ -96,12 +104,12 @@ class Cores(AutoBatchingMixin, ThreadingBackend):
         for _ in range(self.jobs):
             self.free.acquire(timeout=max(0, end - time.monotonic()))
 
-    def _run(self, batch: list[Trial]) -> list[tuple[Trial, Result | None]]:
+    def _run(self, batch: Sequence[Trial]) -> list[tuple[Trial, Result | None]]:
         with self.free:
             results = self._run_first_kind(batch, partial(_Watcher, self))
         return [(trial, results.get(position)) for position, trial in enumerate(batch)]
 
-    def _run_first_kind(self, batch: list[Trial], watch: Watch) -> Results:
+    def _run_first_kind(self, batch: Sequence[Trial], watch: Watch) -> Results:
         """Run a batch as far as its trials belong in the same place."""
         places = itertools.groupby(batch, lambda trial: (trial.solver.isolation, self.needs_process(trial)))
         (_, is_for_worker), alike = next(places)

@@ -13,7 +13,7 @@ from ceaco_cli.errors import InputError, log
 from ceaco_cli.experiment.instances import NO_TOUR_EXISTS, compute_bounds
 from ceaco_cli.experiment.manifest import Manifest
 from ceaco_cli.experiment.plan import Plan
-from ceaco_cli.experiment.running.observer import BestTours, Observer
+from ceaco_cli.experiment.running import BestTours, Observer
 from ceaco_cli.experiment.running.resources import count_jobs, expected_seconds, fitting_jobs, warn_if_slow
 from ceaco_cli.experiment.store import Outcomes, Store
 from ceaco_cli.experiment.store.recorder import Recorder
