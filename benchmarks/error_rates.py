@@ -187,15 +187,9 @@ LEVEL_EVENTS: Events = {
 }
 
 
-def beta_by_numpy(instance: Instance, seed: int, budget: Budget) -> Iterator[Any]:
-    return _ants(instance, seed, budget, np.random.uniform(2, 6))
-
-
-def beta_by_python(instance: Instance, seed: int, budget: Budget) -> Iterator[Any]:
-    return _ants(instance, seed, budget, uniform(2, 6))
-
-
-def _ants(instance: Instance, seed: int, budget: Budget, beta: float) -> Iterator[Any]:
+def random_beta(instance: Instance, seed: int, budget: Budget, generator: str = "numpy") -> Iterator[Any]:
+    """Either generator gives an equally good algorithm, unless its seed repeats on every instance."""
+    beta = np.random.uniform(2, 6) if generator == "numpy" else uniform(2, 6)
     colony = ceaco_cli.Colony(instance, seed, ants=5, beta=beta)
     for _ in budget:
         tours, lengths = colony.build()
@@ -218,7 +212,10 @@ def _show_equal_functions(runs: int) -> None:
 
 def _rate_of_differences(runs: int, **experiment: Any) -> list[float]:
     """By the test alone, as a mark is rarer still; and the runs that had no test, since a trial failed."""
-    experiment["algorithms"] = [beta_by_numpy, beta_by_python]
+    experiment["variants"] = [
+        {"name": each, "algorithm": random_beta, "options": {"generator": each}}
+        for each in ("numpy", "python")
+    ]
     reports = (ceaco_cli.run(experiment, seed=seed) for seed in range(runs))
     tested = pd.Series([report.comparisons["p_raw"].iloc[-1] for report in reports], dtype=float).dropna()
     return [100 * (tested < 0.05).mean(), runs - len(tested)]

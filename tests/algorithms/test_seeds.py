@@ -43,6 +43,17 @@ def test_each_generator_repeats_between_runs_and_differs_between_trials_and_inst
     assert distinct == {"seed": 4, "shift": 1, "python": 4, "numpy": 4, "numba": 4, "torch": 4}
 
 
+@pytest.mark.parametrize("module", ["random", "numpy.random"])
+def test_a_notebooks_function_draws_from_the_seeded_generator_under_any_name(module):
+    notebook = {"__name__": "__main__"}
+    code = "def f(*_):\n tour = list(range(50))\n shuffle(tour)\n return tour"
+    exec(f"from {module} import shuffle\n{code}", notebook)
+    first = ceaco_cli.solve("uniform50", notebook["f"], 3, jobs=1).lengths
+    notebook["shuffle"](list(range(9)))
+    assert ceaco_cli.solve("uniform50", notebook["f"], 3, jobs=1).lengths == first
+    assert len(set(first)) == 3
+
+
 def test_a_heuristic_that_draws_in_numba_repeats():
     options = {"heuristic": "drawing:noisy", "iterations": 1, "jobs": 1}
     first, second = (ceaco_cli.solve("uniform50", "as", 2, **options).lengths for _ in range(2))

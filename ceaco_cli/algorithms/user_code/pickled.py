@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import importlib
 import inspect
 import io
 import math
@@ -90,6 +91,14 @@ def state_of(value: Any) -> str:
     return digest.hexdigest()
 
 
+def _global_generator(module: str) -> object:
+    return importlib.import_module(module).random.__self__
+
+
+# `from random import shuffle` gives a method of the global generator. A copy of that would never be seeded.
+_GENERATORS = {id(_global_generator(module)): module for module in ("random", "numpy.random")}
+
+
 def _home(value: Any) -> str:
     return value.__name__ if isinstance(value, ModuleType) else value.__module__
 
@@ -105,6 +114,8 @@ class _Pickler(cloudpickle.Pickler):
         self.imports: list[str] = []
 
     def reducer_override(self, value: Any) -> Any:
+        if id(value) in _GENERATORS:
+            return _global_generator, (_GENERATORS[id(value)],)
         if isinstance(value, _DEFINITIONS) and _is_users(value):
             module = sys.modules.get(_home(value))
             if module and _home(value) not in cloudpickle.list_registry_pickle_by_value():
@@ -142,6 +153,8 @@ class _Hasher(pickle.Pickler):
 
 
 def _parts(value: Any) -> Any:
+    if id(value) in _GENERATORS:
+        return _GENERATORS[id(value)]
     if isinstance(value, _DEFINITIONS) and not _is_users(value):
         return _home(value), getattr(value, "__qualname__", ""), getattr(value, "__closure__", None)
     if isinstance(value, ModuleType | type):
