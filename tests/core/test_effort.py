@@ -14,8 +14,7 @@ from helpers import QUICK, cli, random_instance
 
 import ceaco_cli
 from ceaco_cli import Budget, Colony, Competition, Instance
-from ceaco_cli.core.processor import ProcessorTime
-from ceaco_cli.core.processor import thread_map
+from ceaco_cli.core.processor import ProcessorTime, thread_map
 from ceaco_cli.report.formats.data import render_trials
 
 # Each of two threads computes until it has had 0.15 s of a processor, however busy the machine is.
