@@ -135,7 +135,7 @@ class _Importer(SourceLoader):
 @cache
 def is_library(path: str) -> bool:
     """Whether a file belongs to Python, to ceaco or to an installed package."""
-    is_installed = {"site-packages", "dist-packages", "ceaco_cli"} & set(Path(path).parts)
+    is_installed = {"site-packages", "dist-packages", "ceaco_cli", "cloudpickle"} & set(Path(path).parts)
     return bool(is_installed) or Path(path).is_relative_to(Path(ast.__file__).parent)
 
 
