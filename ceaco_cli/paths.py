@@ -59,5 +59,6 @@ def _private_temporary_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="ceaco-"))
 
 
-def digest_of_file(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest()[:32]
+def short_digest(content: bytes) -> str:
+    """The hash by which the store knows things. A change to it would orphan every stored trial."""
+    return hashlib.sha256(content).hexdigest()[:32]

@@ -4,7 +4,6 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,18 +28,14 @@ def is_alive(process: psutil.Process) -> bool:
         return False
 
 
-def kill_all(processes: Iterable[psutil.Process]) -> None:
-    for process in processes:
-        with suppress(psutil.Error):
-            process.kill()
-
-
 def kill_descendants(pid: int) -> int:
     """Kill until none is left, since one may start another at the last moment. Returns how many."""
     killed: set[psutil.Process] = set()
     deadline = time.monotonic() + KILL_SECONDS
     while (alive := descendants(pid)) and time.monotonic() < deadline:
-        kill_all(alive)
+        for process in alive:
+            with suppress(psutil.Error):
+                process.kill()
         killed.update(alive)
         time.sleep(0.001)
     return len(killed)

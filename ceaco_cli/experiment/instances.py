@@ -1,6 +1,5 @@
 """From an experiment's instances to the rows of its table, with what is known of each."""
 
-import hashlib
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
@@ -15,6 +14,7 @@ from ceaco_cli.arrays import Reals
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.manifest import InstanceFacts
 from ceaco_cli.experiment.schema import Experiment, InstanceEntry
+from ceaco_cli.paths import short_digest
 from ceaco_cli.problem import catalogue
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.loading import load_all
@@ -122,7 +122,7 @@ def instance_facts(instance: Instance) -> InstanceFacts:
         optimum=instance.optimum,
         catalogue_name=entry.name if entry and entry.optimum == instance.optimum else None,
         on_globe=instance.on_globe,
-        layout=hashlib.sha256(instance.ids.tobytes() + drawn).hexdigest()[:32],
+        layout=short_digest(instance.ids.tobytes() + drawn),
         reference_length=without_penalty(instance.reference_length, instance),
         open=instance.route.open,
         route=describe_route(instance),
@@ -184,7 +184,7 @@ def digest_of_cities(instance: Instance) -> str:
         rows = instance.weights.astype("<f4")
         rows.sort(axis=1)
     rows += 0  # makes 0 of −0
-    return hashlib.sha256(b"".join(sorted(row.tobytes() for row in rows))).hexdigest()[:32]
+    return short_digest(b"".join(sorted(row.tobytes() for row in rows)))
 
 
 def was_tuned_on(instance: Instance, digests: Collection[str]) -> bool:

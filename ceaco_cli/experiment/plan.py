@@ -31,7 +31,7 @@ from ceaco_cli.experiment.schema import (
 from ceaco_cli.experiment.trial import Trial, first_trials, key_of
 from ceaco_cli.experiment.variants import Variant, build_variants, no_effect, variant_entries
 from ceaco_cli.experiment.writing import format_as_run
-from ceaco_cli.paths import digest_of_file
+from ceaco_cli.paths import short_digest
 from ceaco_cli.problem.finding import locate_all, user_path
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.reading.options import proper_name
@@ -163,7 +163,7 @@ class _Planner:
         with located(path):
             plan = self.plan(experiment, path.parent, (*including, path.resolve()))
         shown = path.name if path.is_absolute() or ".." in path.parts else path.as_posix()
-        manifest = replace(plan.manifest, file=shown, file_digest=digest_of_file(path))
+        manifest = replace(plan.manifest, file=shown, file_digest=short_digest(path.read_bytes()))
         return replace(plan, manifest=manifest, inputs=[*plan.inputs, (path.name, path.parent)])
 
     def plan(self, experiment: Experiment, folder: Path, including: tuple[Path, ...]) -> Plan:

@@ -10,7 +10,7 @@ from ceaco_cli.experiment.files import find_experiment, read_experiment
 from ceaco_cli.experiment.manifest import Layout, Manifest, VariantFacts
 from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.experiment.store import Outcomes, Store
-from ceaco_cli.paths import digest_of_file
+from ceaco_cli.paths import short_digest
 
 
 def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Layout], Outcomes]:
@@ -60,7 +60,7 @@ def _with_changes(manifest: Manifest, file: Path | None) -> Manifest:
     """Note the files that differ from what was run. A missing one does not: a store is read anywhere."""
     file = file or Path(manifest.file)
     changed = []
-    if manifest.file_digest and file.is_file() and digest_of_file(file) != manifest.file_digest:
+    if manifest.file_digest and file.is_file() and short_digest(file.read_bytes()) != manifest.file_digest:
         changed.append(file.name)
     changed += [name for variant in manifest.variants for name in _edited_modules(variant, file.parent)]
     beside = [file.parent / Path(part.file).name for part in manifest.parts]

@@ -1,6 +1,5 @@
 """A search for any route. The solver is given a plain TSP, and its results are turned back."""
 
-import hashlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,6 +12,7 @@ from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock, Watcher
 from ceaco_cli.core.outcome import Outcome, Step
+from ceaco_cli.paths import short_digest
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.problem.problem import reordered
 from ceaco_cli.problem.reduction import Reduction
@@ -41,7 +41,7 @@ def route_recipe(instance: Instance) -> dict[str, Any]:
         recipe["start"] = instance.route.start
     if instance.initial_tour is not None:
         stops = instance.initial_tour.astype("<u4").tobytes()
-        recipe["initial_tour"] = hashlib.sha256(stops).hexdigest()[:32]
+        recipe["initial_tour"] = short_digest(stops)
     return recipe
 
 

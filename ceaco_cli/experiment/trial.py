@@ -1,6 +1,5 @@
 """One trial, wherever it runs."""
 
-import hashlib
 import json
 import math
 import platform
@@ -24,6 +23,7 @@ from ceaco_cli.core.seeds import CommonSeed, trial_seed
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.manifest import VariantFacts
 from ceaco_cli.experiment.routes import route_recipe, search_route
+from ceaco_cli.paths import short_digest
 from ceaco_cli.problem.instance import Instance
 
 
@@ -174,7 +174,7 @@ def first_trials(
 
 
 def key_of(recipe: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()[:32]
+    return short_digest(json.dumps(recipe, sort_keys=True).encode())
 
 
 @cache

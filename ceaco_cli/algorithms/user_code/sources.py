@@ -5,7 +5,6 @@ cannot take effect half-way.
 """
 
 import ast
-import hashlib
 import importlib
 import sys
 import traceback
@@ -18,6 +17,8 @@ from importlib.util import resolve_name, spec_from_loader
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
+
+from ceaco_cli.paths import short_digest
 
 _PICKLED_CODE = "<dynamic-code>"  # what a recent cloudpickle puts in place of a file's name
 _ADVICE = {  # by the words of an error
@@ -36,7 +37,7 @@ Sources = dict[str, Source]  # by module name; installed libraries are not among
 
 
 def digest_of(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+    return short_digest(repr(parts).encode())
 
 
 def texts(sources: Sources) -> list[bytes]:
@@ -47,9 +48,7 @@ def texts(sources: Sources) -> list[bytes]:
 def file_digests(sources: Sources) -> dict[str, str]:
     """A hash of each module, by a name such as package/module.py, which tells nothing of the machine."""
     return {
-        f"{name.replace('.', '/')}{'/__init__' * each.is_package}.py": hashlib.sha256(each.code).hexdigest()[
-            :32
-        ]
+        f"{name.replace('.', '/')}{'/__init__' * each.is_package}.py": short_digest(each.code)
         for name, each in sources.items()
     }
 

@@ -62,7 +62,7 @@ class Cores(AutoBatchingMixin, ThreadingBackend):
             needs_process, has_neighbours=self.jobs > 1, are_many=seconds > GIL_SECONDS
         )
         # Compiling beside a trial on a thread would eat into its time.
-        self.unloaded = [each for each in trials if not self.needs_process(each)][::-1]
+        self.unloaded = list({each.key: each for each in trials if not self.needs_process(each)}.values())
         self.loading = threading.Lock()
 
     def distribute(

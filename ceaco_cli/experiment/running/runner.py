@@ -148,6 +148,7 @@ class Runner:
         solved = {self.plan.first_trials[key].instance.digest for key, _ in self.outcomes}
         variants = [variant for section in self.manifest.sections() for variant in section.variants]
         with_threshold = {variant.name for variant in variants if variant.max_mean_error_pct is not None}
+        wanted = self.manifest.trial_counts() if self._tourless else {}
         failures = []
         for key, count in self._tourless.items():
             trial = self.plan.first_trials[key]
@@ -156,7 +157,7 @@ class Runner:
                 failures.append(f"{trial.instance.name}: {NO_TOUR.reason}; {advice}")
                 continue
             log.warning(
-                f"%s, %s: {count} of {self.manifest.trial_counts()[key]} trials found no tour that avoids "
+                f"%s, %s: {count} of {wanted[key]} trials found no tour that avoids "
                 "the missing edges. The table leaves them out, so its mean and worst are too favourable",
                 trial.instance.name,
                 trial.variant,
