@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ceaco_cli.report.public import Report
     from ceaco_cli.report.runs import Run
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "ACS",
     "MMAS",

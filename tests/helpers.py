@@ -22,6 +22,7 @@ from ceaco_cli.algorithms.solver import Choices
 from ceaco_cli.cli.main import ceaco
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock
+from ceaco_cli.processes import is_alive
 
 ROOT = Path(__file__).resolve().parents[1]
 INPUTS = ROOT / "tests" / "inputs"
@@ -138,6 +139,17 @@ def wait_until(condition):
             return
         time.sleep(0.02)
     raise AssertionError("waited in vain")
+
+
+@contextlib.contextmanager
+def all_ending(processes):
+    """Wait after the block until these processes have ended. If the test fails, none is left running."""
+    try:
+        yield
+        wait_until(lambda: not any(map(is_alive, processes)))
+    finally:
+        for process in filter(is_alive, processes):
+            process.kill()
 
 
 def write(name, text):

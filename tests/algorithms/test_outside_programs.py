@@ -12,14 +12,24 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from helpers import ROOT, cli, default_interrupts, finish, runs, start, stored_trials, wait_until, write
+from helpers import (
+    ROOT,
+    all_ending,
+    cli,
+    default_interrupts,
+    finish,
+    runs,
+    start,
+    stored_trials,
+    wait_until,
+    write,
+)
 
 from ceaco_cli import Instance, load
 from ceaco_cli.algorithms.programs.files import TourFile, problem_file
 from ceaco_cli.algorithms.programs.process import Program
 from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.problem.writing import format_tour
-from ceaco_cli.processes import is_alive, kill_all
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's shell and signals")
 
@@ -211,12 +221,8 @@ def test_an_interrupted_run_leaves_nothing_behind_and_resumes(send, number, stat
     command = start("run", file, "--jobs", 1, env=env, preexec_fn=default_signals, start_new_session=True)
     wait_until(lambda: Path("pids").exists() and stored_trials() == 1)
     processes = {*started_processes(), *psutil.Process(command.pid).children(recursive=True)}
-    try:
+    with all_ending(processes):
         send(command.pid, number)
-        wait_until(lambda: not any(map(is_alive, processes)))
-    finally:
-        for process in filter(is_alive, processes):
-            process.kill()
     finish(command, status)
     assert not list(Path(env["TMPDIR"]).iterdir())
     result = cli("run", file, "--format", "json", "--resume")
@@ -229,13 +235,10 @@ def test_its_children_end_when_a_process_above_it_is_killed(generation):
     command = start("run", experiment(f"{SPAWNING}\ngive 18; sleep 300"))
     wait_until(Path("pids").exists)
     processes = started_processes()
-    try:
+    with all_ending(processes):
         victim = processes[0].parents()[generation]
         assert psutil.Process(command.pid) in victim.parents()
         victim.kill()
-        wait_until(lambda: not any(map(is_alive, processes)))
-    finally:
-        kill_all(processes)
     finish(command, 1)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import joblib
 import psutil
 import pytest
-from helpers import finish, runs, start, wait_until, write
+from helpers import all_ending, finish, runs, start, wait_until, write
 
 import ceaco_cli
 
@@ -81,22 +81,11 @@ def solve(instance, seed, budget):
     command = start("solve", write("a.csv", RECTANGLE), "-a", "spinning:solve", "--trials", 1)
     wait_until(Path("pids").exists)
     processes = [psutil.Process(int(pid)) for pid in Path("pids").read_text().split()]
-    try:
+    with all_ending(processes):
         busy_since = processes[0].cpu_times().user
         wait_until(lambda: processes[0].cpu_times().user > busy_since + 0.05)
         command.send_signal(signal.SIGKILL)
-        wait_until(lambda: not any(map(is_alive, processes)))
-    finally:
-        for process in filter(is_alive, processes):
-            process.kill()
     finish(command, -9)
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 POOLS = """
