@@ -32,6 +32,16 @@ def search_route(
     return replace(outcome, tour=instance.route.listed(outcome.tour, instance.directed))
 
 
+def unsearched_route(instance: Instance) -> Cities:
+    """A route that owes nothing to a search."""
+    from ceaco_cli.core.neighbours import spatial_order
+
+    if instance.route.is_plain:
+        return spatial_order(instance)
+    reduction = Reduction(instance)
+    return reduction.route_of(spatial_order(reduction.closed))
+
+
 def route_recipe(instance: Instance) -> dict[str, Any]:
     """What decides a trial's result besides the instance's digest. It is empty for a plain tour."""
     recipe: dict[str, Any] = {}

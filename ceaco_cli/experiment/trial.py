@@ -18,11 +18,11 @@ from ceaco_cli.algorithms.user_code.sources import describe
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Clock, Watcher
-from ceaco_cli.core.outcome import Outcome, Step, from_first_city
+from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.core.seeds import CommonSeed, trial_seed
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.experiment.routes import route_recipe, search_route
+from ceaco_cli.experiment.routes import route_recipe, search_route, unsearched_route
 from ceaco_cli.paths import short_digest
 from ceaco_cli.problem.instance import Instance
 
@@ -105,7 +105,7 @@ class Trial:
         share = self.budget.deadline / late.seconds
         outcome = replace(
             late,
-            tour=instance.route.listed(from_first_city(late.tour), instance.directed),
+            tour=instance.route.listed(late.tour, instance.directed),
             length=length,
             seconds=self.budget.deadline,
             iteration=last.iteration,
@@ -117,10 +117,7 @@ class Trial:
 
     def _last_resort(self, late: Outcome) -> Outcome:
         """A built-in algorithm has a tour however short the time: its starting tour, or else a plain one."""
-        from ceaco_cli.core.neighbours import spatial_order
-
-        keeps_tour = not late.iterations_run or not self.instance.route.is_plain
-        tour = late.tour if keeps_tour else spatial_order(self.instance)
+        tour = unsearched_route(self.instance) if late.iterations_run else late.tour
         return replace(
             late, tour=tour, iterations_run=0, history=[Step(0, 0, self.budget.deadline, math.inf)]
         )

@@ -113,9 +113,13 @@ def test_at_the_limit_all_its_processes_end_and_that_is_no_overrun():
 
 @pytest.mark.parametrize(
     ("script", "arguments"),
-    [("trap 'give 14; exit 1' TERM; sleep 300 & wait", []), ("sleep $3; give 14", ["{seconds}"])],
+    [
+        ("trap 'give 14; exit 1' TERM; sleep 300 & wait", []),
+        ("sleep $3; give 14", ["{seconds}"]),
+        ("trap 'sleep 0.1; give 14; exit 1' TERM; give 18; sleep 300 & wait", []),
+    ],
 )
-def test_a_program_may_write_its_only_tour_at_the_limit(script, arguments):
+def test_a_program_has_the_grace_of_a_function_to_write_its_last_tour(script, arguments):
     trial = trial_of(script, *arguments, keys="time_limit = 4")  # it has a tenth of that to answer
     assert (trial["length"], trial["overran"]) == (14, False)
 

@@ -148,6 +148,16 @@ def test_resume_gives_a_failed_trial_no_second_chance():
     assert stored_trials() == 1
 
 
+def test_resume_gives_a_trial_without_a_tour_no_second_chance():
+    write("gap.csv", "0,3,inf,4\n3,0,4,5\ninf,4,0,3\n4,5,3,0")
+    write("reader.py", "import os\ndef f(*_):\n return range(4) if os.path.exists('luck') else [0, 2, 1, 3]")
+    command = "solve", "gap.csv", "-a", "reader:f", "--trials", 2
+    assert "avoids the missing edges" in cli(*command, code=1).stderr
+    write("luck", "")
+    assert cli(*command, "--resume", code=1).stderr.count("failed in the run that is resumed") == 2
+    assert stored_trials() == 0
+
+
 def test_a_report_knows_which_files_have_changed_since_its_trials():
     from ceaco_cli.experiment.recall import recall
     from ceaco_cli.experiment.store import Store

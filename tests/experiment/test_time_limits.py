@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -99,6 +100,17 @@ def test_a_pause_of_the_machine_makes_no_built_in_trial_overrun(monkeypatch, alg
     outcome = trial.run(Watcher())
     assert outcome.seconds == 110 and all(step.seconds <= 110 for step in outcome.history)
     assert outcome.length == outcome.history[-1].length == pytest.approx(instance.tour_length(outcome.tour))
+
+
+@pytest.mark.parametrize("route", [{}, {"open": True}, {"start": 5, "end": 9}])
+def test_a_built_in_search_that_reports_nothing_in_time_keeps_none_of_its_gain(monkeypatch, route):
+    instance = ceaco_cli.load(random_instance(40), **route)
+    experiment = {"instances": [instance], "algorithms": ["as"], "trials": 1, "iterations": 50}
+    (trial,) = plan_definition(experiment | {"time_limit": 100}, {}).trials()
+    found = trial.run(Watcher())
+    monkeypatch.setattr("ceaco_cli.experiment.trial.search_route", lambda *_: replace(found, seconds=200))
+    outcome = trial.run(Watcher())
+    assert found.length < outcome.length == pytest.approx(instance.tour_length(outcome.tour))
 
 
 def test_timed_variants_take_turns_in_a_changing_order():

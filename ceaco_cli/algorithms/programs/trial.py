@@ -8,13 +8,12 @@ from pathlib import Path
 from ceaco_cli.algorithms.programs.files import TourFile, problem_file
 from ceaco_cli.algorithms.programs.process import Program
 from ceaco_cli.arrays import Cities
-from ceaco_cli.core.budget import OVERRUN_SECONDS, OVERRUN_SHARE, Budget
+from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome, Step, from_first_city
 from ceaco_cli.problem.instance import Instance
 from ceaco_cli.processes import temporary_folder
 
-GRACE_SHARE = 0.9  # of the time past the limit that is not yet an overrun
 SHORTEST_PAUSE = 0.001  # seconds between looks at the program; later, a hundredth of the time so far
 LONGEST_PAUSE = 0.05
 READING_SHARE = 0.05  # of the time, at most, is spent on reading tours, which may take the program's core
@@ -60,6 +59,7 @@ class _Trial:
         self.budget = budget
         self.watcher = watcher
         self.limit = budget.time_limit or math.inf
+        self.deadline = budget.deadline  # when the program is killed
         self.steps: list[Step] = []
         self.best_tour: Cities | None = None
         self.last_read = 0.0
@@ -68,12 +68,6 @@ class _Trial:
     @property
     def elapsed(self) -> float:
         return time.perf_counter() - self.start
-
-    @property
-    def deadline(self) -> float:
-        """When the program is killed. One that has no tour yet gets as long as is not an overrun."""
-        grace = OVERRUN_SECONDS if self.steps else max(OVERRUN_SECONDS, OVERRUN_SHARE * self.limit)
-        return self.limit + GRACE_SHARE * grace
 
     @property
     def has_reached_target(self) -> bool:

@@ -134,10 +134,11 @@ class Runner:
                 self.recorder.add(trial, result)
             self.outcomes[trial.key, trial.number] = result
             self.best_tours.offer(trial.instance, result.tour, result.length)
-        elif result == NO_TOUR:
-            self._tourless[trial.key] += 1
         else:
-            self.failures.append(f"trial failed: {trial}: {result.reason}")
+            if result == NO_TOUR:
+                self._tourless[trial.key] += 1
+            else:
+                self.failures.append(f"trial failed: {trial}: {result.reason}")
             if self.recorder and not result.is_accident and not trial.is_repeatable:
                 self.recorder.failures.append((trial.key, trial.number))
         self.observer.finish(trial)
