@@ -30,6 +30,13 @@ def inline(function: Function) -> Function:
     return _helper(function, forceinline=True)
 
 
+def cached_inline(function: Function) -> Function:
+    """Like `inline`, but kept on disk, for callers that are compiled in every process."""
+    from ceaco_cli.jit.cache import compile_cached
+
+    return compile_cached(function, forceinline=True, **_OPTIONS)
+
+
 def merged(function: Function) -> Function:
     """Like `inline`, but never compiled on its own. That saves time where it calls large functions."""
     return _helper(function, inline="always")

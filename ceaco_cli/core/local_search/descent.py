@@ -20,7 +20,7 @@ from ceaco_cli.core.local_search.moves import (
 from ceaco_cli.core.local_search.tour import JOURNAL_LENGTH, Tour, load_tour, neighbour, save_tour, undo
 from ceaco_cli.jit import inline, kernel, merged
 from ceaco_cli.problem.distances import distance
-from ceaco_cli.problem.metrics import Space
+from ceaco_cli.problem.metrics import EUCLIDEAN, MATRIX, Space
 
 MAX_DEPTH = 15  # 3-exchanges in one chain
 STEPS_PER_CALL = signed(3000)  # between looks at the clock
@@ -125,7 +125,7 @@ def measure_tours(space: Space, tours: Cities, lengths: Reals) -> None:
         lengths[row] = length
 
 
-@kernel
+@merged
 def descend(neighbourhood: Neighbourhood, tour: Tour, agenda: Agenda, steps: int, known_gain: float) -> float:
     """Shorten the tour, and return by how much.
 
@@ -133,13 +133,15 @@ def descend(neighbourhood: Neighbourhood, tour: Tour, agenda: Agenda, steps: int
     gain is `known_gain`, which means that the search is back at a tour that it has finished with before.
     """
     space, candidates, costs, directed, method, epsilon = neighbourhood
-    # The two usual methods get code of their own, with the others' branches folded away.
-    if method == TWO_OPT:
-        folded = Neighbourhood(space, candidates, costs, False, TWO_OPT, epsilon)
-        return _descend(folded, tour, agenda, steps, known_gain)
-    if method == THREE_OPT and not directed:
-        folded = Neighbourhood(space, candidates, costs, False, THREE_OPT, epsilon)
-        return _descend(folded, tour, agenda, steps, known_gain)
+    # The usual methods and norms get code of their own, with the others' branches folded away.
+    if (space.norm == EUCLIDEAN) | (space.norm == MATRIX) and not directed:
+        usual = Space(MATRIX if space.norm == MATRIX else EUCLIDEAN, space.rounding, space.values)
+        if method == TWO_OPT:
+            folded = Neighbourhood(usual, candidates, costs, False, TWO_OPT, epsilon)
+            return _descend(folded, tour, agenda, steps, known_gain)
+        if method == THREE_OPT:
+            folded = Neighbourhood(usual, candidates, costs, False, THREE_OPT, epsilon)
+            return _descend(folded, tour, agenda, steps, known_gain)
     return _descend(neighbourhood, tour, agenda, steps, known_gain)
 
 

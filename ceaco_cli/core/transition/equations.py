@@ -58,10 +58,12 @@ def roulette(weights: Reals, draw: float) -> int:
 
 def _checked_total(weights: Reals) -> float:
     total = 0.0
-    for weight in weights:
-        if weight < 0:
-            raise InputError("a weight is negative")
-        total += weight
+    has_negative = False
+    for position in range(len(weights)):
+        total += weights[position]
+        has_negative |= weights[position] < 0
+    if has_negative:
+        raise InputError("a weight is negative")
     if total == 0:
         raise InputError("all weights are 0")
     if not total < math.inf:

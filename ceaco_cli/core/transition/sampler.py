@@ -14,13 +14,13 @@ from numba.extending import models, overload, overload_method, register_model, t
 
 from ceaco_cli.arrays import Cities, Ints, Reals, signed, unsigned
 from ceaco_cli.core import rng
-from ceaco_cli.core.lanes import WIDTH, prefetch
+from ceaco_cli.core.lanes import WIDTH
 from ceaco_cli.core.rules import Rule
 from ceaco_cli.core.whole_tours.graph import LEAST_APPEAL, Graph, far_start, near_start, to_appeal
 from ceaco_cli.core.whole_tours.sampler import UNDERFLOW
 from ceaco_cli.core.whole_tours.trails import Levels, locally_updated, log_level, to_trail
 from ceaco_cli.errors import InputError
-from ceaco_cli.jit import inline, routine
+from ceaco_cli.jit import cached_inline, inline, routine
 
 STEP = np.dtype([("visited", np.int64), ("choices", np.int64), ("answer", np.int64)])
 
@@ -114,12 +114,13 @@ class Scratch(NamedTuple):
     places: Cities  # by city: where it stands in `unvisited`
     cities: Ints  # that the ant may go to
     weights: Reals
+    row: Reals  # by city: the weight of the edge to it
 
 
 def new_scratch(n: int) -> Scratch:
     tour, cities = np.zeros((2, n), np.int64)
     unvisited, places = np.zeros((2, n), np.uint32)
-    return Scratch(np.zeros(1, STEP), tour, unvisited, places, cities, np.zeros(n))
+    return Scratch(np.zeros(1, STEP), tour, unvisited, places, cities, *np.zeros((2, n)))
 
 
 def sampler_with(transition: Callable[..., int]) -> Callable[..., bool]:
@@ -175,7 +176,7 @@ def _strike_out(scratch: Scratch, city: int, left: int) -> None:
     scratch.places[city] = left
 
 
-@inline
+@cached_inline
 def _gather(
     graph: Graph, rule: Rule, levels: Levels, scratch: Scratch, city: int, left: int
 ) -> tuple[int, bool]:
@@ -188,27 +189,41 @@ def _gather(
             # Written always, and kept only if unvisited: a branch here could not be predicted.
             to = graph.near[edge]
             scratch.cities[count] = to
-            scratch.weights[count] = np.float64(max(levels.values[edge], floor)) * graph.appeal[edge]
+            scratch.weights[count] = _weight(graph, levels, floor, edge)
             count += unsigned(scratch.places[to] < left)
     is_out_of_candidates = graph.restricted and count == 0
     if count == 0:
         count = left
-        row = far_start(graph, city)
-        if left * WIDTH > graph.cities:  # the unvisited are in no order, so the processor cannot foresee them
-            for edge in range(row, row + graph.stride, unsigned(WIDTH)):
-                prefetch(levels.values, edge)
-                prefetch(graph.appeal, edge)
-        for place in range(left):
-            far = row + scratch.unvisited[place]
-            scratch.cities[place] = scratch.unvisited[place]
-            scratch.weights[place] = np.float64(max(levels.values[far], floor)) * graph.appeal[far]
-        for edge in range(start, start + graph.near_count):  # near edges have numbers of their own
-            slot = scratch.places[graph.near[edge]]
-            if slot < left:
-                scratch.weights[slot] = np.float64(max(levels.values[edge], floor)) * graph.appeal[edge]
+        _gather_unvisited(graph, levels, scratch, city, left)
     if graph.has_raised_appeals or scratch.weights[0] < UNDERFLOW:
         _mend_tiny_weights(graph, rule, levels, scratch, city, count)
     return count, is_out_of_candidates
+
+
+@inline
+def _gather_unvisited(graph: Graph, levels: Levels, scratch: Scratch, city: int, left: int) -> None:
+    floor = levels.scale[0].floor
+    for place in range(left):
+        scratch.cities[place] = scratch.unvisited[place]
+    if left * WIDTH < graph.cities:
+        for place in range(left):
+            scratch.weights[place] = _weight(
+                graph, levels, floor, graph.edges[city, scratch.unvisited[place]]
+            )
+        return
+    # The unvisited are in no order, so it is quicker to weigh the whole row first.
+    for to in range(graph.cities):
+        scratch.row[to] = _weight(graph, levels, floor, far_start(graph, city) + to)
+    start = near_start(graph, city)
+    for edge in range(start, start + graph.near_count):  # near edges have numbers of their own
+        scratch.row[graph.near[edge]] = _weight(graph, levels, floor, edge)
+    for place in range(left):
+        scratch.weights[place] = scratch.row[scratch.unvisited[place]]
+
+
+@inline
+def _weight(graph: Graph, levels: Levels, floor: float, edge: int) -> float:
+    return np.float64(max(levels.values[edge], floor)) * graph.appeal[edge]
 
 
 @inline
@@ -235,7 +250,7 @@ def _mend_tiny_weights(
         weights[place] = math.exp(weights[place] - highest)
 
 
-@inline
+@cached_inline
 def _cross(graph: Graph, rule: Rule, levels: Levels, start: int, end: int) -> float:
     """Eq. 4 for an edge. Returns its distance."""
     edge = graph.edges[start, end]
