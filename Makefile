@@ -58,7 +58,7 @@ samples: install
 results: verdicts reproduce
 	$(BIN)/python scripts/results_readme.py $(RESULTS)
 
-reproduce: $(addprefix reproduce-,paper equal-time equal-time-long tuned-choice tuned repeat-best-iteration repeat-mid-sized)
+reproduce: $(addprefix reproduce-,paper equal-time equal-time-long equal-time-3opt tuned-choice tuned repeat-best-iteration repeat-mid-sized)
 
 verdicts: install
 	$(CEACO) run verdicts --results $(RESULTS) --export $(RESULTS)/verdicts

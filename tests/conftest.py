@@ -1,4 +1,5 @@
 import errno
+import gc
 import os
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ os.environ["CEACO_OFFLINE"] = "1"
 os.environ.pop("CEACO_MIRROR", None)
 # Or each process that a test starts would compile ceaco's Python again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+gc.set_threshold(50_000)  # as the command does
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -31,6 +33,10 @@ if hasattr(providers, "_local_constants"):
 def pytest_configure(config):
     """Deprecations are errors in the processes that tests start, too."""
     os.environ["PYTHONWARNINGS"] = ",".join(config.getini("filterwarnings"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each search for garbage would go through all the libraries and tests
 
 
 @pytest.fixture(scope="session")

@@ -177,13 +177,13 @@ def key_of(recipe: dict[str, Any]) -> str:
 @cache
 def this_environment() -> dict[str, str]:
     """The versions of ceaco, Python, NumPy and numba in this process, and the processor's name."""
-    import numba
+    from importlib.metadata import version  # a program's trial does without importing numba
 
     return {
         "ceaco": __version__,
         "python": platform.python_version(),
         "numpy": np.__version__,
-        "numba": numba.__version__,
+        "numba": version("numba"),
         "processor": _processor(),
     }
 

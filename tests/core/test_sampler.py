@@ -156,16 +156,18 @@ SETTINGS = [
 @pytest.mark.parametrize("settings", SETTINGS, ids=str)
 @pytest.mark.parametrize("kind", ["acs", "mmas"])
 def test_steps_follow_eq2_and_trails_follow_eq3_to_eq6(kind, settings):
-    random, quantiles = np.random.default_rng(0), []
-    observed, expected, variance = np.zeros((3, 4))
-    for choice, probabilities, tiers in replayed_steps(kind, 10, q0=0.5, **settings):
-        assert probabilities[choice] > 0
-        order = np.argsort(probabilities)
-        below = probabilities[order[: np.flatnonzero(order == choice)[0]]].sum()
-        quantiles.append(below + random.random() * probabilities[choice])
-        shares = np.bincount(tiers, probabilities, 4)
-        observed[tiers[choice]] += 1
-        expected, variance = expected + shares, variance + shares * (1 - shares)
+    steps = replayed_steps(kind, 10, q0=0.5, **settings)
+    choices, probabilities, tiers = map(np.array, zip(*steps, strict=True))
+    is_chosen = np.arange(CITIES) == choices[:, None]
+    chances = probabilities[is_chosen]
+    assert chances.all()
+    ranks = probabilities.argsort(axis=1).argsort(axis=1)
+    below = probabilities.sum(axis=1, where=ranks < ranks[is_chosen][:, None])
+    quantiles = below + np.random.default_rng(0).random(len(chances)) * chances
+    shares = np.array([probabilities.sum(axis=1, where=tiers == tier) for tier in range(4)])
+    observed = np.bincount(tiers[is_chosen], minlength=4)
+    expected = shares.sum(axis=1)
+    variance = (shares * (1 - shares)).sum(axis=1)
     assert stats.kstest(quantiles, "uniform").pvalue > 1e-4
     assert (abs(observed - expected) < 4.5 * np.sqrt(variance + 0.5)).all(), (observed, expected)
 

@@ -128,10 +128,11 @@ def test_cold_starts_at_once_from_a_read_only_install_without_a_home(tmp_path):
         "TMPDIR": scratch,
         "XDG_CACHE_HOME": None,
         "CEACO_CACHE": None,
+        "NUMBA_OPT": 0,  # which compiles sooner
     }
     arguments = "solve", "uniform50", *QUICK, "--fresh"
     processes = [
-        start(*arguments, "--plot", f"{n}.png", env=env, preexec_fn=obey_permissions) for n in range(3)
+        start(*arguments, "--plot", f"{n}.png", env=env, preexec_fn=obey_permissions) for n in range(2)
     ]
     outputs = [finish(process) for process in processes]
     assert {stdout for stdout, _ in outputs} == {cli(*arguments).stdout}

@@ -11,7 +11,7 @@ from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.experiment.verification import read_trials, verify
 
 COMMITTED = {file.parent.name: file for file in sorted(ROOT.glob("results/*/*-trials.csv"))}
-TIMED = {"equal-time", "equal-time-long"}
+TIMED = {"equal-time", "equal-time-long", "equal-time-3opt"}
 # Sweeps and functions had other seeds when these ran. `make results` renews them; then empty this set.
 STALE = {
     "figure4",

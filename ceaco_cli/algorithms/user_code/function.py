@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from ceaco_cli.algorithms.solver import Choices
@@ -55,6 +56,8 @@ class FunctionSolver(UserSolver):
 
     def load_kernels(self, instance: Instance) -> None:
         """A function's kernels are not known. `Colony` and `improve` stop the clock to load their own."""
+        for module in ("colony.public", "local_search.improve"):  # or its clock would pay for the import
+            import_module(f"ceaco_cli.core.{module}")
 
     @property
     def scales(self) -> bool:

@@ -3,7 +3,7 @@
 Each is a loky executor of its own, since loky fails every running task of an executor when one worker dies.
 """
 
-import importlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -190,10 +190,9 @@ def _prepare(environment: dict[str, str | None]) -> None:
     sys.stdout = sys.stderr
     multiprocessing.set_start_method(None, force=True)
     loky.process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize  # or loky replaces a worker that has grown
+    gc.set_threshold(50_000)  # as in the command, so that libraries load sooner
     claim_process()
     send_functions_by_value()
-    for module in ("colony.public", "local_search.improve"):  # or a function's clock would pay for that
-        importlib.import_module(f"ceaco_cli.core.{module}")
 
 
 def _run_batch(batch: Sequence[Trial], run: str, live: LiveTrial) -> Results:

@@ -83,8 +83,8 @@ def _detectable(each: Comparison) -> str | None:
 
 _MEASURED = [
     Column("rival", "against", opponent, numeric=False),
-    attribute("variant_mean", "own", write=format_number, unit="%", spare=3),
-    attribute("rival_mean", "rival's", write=format_number, unit="%", spare=3),
+    attribute("variant_mean", "own\nmean", write=format_number, unit="%", spare=3),
+    attribute("rival_mean", "rival's\nmean", write=format_number, unit="%", spare=3),
     Column("difference", "difference", lambda each: format_points(each.difference, each, "+"), unit="points"),
     Column("interval", "95 %\ninterval", _interval, unit="points"),
     Column("p", "p\n(Holm)", lambda each: each.test and Cell(format_p(each.p), bold=each.is_detected)),
@@ -106,6 +106,8 @@ def verdicts_table(verdicts: list[Verdict], linked: bool) -> Table:
         return Cell(_with_measure(row.verdict.claim), link=link) if row.is_first else Cell("")
 
     measured = [replace(each, optional=True, note=_NOTES.get(each.key, "")) for each in _MEASURED]
+    if all(each.claim.measure == "length" and not each.claim.rival_measure for each in verdicts):
+        measured = [replace(each, header=each.header.replace("mean", "mean\nerror")) for each in measured]
     columns = [
         replace(_CLAIM, value=claim),
         replace(_VERDICT, value=lambda row: row.verdict.verdict if row.is_first else ""),
