@@ -14,8 +14,7 @@ from typing import NamedTuple
 from ceaco_cli.experiment.plan import plan_file
 from ceaco_cli.experiment.store import Store
 from ceaco_cli.report import figures
-from ceaco_cli.report.analysis.cautions import with_conditions
-from ceaco_cli.report.analysis.comparison import Comparison, Standing
+from ceaco_cli.report.analysis.comparison import Comparison
 from ceaco_cli.report.document import Document, judgements
 from ceaco_cli.report.export import export_files
 from ceaco_cli.report.formats import Picture, markdown
@@ -33,6 +32,7 @@ EXPERIMENTS = [
     "tuned",
     "equal-time",
     "equal-time-long",
+    "equal-time-3opt",
 ]
 # Where the claims are judged that the paper draws from each of its tables and figures.
 JUDGED_IN = {
@@ -54,36 +54,32 @@ JUDGED_IN = {
 
 
 class Headline(NamedTuple):
-    """A row of the opening table. Of a claim's several rivals, it shows the one that does best."""
+    """A row of the opening table. Of all the rivals in the claims that it names, it shows the strongest."""
 
-    rival: str
+    condition: str
     experiment: str
-    claim: str  # some words that only this claim of the experiment has
+    claim: str  # some words of those claims
 
 
 HEADLINES = [
-    Headline("Its published means", "verdicts-baselines", "mean errors are as published"),
-    Headline("Its published best tours of 15 trials", "verdicts-baselines", "as short as published"),
-    Headline("ACS and MMAS, with a quarter of its tours", "verdicts-baselines", "and MMAS (Table 6)"),
-    Headline("Its four colonies without meetings", "verdicts-schemes", "scheme C beats A"),
-    Headline("Two colonies without meetings", "verdicts-scheme-a", "scheme C beats"),
-    Headline("ACS and MMAS, with as many tours", "equal-budget", "beats ACS and MMAS"),
-    Headline("MMAS with restarts, with as many tours", "verdicts-rival", "with restarts"),
-    Headline("The same, with CEACO tuned", "tuned", "at the paper's values"),
-    Headline("Four rivals with as many tours, all five tuned", "tuned", "tuned rivals"),
-    Headline("ACS and MMAS in 0.5 s, below 300 cities", "equal-time", "below 300 cities, CEACO beats ACS"),
-    Headline("ACS and MMAS in 0.5 s, above 300 cities", "equal-time", "above 300 cities, CEACO beats ACS"),
-    Headline("ACS and MMAS in 2 s, below 300 cities", "equal-time-long", "below 300 cities, CEACO beats ACS"),
-    Headline("ACS and MMAS in 2 s, above 300 cities", "equal-time-long", "above 300 cities, CEACO beats ACS"),
+    Headline("At the paper's budget", "verdicts-baselines", "and MMAS (Table 6)"),
+    Headline("Against its colonies without meetings", "verdicts-schemes", "scheme C beats A"),
+    Headline("With equal tours, against the paper's rivals", "equal-budget", "beats ACS and MMAS"),
+    Headline("With equal tours, against MMAS with restarts", "verdicts-rival", "with restarts"),
+    Headline("With equal tours, after tuning", "tuned", "a tuned CEACO beats"),
+    Headline("In 0.5 s, below 300 cities", "equal-time", "below 300 cities"),
+    Headline("In 0.5 s, above 300 cities", "equal-time", "above 300 cities"),
+    Headline("In 2 s, below 300 cities", "equal-time-long", "below 300 cities"),
+    Headline("In 2 s, above 300 cities", "equal-time-long", "above 300 cities"),
+    Headline("In 10 s with 3-opt, on 442 to 2,392 cities", "equal-time-3opt", "with 3-opt"),
 ]
 FIGURE = "overview.png"
 INTRODUCTION = """\
 # CEACO (Feng, You and Liu 2024): which claims hold
 
-An error is how far a tour is above the optimum, and a point is one per cent of the optimum. The errors are
-means over the trials and instances of each row. Where CEACO has several rivals, the row shows the one that
-does best. Wins, ties and losses count the instances. [docs/results.md](../docs/results.md) says what we make
-of it all.
+An error is how far a tour is above the optimum, and a point is one per cent of the optimum. Each row judges
+the claim that CEACO finds shorter tours, and shows its strongest rival there. MMAS2000 is MMAS with restarts.
+Wins, ties and losses count the instances. [docs/results.md](../docs/results.md) says what we make of it all.
 """
 CLOSING = "`make results` writes all of this. Each folder also has its experiment's trials as a CSV file.\n"
 
@@ -95,8 +91,7 @@ def write_results(folder: Path, sections: list[Section]) -> None:
     for name, report in reports.items():
         _write_experiment(folder / name, report)
     headlines = {each: _verdict_of(each, reports) for each in HEADLINES}
-    with_rivals = [verdict for verdict in headlines.values() if verdict.claim.beats]
-    drawing = figures.draw_verdicts(with_rivals, figures.Canvas.of(sections), in_brief=True)
+    drawing = figures.draw_verdicts(list(headlines.values()), figures.Canvas.of(sections), in_brief=True)
     (folder / FIGURE).write_bytes(figures.to_bytes(drawing.figure, "png"))
     picture = Picture(FIGURE, drawing.kind, drawing.caption, drawing.is_wide)
     chapters = [
@@ -129,54 +124,34 @@ def _with_links(page: str, experiment: str) -> str:
 
 
 def _verdict_of(headline: Headline, reports: dict[str, Document]) -> Verdict:
-    (verdict,) = (
-        each
-        for each in judgements(*reports[headline.experiment].sections)
-        if headline.claim in each.claim.text
-    )
-    return verdict
+    verdicts = judgements(*reports[headline.experiment].sections)
+    named = [each for each in verdicts if headline.claim in each.claim.text]
+    return min(named, key=lambda verdict: _strongest(verdict).rival_mean)
+
+
+def _strongest(verdict: Verdict) -> Comparison:
+    return min(verdict.comparisons, key=lambda comparison: comparison.rival_mean)
 
 
 def _opening_table(headlines: dict[Headline, Verdict], reports: dict[str, Document]) -> str:
     lines = [
-        "| CEACO against | Outcome | Its error | Their error | Wins / ties / losses | Instances × trials |",
+        "| Comparison | Verdict | Its mean error | The rival's | Wins / ties / losses | Instances × trials |",
         "|---|---|--:|--:|:-:|---|",
     ]
     for headline, verdict in headlines.items():
         manifest = reports[headline.experiment].manifest
-        if verdict.claim.matches_published:
-            comparison = next(each for each in verdict.comparisons if each.variant == "CEACO")
-            rival = ""
-        else:
-            comparison = verdict.least_favourable
-            rival = f" ({comparison.rival})" if len(verdict.comparisons) > 1 else ""
+        comparison = _strongest(verdict)
         sample = f"{len(verdict.claim.instances or manifest.instances)} × {manifest.trials}"
         cells = [
-            headline.rival,
-            with_conditions(_outcome(verdict, comparison), verdict.cautions, comparison.variant),
+            headline.condition,
+            verdict.verdict,
             f"{comparison.variant_mean:.2f} %",
-            f"{comparison.rival_mean:.2f} %{escape(rival)}",
+            f"{comparison.rival_mean:.2f} % ({escape(comparison.rival)})",
             comparison.score.text or "",
             f"[{sample}]({headline.experiment}/README.md)",
         ]
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
-
-
-def _outcome(verdict: Verdict, comparison: Comparison) -> str:
-    if any(each.standing == Standing.NOT_JUDGED for each in verdict.comparisons):
-        return verdict.verdict
-    if comparison.standing == Standing.TIE:
-        return "A tie"
-    if comparison.standing == Standing.TOO_FEW:
-        return "Too close to tell"
-    if not comparison.is_detected:
-        return "No difference found"
-    if verdict.claim.matches_published:
-        return "Ours are longer" if comparison.standing == Standing.BEHIND else "Ours are shorter"
-    if comparison.standing == Standing.BEHIND:
-        return "CEACO loses"
-    return "CEACO wins, by less than published" if comparison.standing == Standing.SMALLER else "CEACO wins"
 
 
 def _every_claim(reports: dict[str, Document]) -> str:

@@ -17,9 +17,10 @@ LENGTHS = [101, 102, 103, 104, 105, 106]
 
 
 def against(name, handicap, trials=6):
-    row = {"CEACO": LENGTHS, "B": [length + handicap for length in LENGTHS][:trials]}
-    claim = Claim(f"{name} beats B", "CEACO", ["B"], margin=5)
-    return section_of({"one": row, "two": row}, name=name, claims=[claim])
+    row = {"CEACO": LENGTHS, "A": [length + 20 for length in LENGTHS]}
+    row["B"] = [length + handicap for length in LENGTHS][:trials]
+    claims = [Claim(f"{name} beats {rival}", "CEACO", [rival], margin=5) for rival in "AB"]
+    return section_of({"one": row, "two": row}, name=name, claims=claims)
 
 
 def test_nothing_is_written_while_trials_are_missing():
@@ -28,7 +29,7 @@ def test_nothing_is_written_while_trials_are_missing():
     assert not Path("out").exists()
 
 
-def test_each_experiment_gets_a_folder(monkeypatch):
+def test_each_experiment_gets_a_folder_and_a_row_its_strongest_rival(monkeypatch):
     sections = [against("win", 10), against("tie", 0)]
     table6 = against("table6", 10)
     sections.append(replace(table6, manifest=replace(table6.manifest, claims=[])))
@@ -37,14 +38,14 @@ def test_each_experiment_gets_a_folder(monkeypatch):
     SCRIPT["write_results"](Path("out"), sections)
 
     text = Path("out/README.md").read_text(encoding="utf-8")
-    assert "| win | CEACO wins | 3.50 % | 13.50 % | 2 / 0 / 0 | [2 × 6](win/README.md) |" in text
-    assert "| tie | A tie | 3.50 % | 3.50 % | 0 / 2 / 0 |" in text
+    assert "| win | Holds | 3.50 % | 13.50 % (B) | 2 / 0 / 0 | [2 × 6](win/README.md) |" in text
+    assert "| tie | A tie | 3.50 % | 3.50 % (B) | 0 / 2 / 0 |" in text
     assert "(../verdicts-baselines/README.md)" in Path("out/table6/README.md").read_text(encoding="utf-8")
     missing = [link for link in re.findall(r"\]\((.*?)\)", text) if not Path("out", link).is_file()]
     assert missing == ["../docs/results.md"]
 
 
-def test_each_headline_names_one_claim():
+def test_each_headline_names_a_claim():
     for headline in SCRIPT["HEADLINES"]:
         claims = read_experiment(find_experiment(headline.experiment)).claims
-        assert sum(headline.claim in claim.text for claim in claims) == 1, headline
+        assert any(headline.claim in claim.text for claim in claims), headline
