@@ -61,6 +61,12 @@ def with_fixed_types(function: Function) -> Function:
     return cast(Function, call)
 
 
+def is_jitted(value: Any) -> bool:
+    """Whether numba has decorated this, so that it has a `py_func`. It does not import numba to tell."""
+    module = str(type(value).__module__)  # which is no text for some of Cython's types
+    return module.startswith("numba.") and hasattr(value, "py_func")
+
+
 def names_in(code: CodeType) -> set[str]:
     """The global names and attributes that a function's code mentions, also in its inner functions."""
     inner = [names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType)]

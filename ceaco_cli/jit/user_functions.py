@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ceaco_cli.jit import names_in
+from ceaco_cli.jit import is_jitted, names_in
 from ceaco_cli.jit.cache import compile_uncached
 
 _KNOWN_TO_NUMBA = {"numba", "numpy", *sys.stdlib_module_names}
@@ -102,9 +102,7 @@ def _empty_copy(function: FunctionType) -> FunctionType:
 
 def _followed_function(value: Any) -> FunctionType | None:
     """The Python function, decorated by numba or not, if we are to compile it."""
-    plain = (
-        value.py_func if type(value).__module__.startswith("numba.") and hasattr(value, "py_func") else value
-    )
+    plain = value.py_func if is_jitted(value) else value
     is_followed = isinstance(plain, FunctionType) and _package(plain.__module__) not in _KNOWN_TO_NUMBA
     return plain if is_followed else None
 

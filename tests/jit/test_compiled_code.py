@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import grimp
+import numba
 import pytest
 from helpers import QUICK, cli, copy_of_the_product, finish, start, start_python, write
 
@@ -62,7 +63,8 @@ def call(script=CALL_BOTH, **options):
 def test_copies_share_code_and_an_edit_recompiles_only_what_imports_it(product):
     assert call() == ALL_COMPILED
     copy = Path(shutil.copytree(product, "copy", copy_function=shutil.copy)).resolve()
-    assert call(env={"PYTHONPATH": copy}) == NONE_COMPILED
+    shares_code = numba.version_info.short >= (0, 62)
+    assert call(env={"PYTHONPATH": copy}) == (NONE_COMPILED if shares_code else ALL_COMPILED)
     write(product / "ceaco_cli/factor.py", "FACTOR = 30")
     assert call() == "150 6 scaled"
     assert not list(product.rglob("*.nb?"))

@@ -28,7 +28,7 @@ from ceaco_cli.algorithms.user_code.sources import (
     texts,
 )
 from ceaco_cli.errors import InputError
-from ceaco_cli.jit import names_in
+from ceaco_cli.jit import is_jitted, names_in
 from ceaco_cli.paths import without_folders
 
 PLAIN_TYPES = (type(None), str, bool, int, float)
@@ -167,7 +167,7 @@ def _parts(value: Any) -> Any:
         return value.co_code, value.co_consts, value.co_names, value.co_varnames
     if isinstance(value, _CachedFunction):
         return value.__wrapped__, value.cache_info().currsize
-    if type(value).__module__.startswith("numba.") and hasattr(value, "py_func"):
+    if is_jitted(value):
         return value.py_func, value.targetoptions
     try:
         reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
