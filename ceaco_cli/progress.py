@@ -14,8 +14,8 @@ from ceaco_cli.problem.instance import Instance
 from ceaco_cli.report.text import format_length
 
 REPEATED = (
-    "Running %d stored trial(s) again, since those of your code, of programs and of time limits may not "
-    "repeat. --resume would reuse them."
+    "Running %d stored trial(s) again, since your code, a program or a time limit may now give other "
+    "results. --resume would reuse them."
 )
 NOTEBOOK_DELAY_SECONDS = 1.0  # a run that is shorter shows nothing
 PERIOD_SECONDS = 0.1

@@ -93,7 +93,7 @@ def write_results(folder: Path, sections: list[Section]) -> None:
     headlines = {each: _verdict_of(each, reports) for each in HEADLINES}
     drawing = figures.draw_verdicts(list(headlines.values()), figures.Canvas.of(sections), in_brief=True)
     (folder / FIGURE).write_bytes(figures.to_bytes(drawing.figure, "png"))
-    picture = Picture(FIGURE, drawing.kind, drawing.caption, drawing.is_wide)
+    picture = Picture(FIGURE, drawing.kind, drawing.caption, drawing.is_wide, drawing.figure.get_figwidth())
     chapters = [
         INTRODUCTION,
         _opening_table(headlines, reports) + markdown.render_pictures([picture]),

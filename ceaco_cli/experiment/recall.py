@@ -28,8 +28,8 @@ def recall(store: Store, reference: str | None) -> tuple[Manifest, dict[str, Lay
     plan = plan_file(str(find_experiment(reference, stored=names)), {}).resumed(store.latest_runs())
     if not (outcomes := store.outcomes(plan.manifest)):
         raise InputError(
-            f"{reference} is incomplete: no trial is stored in {store.path.parent}; "
-            f"`ceaco run {reference}` runs it"
+            f"no trial of {reference} is stored in {store.path.parent}. If its trials are in another folder, "
+            f"name that with --results; otherwise `ceaco run {reference}` runs them"
         )
     return plan.manifest, plan.layouts, outcomes
 

@@ -44,7 +44,9 @@ def names_function(algorithm: Any) -> bool:
 
 @Check
 def _algorithm(key: str, value: Any) -> Any:
-    return _function(key, value) if names_function(value) else one_of(ALGORITHMS)("algorithm", value)
+    if names_function(value):
+        return _function(key, value)
+    return one_of([*ALGORITHMS, "module:function"])("algorithm", value)  # the last is for the message
 
 
 @Check

@@ -140,7 +140,9 @@ def _figure_files(stem: str, drawn: Iterable[figures.Drawn | str], figure_type: 
     pictures = []
     for kind, drawing in zip(_numbered(each.kind for each in drawings), drawings, strict=True):
         name = f"{stem}-{kind}.{figure_type}"
-        pictures.append(Picture(name, drawing.kind, drawing.caption, drawing.is_wide))
+        pictures.append(
+            Picture(name, drawing.kind, drawing.caption, drawing.is_wide, drawing.figure.get_figwidth())
+        )
         yield name, figures.to_bytes(drawing.figure, figure_type)
     return pictures
 

@@ -143,7 +143,7 @@ def test_mistakes_are_input_errors():
         (lambda: ceaco_cli.solve(RECTANGLE, locked), "cannot be sent to a process"),
         (lambda: ceaco_cli.solve(RECTANGLE, lambda instance: None), "too many positional arguments"),
         (lambda: ceaco_cli.solve(RECTANGLE, betta=2), "did you mean 'beta'"),
-        (lambda: ceaco_cli.solve(RECTANGLE, 7), "unknown algorithm 7"),
+        (lambda: ceaco_cli.solve(RECTANGLE, 7), "unknown algorithm 7.*module:function"),
         (lambda: ceaco_cli.run({"instances": [RECTANGLE], "trails": 2}), "did you mean 'trials'"),
         (lambda: ceaco_cli.run({}), "instances is missing"),
         (lambda: ceaco_cli.run(7), "must be a table"),

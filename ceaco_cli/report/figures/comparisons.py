@@ -90,8 +90,8 @@ def _draw(judged: list[Verdict], canvas: Canvas, subject: str, is_wide: bool) ->
 
 def _axis_label(verdict: Verdict) -> str:
     if MEASURES[verdict.claim.measure].is_error and not verdict.claim.best_at_most:
-        return "difference in error (percentage points)"
-    return "difference in share (percentage points)"
+        return "lead of the claim in error (percentage points)"
+    return "lead of the claim in share (percentage points)"
 
 
 def _fill(panel: Axes, verdicts: list[Verdict], characters: int, canvas: Canvas) -> float:
@@ -108,7 +108,7 @@ def _fill(panel: Axes, verdicts: list[Verdict], characters: int, canvas: Canvas)
             place += 1
         for comparison in verdict.shown:
             _plot_difference(panel, comparison, place, canvas)
-            names[place] = shortened(opponent(comparison))
+            names[place] = f"vs. {shortened(opponent(comparison))}"
             place += 1
         place += 0.4
     panel.axvline(0, color=INK, linewidth=0.7, zorder=1)

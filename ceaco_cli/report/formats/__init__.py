@@ -27,6 +27,7 @@ class Picture(NamedTuple):
     kind: str
     caption: str
     is_wide: bool
+    inches: float  # its width as it was drawn
 
 
 def render(report: "Document", name: str) -> str:

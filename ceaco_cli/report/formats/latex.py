@@ -207,7 +207,9 @@ def _table_float(table: Table, label: str) -> str:
 
 def _figure_float(picture: Picture) -> str:
     environment = "figure*" if picture.is_wide else "figure"
-    size = r"width=\linewidth,height=0.85\textheight,keepaspectratio"
+    drawn = f"{picture.inches:.2f}in"  # any wider, and its type would be larger than the text's
+    width = rf"\dimexpr\ifdim\linewidth>{drawn} {drawn}\else\linewidth\fi\relax"
+    size = rf"width={width},height=0.85\textheight,keepaspectratio"
     return "\n".join(
         [
             rf"\begin{{{environment}}}[tp]",

@@ -103,7 +103,7 @@ def results_table(section: Section) -> Table:
     ]
     notes = [
         marks.trials_note(section),
-        "The error is that of the best trial, and the iterations are those that it took to find its tour.",
+        "The best error is that of the best trial, and the iterations are those it took to find its tour.",
         f"The published figures are from {published.SOURCE}." if any(run.published for run in runs) else "",
     ]
     has_bounds = any(run.bound is not None for run in runs)
