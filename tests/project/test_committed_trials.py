@@ -12,21 +12,11 @@ from ceaco_cli.experiment.verification import read_trials, verify
 
 COMMITTED = {file.parent.name: file for file in sorted(ROOT.glob("results/*/*-trials.csv"))}
 TIMED = {"equal-time", "equal-time-long", "equal-time-3opt"}
-# Sweeps and functions had other seeds when these ran. `make results` renews them; then empty this set.
-STALE = {
-    "figure4",
-    "figure5",
-    "figure6",
-    "verdicts-gamma",
-    "verdicts-gamma-aligned",
-    "verdicts-p",
-    "verdicts-mmas",
-}
 SECONDS = 0.15  # for each experiment, by the times in its file
 
 
 # results/verdicts is an export of `make verdicts`, and is not committed.
-@pytest.mark.parametrize("name", sorted(COMMITTED.keys() - TIMED - STALE - {"verdicts"}))
+@pytest.mark.parametrize("name", sorted(COMMITTED.keys() - TIMED - {"verdicts"}))
 def test_a_sample_of_the_quickest_trials_repeats(name, tsplib):
     with COMMITTED[name].open(encoding="utf-8") as file:
         seconds = [float(row["seconds"]) for row in csv.DictReader(file) if row["algorithm"] != "imported"]

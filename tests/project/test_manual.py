@@ -30,7 +30,7 @@ def test_the_readme_quotes_the_verdicts():
     rows = re.findall(
         r"^\| \[.*\((results/.*?)\).*? \| (.*) \| (.*) % \| (.*) % \| (.*) \|$", prose(PAGES[0]), re.MULTILINE
     )
-    assert len(rows) == 5
+    assert len(rows) == 6
     for page, verdict, own, rivals, score in rows:
         lines = prose(ROOT / page).splitlines()
         # A claim's verdict stands only in the row of its first rival.

@@ -12,7 +12,7 @@ from made_up import LAYOUTS, experiment, report_of, report_of_several, returned,
 from matplotlib.colors import to_hex
 from pytest import approx
 
-from ceaco_cli import InputError
+from ceaco_cli import InputError, run
 from ceaco_cli.experiment.claims import Claim
 from ceaco_cli.experiment.figures import FigureRequest
 from ceaco_cli.experiment.manifest import InstanceFacts
@@ -49,6 +49,14 @@ def test_a_built_in_algorithm_has_one_colour_in_all_reports():
         return Palette(report_of({"one": {name: [101] for name in names}}).sections)
 
     assert palette("RAS", "MMAS2000")["MMAS2000"] == palette("MMAS2000", "Mine", "AS")["MMAS2000"]
+
+
+def test_ceaco_keeps_its_colour_under_another_name_and_after_a_changed_one():
+    variants = [{"name": "A", "params": {"interaction": False}}, {"name": "C"}]
+    palette = Palette(
+        run({"instances": ["uniform50"], "variants": variants}, trials=1, iterations=1).sections
+    )
+    assert palette["C"] == palette["CEACO"] != palette["A"]
 
 
 @pytest.mark.parametrize(("instances", "bars"), [(9, 0), (10, 2)])

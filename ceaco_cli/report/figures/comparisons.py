@@ -108,7 +108,7 @@ def _fill(panel: Axes, verdicts: list[Verdict], characters: int, canvas: Canvas)
             place += 1
         for comparison in verdict.shown:
             _plot_difference(panel, comparison, place, canvas)
-            names[place] = f"vs. {shortened(opponent(comparison))}"
+            names[place] = ("" if comparison.instance else "vs. ") + shortened(opponent(comparison))
             place += 1
         place += 0.4
     panel.axvline(0, color=INK, linewidth=0.7, zorder=1)

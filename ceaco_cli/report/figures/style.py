@@ -100,7 +100,8 @@ class Palette:
         uses = Counter[int]()
         by_settings: dict[str, int] = {}
         variants = [variant for section in sections for variant in section.manifest.variants]
-        for variant in sorted(variants, key=lambda variant: variant.name not in _RESERVED):
+        # A variant at an algorithm's defaults has first call on that algorithm's colour.
+        for variant in sorted(variants, key=lambda each: (each.name not in _RESERVED, each.departures != {})):
             if variant.name not in self._slots:
                 taken = self._taken_beside(variant.name, sections)
                 # Scheme C is CEACO, say, and a tuned ACS is ACS where the plain one is absent.
