@@ -207,16 +207,15 @@ def _gather_unvisited(graph: Graph, levels: Levels, scratch: Scratch, city: int,
         scratch.cities[place] = scratch.unvisited[place]
     if left * WIDTH < graph.cities:
         for place in range(left):
-            scratch.weights[place] = _weight(
-                graph, levels, floor, graph.edges[city, scratch.unvisited[place]]
-            )
+            edge = graph.edges[city, scratch.unvisited[place]]
+            scratch.weights[place] = _weight(graph, levels, floor, edge)
         return
     # The unvisited are in no order, so it is quicker to weigh the whole row first.
     for to in range(graph.cities):
         scratch.row[to] = _weight(graph, levels, floor, far_start(graph, city) + to)
     start = near_start(graph, city)
-    for edge in range(start, start + graph.near_count):  # near edges have numbers of their own
-        scratch.row[graph.near[edge]] = _weight(graph, levels, floor, edge)
+    for near in range(start, start + graph.near_count):  # near edges have numbers of their own
+        scratch.row[graph.near[near]] = _weight(graph, levels, floor, near)
     for place in range(left):
         scratch.weights[place] = scratch.row[scratch.unvisited[place]]
 
