@@ -6,9 +6,10 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import INPUTS, write
 from reading import DISTANCES, NAMES, heard, offered, read, table
 
-from ceaco_cli import InputError
+from ceaco_cli import InputError, load
 
 PAIRS = [(a, b, DISTANCES[a][b]) for a in range(5) for b in range(a + 1, 5)]
 
@@ -129,3 +130,8 @@ def test_names_beside_a_triangle_are_kept():
     triangle = [row[: city + 1] for city, row in enumerate(DISTANCES)]
     instance, _ = heard({"names": NAMES, "matrix": triangle})
     assert (instance.names, instance.matrix().tolist()) == (NAMES, DISTANCES)
+
+
+def test_a_second_instance_after_eof_is_refused():
+    with pytest.raises(InputError, match="another instance follows EOF"):
+        load(write("two.tsp", (INPUTS / "clean.tsp").read_text() * 2))

@@ -48,6 +48,7 @@ _CONSTRAINT = re.compile(
 )
 _DIMENSION = re.compile(r"^\W*DIMENSION\W*(\d{1,30})\b", re.I | re.M)
 _SIGNATURE = re.compile(r'^[ \t"]*(\w+_SECTION\b|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t]*:)', re.I | re.M)
+_DATA_SECTION = re.compile(r"\W*(NODE_COORD|EDGE_WEIGHT)_SECTION\W*$", re.I)
 _ENTRY = re.compile(r"([A-Za-z]\w*)\s*([:=]?)\s*(.*)")
 _WHOLE_WEIGHTS = re.compile(r"^EDGE_WEIGHT_SECTION[ \t:]*\n([ \t]*[0-9][0-9 \t\n]*\n)(?=[A-Z]|\Z)", re.M)
 
@@ -100,13 +101,16 @@ def read(text: str, content: bytes, reading: Reading) -> Problem:
 def split_document(text: str) -> Document:
     document = Document()
     section: list[Line] | None = None
-    for number, raw in enumerate(text.split("\n"), 1):
+    lines = text.split("\n")
+    for number, raw in enumerate(lines, 1):
         line = raw.strip().strip('",;').strip()  # a spreadsheet quotes and pads
         if not line or line.startswith(("#", "%", "//")):
             continue
         entry = _ENTRY.match(line)
         keyword, colon, value = (entry[1].upper(), entry[2], entry[3]) if entry else ("", "", "")
         if keyword == "EOF":
+            if any(map(_DATA_SECTION.match, lines[number:])):
+                raise InputError(f"line {number}: another instance follows EOF; give each a file of its own")
             break
         if keyword.endswith("_SECTION"):
             if keyword in document.sections:
