@@ -22,7 +22,7 @@ def test_neither_a_report_nor_a_run_of_stored_trials_imports_numba():
     command = "solve", INPUTS / "clean.tsp", *algorithms, *QUICK, "--stats", "--tour", "a.tour", "--resume"
     cli(*command)
     assert "numba" not in imported_by(*command)
-    assert "numba" not in imported_by("report", "--format", "html")
+    assert not {"numba", "scipy.stats"} & imported_by("report", "--format", "html")
 
 
 def test_solve_does_not_wait_for_pydantic():

@@ -341,12 +341,18 @@ def _chances_of_sums(scores: tuple[int, ...], drawn: int) -> tuple[int, Reals]:
     ways = _ways_to_sums([score - base for score in others], min(drawn, len(others)))
     lowest = sum(scores[:drawn])
     chances = np.zeros(sum(scores[-drawn:]) - lowest + 1)
-    weights = scipy.stats.hypergeom.pmf(np.arange(len(ways)), len(scores), len(others), drawn)
+    weights = [_hypergeometric(loose, len(scores), len(others), drawn) for loose in range(len(ways))]
     for loose in np.flatnonzero(weights):  # of the drawn scores that are not tied
         sums = np.flatnonzero(ways[loose])
         rest = loose * base + (drawn - loose) * tied
         chances[sums + rest - lowest] += weights[loose] * ways[loose, sums] / ways[loose].sum()
     return lowest, chances
+
+
+def _hypergeometric(hits: int, total: int, marked: int, drawn: int) -> float:
+    """The chance that so many of those drawn are marked. With SciPy's, each report would wait for it."""
+    few, many = sorted((marked, drawn))
+    return math.comb(many, hits) * math.comb(total - many, few - hits) / math.comb(total, few)
 
 
 def _ways_to_sums(scores: list[int], most: int) -> Reals:

@@ -143,21 +143,20 @@ def draw_ranks(section: Section, request: FigureRequest, canvas: Canvas) -> Draw
         raise NothingToDraw(sentences(*reasons).rstrip(".") or "it needs two variants and two instances")
     order = sorted(mean_ranks, key=mean_ranks.__getitem__)
     ascending = [mean_ranks[variant] for variant in order]
-    critical = statistics.critical_difference(count, instances)
-    # Pairs are told apart only once Friedman's test has found that there is some difference.
-    is_inconclusive = p is not None and p >= statistics.SIGNIFICANCE
-    cliques = [(0, count - 1)] if is_inconclusive else statistics.cliques(ascending, critical)
-    text = "A bar joins algorithms that Nemenyi's test cannot tell apart at the level 0.05."
-    remarks = [f"mean rank (critical difference {critical:.2f})", *owners_conditions(cautions)]
+    cliques = []
     if withheld := unaccepted(cautions):
-        cliques = []
         text = "The ranks are not tested, because a variant had an advantage."
         remarks = ["mean rank (not judged)", *owners_conditions(withheld)]
     elif p is None:
-        cliques = []
         fewest = statistics.FEWEST_FRIEDMAN_INSTANCES
         text = f"The ranks are not tested, which takes three variants that differ on {fewest} instances."
         remarks = ["mean rank (not tested)", *owners_conditions(cautions)]
+    else:
+        critical = statistics.critical_difference(count, instances)
+        # Pairs are told apart only once Friedman's test has found that there is some difference.
+        cliques = statistics.cliques(ascending, critical) if p < statistics.SIGNIFICANCE else [(0, count - 1)]
+        text = "A bar joins algorithms that Nemenyi's test cannot tell apart at the level 0.05."
+        remarks = [f"mean rank (critical difference {critical:.2f})", *owners_conditions(cautions)]
     heading = [line for remark in remarks for line in textwrap.wrap(remark, LINE_LENGTH)]
 
     names = [f"{label(section, variant)} ({mean_ranks[variant]:.2f})" for variant in order]
