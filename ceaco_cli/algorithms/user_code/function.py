@@ -14,7 +14,7 @@ from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.seeds import seed_on
-from ceaco_cli.errors import InputError
+from ceaco_cli.errors import InputError, unknown
 from ceaco_cli.problem.instance import Instance
 
 
@@ -40,6 +40,9 @@ class UserFunction(UserAlgorithm):
             raise InputError(f"a function takes options, and no {min(clash)}")
 
     def configure(self, choices: Choices) -> "FunctionSolver":
+        for key in choices.options:
+            if self.options and key not in self.options and not self.takes_any_option:
+                raise unknown("option", key, self.options)
         self.code.check_call(choices.options)
         return FunctionSolver(
             self.code, Pickled.of(choices.options), recorded(choices.options), choices.warm_up

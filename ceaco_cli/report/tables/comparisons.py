@@ -142,7 +142,7 @@ def score_note(section: Section) -> str:
 def friedman_note(ranked: Ranking) -> str:
     if ranked.chi_squared is None:
         return ""
-    p = "" if ranked.p is None else f", {format_p(ranked.p, 'p')}"
+    p = " (too few variants or instances for a p)" if ranked.p is None else f", {format_p(ranked.p, 'p')}"
     given = "".join(f", where {each}" for each in owners_conditions(ranked.cautions))
     return f"Friedman test: χ²({len(ranked.mean_ranks) - 1}) = {ranked.chi_squared:.2f}{p}{given}."
 
