@@ -19,7 +19,9 @@ os.environ["CEACO_OFFLINE"] = "1"
 os.environ.pop("CEACO_MIRROR", None)
 # Or each process that a test starts would compile ceaco's Python again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-gc.set_threshold(50_000)  # as the command does
+# As in the command.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -48,6 +50,19 @@ def without_locks(tmp_path_factory):
     source = Path(__file__).with_name("no_locks.c")
     subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source, "-ldl"], check=True)
     return lambda error: {"LD_PRELOAD": library, "LOCK_ERRNO": getattr(errno, error)}
+
+
+@pytest.fixture
+def without_the_page(monkeypatch):
+    """For a test of an export's other files. The page draws every figure twice more."""
+    monkeypatch.setattr("ceaco_cli.report.formats.page.render", lambda report: "")
+
+
+@pytest.fixture
+def without_figures(monkeypatch):
+    """For a test of the text of a page or an export, which spend nearly all their time on drawing."""
+    for name in ("of_opening", "of_chapter"):
+        monkeypatch.setattr(f"ceaco_cli.report.figures.{name}", lambda *_: ())
 
 
 @pytest.fixture(autouse=True)

@@ -109,7 +109,7 @@ def interrupt_at(monkeypatch, step, call=1):
 
 def copy_of_the_product(folder):
     for name in ("ceaco_cli", "configs", "instances"):
-        shutil.copytree(ROOT / name, Path(folder, name), ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / name, Path(folder, name))
     return Path(folder).resolve()
 
 
@@ -171,7 +171,7 @@ def random_instance(cities, seed=0, directed=False):
 
 
 def length_of(matrix, tour):
-    return sum(matrix[a, b] for a, b in zip(tour, np.roll(tour, -1), strict=True))
+    return sum(np.asarray(matrix)[tour, np.roll(tour, -1)].tolist())
 
 
 def brute_force(matrix):

@@ -206,7 +206,7 @@ def test_a_trial_is_known_by_the_program_and_the_files_in_its_arguments_wherever
     assert len({key(), key(script="give 16"), key(data="2")}) == 3
 
 
-def test_under_a_budget_of_tours_no_claim_is_judged():
+def test_under_a_budget_of_tours_no_claim_is_judged(without_figures):
     claim = "claims = [{ text = 'It wins', variant = 'solver' }]"
     file = experiment("give 14", "{seed}", keys=f"max_tours = 100\nalgorithms = 'acs'\n{claim}", trials=2)
     (verdict,) = json.loads(cli("run", file, "--format", "json", "--export", "out").stdout)["verdicts"]

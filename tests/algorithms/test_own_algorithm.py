@@ -15,11 +15,17 @@ def command(code=0):
     return finish(start("run", "study/e.toml", "--format", "csv", "--jobs", 1, "--resume"), code)
 
 
-def test_the_documented_example():
+def test_the_documented_example(without_the_page):
     shutil.copytree(ROOT / "examples", "examples")
     ceaco, mine = runs("run", "examples/my_experiment.toml", "--trials", 2, "--export", "out")[:2]
     assert (ceaco["variant"], mine["variant"]) == ("CEACO", "Nearest neighbour")
     assert mine["best"] > ceaco["best"] >= mine["optimum"]
+
+
+def test_a_misspelt_option_is_answered_with_the_functions_own():
+    write("mine.py", "def solve(instance, seed, budget, rho=0.1, ants=3): pass")
+    file = write("e.toml", EXPERIMENT + "options = { rh = 0.2 }")
+    assert "unknown option 'rh'; did you mean 'rho'? (valid: rho, ants)" in cli("run", file, code=2).stderr
 
 
 def test_editing_the_callable_or_its_helper_serves_no_stale_trials():
@@ -39,23 +45,23 @@ def test_editing_the_callable_or_its_helper_serves_no_stale_trials():
     assert stored_trials() == 9
 
 
-@pytest.mark.parametrize(
-    ("fault", "message"),
-    [
-        ("1 / 0", "ZeroDivisionError: division by zero (mine.py, line 5)"),
-        ("return [0] * 50", "visits city 0 twice"),
-        ("return range(1, 51)", "cities run from 0 to 49"),
-        ("return None", "not NoneType"),
-        ("sys.exit(3)", "SystemExit"),
-        ("os._exit(9)", "crashed"),
-    ],
-)
-def test_one_failing_trial_does_not_cost_the_others(fault, message):
-    write("study/e.toml", EXPERIMENT)
-    lines = ["import os, sys", "def solve(instance, seed, budget):", " if not os.path.exists('once'):"]
-    write("study/mine.py", "\n".join([*lines, "  os.mkdir('once')", f"  {fault}", " return range(50)"]))
+def test_failing_trials_do_not_cost_the_others():
+    faults = {
+        "os._exit(9)": "crashed",
+        "1 / 0": "ZeroDivisionError: division by zero (mine.py, line 8)",
+        "return [0] * 50": "visits city 0 twice",
+        "return range(1, 51)": "cities run from 0 to 49",
+        "return None": "not NoneType",
+        "sys.exit(3)": "SystemExit",
+    }
+    lines = ["import os, sys", "def solve(instance, seed, budget):"]
+    for number, fault in enumerate(faults):
+        lines += [f" if not os.path.exists('{number}'):", f"  os.mkdir('{number}')", f"  {fault}"]
+    write("study/mine.py", "\n".join([*lines, " return range(50)"]))
+    write("study/e.toml", EXPERIMENT.replace("trials = 3", "trials = 8"))
     stdout, stderr = command(code=1)
-    assert message in stderr and "1 of 3 trials are missing" in stderr
+    assert [message for message in faults.values() if message not in stderr] == []
+    assert "6 of 8 trials are missing" in stderr
     assert "uniform50" in stdout
     assert stored_trials() == 2
 

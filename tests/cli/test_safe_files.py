@@ -49,7 +49,7 @@ def test_an_export_replaces_its_own_files_until_they_are_edited():
     assert "paper.tex" in refused("moved/paper.tex", "report", "--export", "moved")
 
 
-def test_an_export_from_python_writes_nothing_if_one_file_is_the_users():
+def test_an_export_from_python_writes_nothing_if_one_file_is_the_users(without_figures):
     report = report_of({"one": {"A": [101]}}, name="paper")
     write("out/paper.tex", "Mine")
     with pytest.raises(InputError, match="will not replace"):

@@ -56,7 +56,7 @@ def save(file, rows):
         writer.writerows(rows)
 
 
-def test_a_copy_passes_until_a_length_is_changed_or_a_trial_dropped(send):
+def test_a_copy_passes_until_a_length_is_changed_or_a_trial_dropped(send, without_figures):
     options = ("-a", "acs", "-a", "mmas", "--seed", 7, "--set", "beta=2", "--distance", "exact")
     cli("solve", "uniform50", *options, *QUICK, *ONE_CORE, "--export", "out")
     send()
@@ -81,7 +81,7 @@ def test_a_copy_passes_until_a_length_is_changed_or_a_trial_dropped(send):
         assert row["checksum"] == instance.digest
 
 
-def test_own_code_and_data_go_beside_the_export_which_has_no_path(send):
+def test_own_code_and_data_go_beside_the_export_which_has_no_path(send, without_figures):
     code, points = (Path(write(*each)).resolve() for each in (("a/mine.py", MINE), ("b/points.csv", POINTS)))
     sweep = ("--param", "draws", "--values", "1,2", "--set", f"note={points}")
     cli("sweep", points, "-a", f"{code}:seeded", *sweep, *QUICK, *ONE_CORE, "--export", "out")
@@ -92,14 +92,14 @@ def test_own_code_and_data_go_beside_the_export_which_has_no_path(send):
     assert verify("sweep-draws", code=1).stdout.count("another checksum") == 4
 
 
-def test_a_function_that_is_not_seeded_fails(send):
+def test_a_function_that_is_not_seeded_fails(send, without_figures):
     write("mine.py", MINE)
     cli("solve", "uniform50", "-a", "mine:unseeded", *QUICK, *ONE_CORE, "--export", "out")
     send("mine.py")
     assert "in the file" in verify("solve", code=1).stdout
 
 
-def test_trials_under_a_time_limit_are_never_verified(send):
+def test_trials_under_a_time_limit_are_never_verified(send, without_figures):
     cli("solve", "uniform50", "-a", "acs", *QUICK, "--time-limit", 60, *ONE_CORE, "--export", "out")
     send()
     assert verify("solve", code=1).stdout.splitlines() == [

@@ -67,7 +67,9 @@ def test_flips_and_undo_match_a_plain_list(cities, seed, in_blocks):
         last = random.integers(1, cities)
         tours.flip(tour, *map(np.uint64, (plain[0], plain[1], plain[last])))
         plain[1 : last + 1] = plain[last:0:-1]
-        assert edges_of(order_of(tour), directed=True) == edges_of(plain, directed=True)
+        order = order_of(tour).tolist()
+        first = order.index(plain[0])
+        assert order[first:] + order[:first] == plain
     tours.undo(tour, 0)
     assert order_of(tour).tolist() == start.tolist()
 

@@ -42,6 +42,10 @@ def fuse(first, second):
     blend(stores, stores, [[1, 0.47], [0.53, 1]])
 
 
+def shares(weights):
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
 class PlainColony:
     def __init__(self, instance, params, colony, nearest_neighbour_length):
         self.distances, self.directed, self.params = instance.matrix(), instance.directed, params
@@ -53,18 +57,18 @@ class PlainColony:
         self.tau, self.iteration = trail_matrix(colony), int(colony.builder.ants.progress["iteration"][0])
         self.best_tour, self.best_length = colony.best_tour.copy(), colony.best_length
 
-    def probabilities(self, city, free):
-        """Eq. 1 and 2."""
-        q0 = self.params.q0 if self.is_acs else 0
-        near = free & (self.ranks[city] < (self.params.candidates or CITIES))
-        eligible, q0 = (near, q0) if near.any() else (free, 1)
-        logs = self.params.alpha * np.log(self.tau[city, eligible])
-        logs -= self.params.beta * np.log(self.costs[city, eligible])
-        greatest = logs > logs.max() - 1e-5
-        result = np.zeros(CITIES)
-        weights = np.exp(logs - logs.max())
-        result[eligible] = q0 * greatest / greatest.sum() + (1 - q0) * weights / weights.sum()
-        return result
+    def probabilities(self, cities, free):
+        """Eq. 1 and 2, with a row for each of these cities and for its unvisited ones."""
+        near = free & (self.ranks[cities] < (self.params.candidates or CITIES))
+        has_near = near.any(axis=1, keepdims=True)
+        q0 = np.where(has_near, self.params.q0 if self.is_acs else 0, 1)
+        with np.errstate(all="ignore"):  # on the diagonal
+            logs = self.params.alpha * np.log(self.tau[cities]) - self.params.beta * np.log(
+                self.costs[cities]
+            )
+        logs = np.where(np.where(has_near, near, free), logs, -np.inf)
+        logs -= logs.max(axis=1, keepdims=True)
+        return q0 * shares(logs > -1e-5) + (1 - q0) * shares(np.exp(logs))
 
     def set_edge(self, a, b, value):
         self.tau[a, b] = value
@@ -72,15 +76,14 @@ class PlainColony:
             self.tau[b, a] = value
 
     def replay(self, tours):
-        """Yields each step's city, choice and probabilities, and updates the trails."""
+        """Yields each tour's cities, choices and probabilities, and updates the trails."""
         for tour in tours:
-            free = np.ones(CITIES, bool)
-            for a, b in zip(tour, np.roll(tour, -1), strict=True):
-                free[a] = False
-                if free.any():
-                    yield a, b, self.probabilities(a, free)
-                if self.is_acs:
-                    self.set_edge(a, b, (1 - self.params.xi) * self.tau[a, b] + self.params.xi * self.tau0)
+            # An ant's local updates concern only cities that it has visited, so they wait for its end.
+            free = np.argsort(tour) > np.arange(CITIES - 1)[:, None]
+            yield tour[:-1], tour[1:], self.probabilities(tour[:-1], free)
+            if self.is_acs:
+                a, b = tour, np.roll(tour, -1)
+                self.set_edge(a, b, (1 - self.params.xi) * self.tau[a, b] + self.params.xi * self.tau0)
         self.iteration += 1
         tour = min(tours, key=lambda tour: length_of(self.distances, tour))
         if length_of(self.distances, tour) < self.best_length - 1e-7:
@@ -111,13 +114,12 @@ def replayed_steps(kind, iterations, **settings):
         plain = PlainColony(instance, params, colony, multicolony.nearest_neighbour_length)
         tiers_by_rank = 1 + (plain.ranks >= (params.candidates or 16)) + (plain.ranks >= 4)
         for _ in range(iterations):
-            route = colony.best_tour.tolist()
-            beside = {city: [route[at - 1], route[at + 1 - CITIES]] for at, city in enumerate(route)}
+            tiers = tiers_by_rank.copy()
+            for side in (1, -1):
+                tiers[colony.best_tour, np.roll(colony.best_tour, side)] = 0
             colony.run(1, 0.0)
-            for city, choice, probabilities in plain.replay(colony.builder.ants.tours):
-                tiers = tiers_by_rank[city].copy()
-                tiers[beside[city]] = 0
-                yield choice, probabilities, tiers
+            for cities, choices, probabilities in plain.replay(colony.builder.ants.tours):
+                yield from zip(choices, probabilities, tiers[cities], strict=True)
             assert colony.best_length == pytest.approx(plain.best_length)
             if params.alpha:
                 np.testing.assert_allclose(
@@ -164,10 +166,10 @@ def test_steps_follow_eq2_and_trails_follow_eq3_to_eq6(kind, settings):
     ranks = probabilities.argsort(axis=1).argsort(axis=1)
     below = probabilities.sum(axis=1, where=ranks < ranks[is_chosen][:, None])
     quantiles = below + np.random.default_rng(0).random(len(chances)) * chances
-    shares = np.array([probabilities.sum(axis=1, where=tiers == tier) for tier in range(4)])
+    by_tier = np.array([probabilities.sum(axis=1, where=tiers == tier) for tier in range(4)])
     observed = np.bincount(tiers[is_chosen], minlength=4)
-    expected = shares.sum(axis=1)
-    variance = (shares * (1 - shares)).sum(axis=1)
+    expected = by_tier.sum(axis=1)
+    variance = (by_tier * (1 - by_tier)).sum(axis=1)
     assert stats.kstest(quantiles, "uniform").pvalue > 1e-4
     assert (abs(observed - expected) < 4.5 * np.sqrt(variance + 0.5)).all(), (observed, expected)
 

@@ -67,10 +67,7 @@ def cluster(tmp_path):
 def test_two_workers_give_the_local_result_even_if_one_is_killed(cluster):
     address, (_, first_worker, _) = cluster(2)
     local = timeless(runs(*LONG, "--results", "local"))
-    assert (
-        timeless(json.loads(finish(start(*LONG, "--scheduler", address, "--results", "whole"))[0])["runs"])
-        == local
-    )
+    assert timeless(runs(*LONG, "--scheduler", address, "--results", "whole")) == local
     process = start_committing_often(*LONG, "--scheduler", address)
     wait_until(lambda: stored_trials() >= 2)
     first_worker.kill()
@@ -89,8 +86,7 @@ def test_a_users_module_or_notebook_function_travels_to_the_worker_with_its_edit
     )
     for tour, length in (([0, 1, 2, 3], 14), ([0, 2, 1, 3], 18)):
         write("helper.py", f"TOUR = {tour}")
-        stdout, _ = finish(start("run", "e.toml", "--scheduler", address, "--format", "json"))
-        assert json.loads(stdout)["runs"][0]["best"] == length
+        assert runs("run", "e.toml", "--scheduler", address)[0]["best"] == length
 
     notebook = {"__name__": "__main__"}
     for tour, length in (([0, 1, 3, 2], 16), ([0, 1, 2, 3], 14)):
@@ -167,14 +163,12 @@ def experiment(*variants, instance="a.csv"):
 def test_a_worker_with_a_nanny_keeps_to_its_memory_and_lets_a_function_start_processes(cluster):
     address, _ = cluster(1, ("--nthreads", "1", "--memory-limit", "600MiB"))
     variants = (f"name = '{name}'\nalgorithm = 'mine:{name}'" for name in ("greedy", "in_a_pool"))
-    stdout, stderr = finish(
-        start("run", experiment(*variants), "--scheduler", address, "--format", "json"), 1
-    )
-    assert "greedy, trial 0: on its worker, it took more than the memory limit of 0.6 GiB" in stderr
-    assert [(run["variant"], run["best"]) for run in json.loads(stdout)["runs"]] == [("in_a_pool", 14)]
+    result = cli("run", experiment(*variants), "--scheduler", address, "--format", "json", code=1)
+    assert "greedy, trial 0: on its worker, it took more than the memory limit of 0.6 GiB" in result.stderr
+    assert [(run["variant"], run["best"]) for run in json.loads(result.stdout)["runs"]] == [("in_a_pool", 14)]
 
     write("big.csv", "\n".join(f"{i},{i * i % 9973}" for i in range(6000)))
-    stderr = finish(start("solve", "big.csv", "--trials", 1, "--scheduler", address), 1)[1]
+    stderr = cli("solve", "big.csv", "--trials", 1, "--scheduler", address, code=1).stderr
     assert "on its worker, big (6,000 cities) needs" in stderr and "cities would fit" in stderr
 
 
@@ -200,15 +194,15 @@ def test_trials_stop_when_their_command_does(cluster):
 def test_a_trial_that_kills_its_worker_is_explained(cluster, monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
     address, _ = cluster(1)
-    command = start("run", experiment("algorithm = 'mine:murderous'"), "--scheduler", address)
-    assert "raise their --memory-limit" in finish(command, 1)[1]
+    result = cli("run", experiment("algorithm = 'mine:murderous'"), "--scheduler", address, code=1)
+    assert "raise their --memory-limit" in result.stderr
 
 
 def test_a_worker_with_other_source_refuses(cluster):
     other = copy_of_the_product("other")
     write(other / "ceaco_cli/extra.py", "# one more file")
     address, _ = cluster(1, env={"PYTHONPATH": str(other)})
-    stderr = finish(start("solve", "uniform50", *QUICK, "--scheduler", address), 1)[1]
+    stderr = cli("solve", "uniform50", *QUICK, "--scheduler", address, code=1).stderr
     assert "the worker has another version of ceaco" in stderr
 
 

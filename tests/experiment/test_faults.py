@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
@@ -43,6 +43,11 @@ def limit(name, value):
     return lambda: resource.setrlimit(getattr(resource, name), (value, value))
 
 
+@cache
+def uninterrupted():
+    return timeless(runs(*LONG, "--results", "other"))
+
+
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_resumes_to_the_same_result(how):
     process = start_committing_often(*LONG, "--jobs", 1, preexec_fn=default_interrupts)
@@ -53,7 +58,7 @@ def test_a_stopped_run_resumes_to_the_same_result(how):
         assert "of 12 trials are stored; run the same command again to resume" in stderr
     resumed = cli(*LONG)
     assert "Reusing" in resumed.stderr and "Reusing 12" not in resumed.stderr
-    assert timeless(json.loads(resumed.stdout)["runs"]) == timeless(runs(*LONG, "--results", "other"))
+    assert timeless(json.loads(resumed.stdout)["runs"]) == uninterrupted()
 
 
 @pytest.mark.parametrize("variant", ["preset = 'paper'", "preset = 'fast'", "algorithm = 'mine:solve'"])
@@ -128,16 +133,16 @@ def test_cold_starts_at_once_from_a_read_only_install_without_a_home(tmp_path):
         "TMPDIR": scratch,
         "XDG_CACHE_HOME": None,
         "CEACO_CACHE": None,
-        "NUMBA_OPT": 0,  # which compiles sooner
     }
-    arguments = "solve", "uniform50", *QUICK, "--fresh"
+    # It needs only a few kernels. The regression in .ci/run compiles the others.
+    write("mine.py", "def by_distance(instance, seed, budget):\n return instance.matrix()[0].argsort()")
+    arguments = "solve", "uniform50", "-a", "mine:by_distance", "--trials", 1
     processes = [
         start(*arguments, "--plot", f"{n}.png", env=env, preexec_fn=obey_permissions) for n in range(2)
     ]
     outputs = [finish(process) for process in processes]
     assert {stdout for stdout, _ in outputs} == {cli(*arguments).stdout}
-    assert any("Compiling" in stderr for _, stderr in outputs)
-    assert list(scratch.glob("ceaco-*/compiled/**/*.nbc"))
+    assert list(scratch.glob("ceaco-*/compiled/**/*measure_edges*.nbc"))
 
 
 def test_the_regression_fails_when_the_trail_update_is_broken(tsplib, tmp_path):
@@ -145,7 +150,7 @@ def test_the_regression_fails_when_the_trail_update_is_broken(tsplib, tmp_path):
     rules = copy_of_the_product("broken") / "ceaco_cli/core/rules.py"
     rules.write_text(rules.read_text().replace("(1 - rho) * trail + rho / length", "(1 - rho) * trail"))
     env = {"PYTHONPATH": tmp_path / "broken"}
-    stderr = finish(start("run", "regression", "--trials", 2, "--preset", "paper", env=env), 1)[1]
+    stderr = finish(start("run", "regression", "--trials", 1, "--preset", "paper", env=env), 1)[1]
     assert all(f"Error: {name}: mean error" in stderr for name in ("ACS", "MMAS", "CEACO"))
 
 

@@ -132,7 +132,7 @@ def test_the_checkpoints_of_a_run_are_no_trials():
     assert "steps of a run" in refusal(trials([70000, 60000, 59000, 58241], seconds=[1, 2, 4, 8]))
 
 
-def test_our_own_history_is_refused_and_our_trials_are_read():
+def test_our_own_history_is_refused_and_our_trials_are_read(without_figures):
     cli("solve", "uniform50", "--trials", 6, "--iterations", 30, "--export", "out", "--history")
     message = refusal("out/solve-history.csv", name="CEACO again")
     assert "'iteration'" in message

@@ -29,7 +29,7 @@ def test_nothing_is_written_while_trials_are_missing():
     assert not Path("out").exists()
 
 
-def test_each_experiment_gets_a_folder_and_a_row_its_strongest_rival(monkeypatch):
+def test_each_experiment_gets_a_folder_and_a_row_its_strongest_rival(monkeypatch, without_the_page):
     sections = [against("win", 10), against("tie", 0)]
     table6 = against("table6", 10)
     sections.append(replace(table6, manifest=replace(table6.manifest, claims=[])))

@@ -97,7 +97,7 @@ def test_a_variant_that_overran_is_not_named_as_the_best():
 
 
 @pytest.mark.parametrize("format", TEXTS)
-def test_the_cautions_of_the_tables_are_merged_and_set_apart(format):
+def test_the_cautions_of_the_tables_are_merged_and_set_apart(format, without_figures):
     text = words(report_of(with_more_tours(), figures=[]).render(format))
     assert text.count("times as many tours") == text.count("Caution:") == 1
     assert re.search(r"Caution:\S* A may build 4.0 times as many tours as B and C. To compare", text)
@@ -170,7 +170,7 @@ def test_the_report_of_solve_is_named_after_what_it_solved():
     assert text.startswith("ACS and MMAS on uniform50\n")
 
 
-def test_every_file_that_is_written_is_named_on_stderr():
+def test_every_file_that_is_written_is_named_on_stderr(without_the_page):
     files = "--output", "a.md", "--tour", "a.tour", "--route", "a.csv", "--export", "out"
     stderr = cli("solve", "uniform50", "-a", "acs", *QUICK, *files).stderr
     written = [file for file in Path().rglob("[!.]*") if file.is_file()]

@@ -41,7 +41,7 @@ def test_points_are_in_the_unit_of_the_budget(budget, points, means):
 
 
 @pytest.mark.parametrize("format", [name for name in FORMATS if name != "csv"])
-def test_every_format_has_the_table(format):
+def test_every_format_has_the_table(format, without_figures):
     assert "127.5" in report_of(RESULTS, checkpoints=[2, 4], figures=[]).render(format)
 
 

@@ -133,7 +133,7 @@ def by_leads(leads, claim=A_WINS, **options):
     return report_of(results, claims=[claim], **options)
 
 
-def test_wins_ties_and_losses_stand_beside_a_comparison():
+def test_wins_ties_and_losses_stand_beside_a_comparison(without_figures):
     report = by_leads([2, 2, 2, 2, 0, 0, -1])
     assert report.verdicts[["wins", "ties", "losses"]].to_numpy().tolist() == [[4, 2, 1]]
     assert verdict_of(report)["cautions"] == []

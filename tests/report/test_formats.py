@@ -47,12 +47,6 @@ def report():
     return lambda style, *more: cli("report", "--format", style, *more).stdout
 
 
-@pytest.fixture
-def without_the_page(monkeypatch):
-    """It draws every figure twice more, and has a test of its own."""
-    monkeypatch.setattr("ceaco_cli.report.formats.page.render", lambda report: "")
-
-
 def test_terminal_fits_100_columns(report):
     text = report("table")
     assert NAME in text
@@ -64,7 +58,7 @@ def test_json(report):
     assert (runs[0]["instance"], [run["variant"] for run in runs[:4]]) == (NAME, VARIANTS)
 
 
-def test_csv_has_no_formulas(report, without_the_page):
+def test_csv_has_no_formulas(report, without_the_page, without_figures):
     for text in (report("csv", "--export", "out"), Path("out/e-trials.csv").read_text()):
         rows = list(csv.DictReader(io.StringIO(text)))
         assert rows[0]["instance"] == NAME

@@ -91,7 +91,7 @@ def mine(instance, seed, budget):
 """
 
 
-def test_a_real_run_keeps_its_environment_and_series_in_the_store():
+def test_a_real_run_keeps_its_environment_and_series_in_the_store(without_the_page):
     write("mine.py", RECORDER)
     cli("solve", "uniform50", "-a", "mine:mine", "--trials", 1, "--iterations", 3)
     (stored,) = json.loads(cli("report", "--format", "json", "--export", "out").stdout)["settings"]

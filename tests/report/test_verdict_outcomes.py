@@ -208,7 +208,7 @@ def test_one_row_of_15_trials_has_no_spread():
     assert (verdict.verdict, verdict.trials_needed) == (TOO_FEW, 30)
 
 
-def test_every_format_gives_the_outcome_and_the_trials_needed():
+def test_every_format_gives_the_outcome_and_the_trials_needed(without_figures):
     report = report_on({"margin": 0.1, "claimed": 0.1}, [around(2, 10), around(2, 10)])
     (verdict,) = json.loads(report.render("json"))["verdicts"]
     assert (verdict["verdict"], verdict["trials_needed"]) == (TOO_FEW, 142)
