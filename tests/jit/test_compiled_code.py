@@ -70,6 +70,12 @@ def test_copies_share_code_and_an_edit_recompiles_only_what_imports_it(product):
     assert not list(product.rglob("*.nb?"))
 
 
+def test_the_pause_for_compiling_is_explained_once(product):
+    script = f"import logging; logging.basicConfig(level='INFO'){CALL_BOTH}"
+    first, second = (finish(start_python("-c", script))[1] for _ in range(2))
+    assert (first.count("Compiling"), second.count("Compiling")) == (1, 0)
+
+
 def test_the_imports_that_key_a_kernel_are_those_that_a_parser_finds():
     graph = grimp.build_graph("ceaco_cli", cache_dir=None)
     for module in graph.modules - {"ceaco_cli.jit"}:

@@ -350,7 +350,7 @@ def _chances_of_sums(scores: tuple[int, ...], drawn: int) -> tuple[int, Reals]:
 
 
 def _hypergeometric(hits: int, total: int, marked: int, drawn: int) -> float:
-    """The chance that so many of those drawn are marked. With SciPy's, each report would wait for it."""
+    """The chance that so many of those drawn are marked. SciPy's would import `scipy.stats`."""
     few, many = sorted((marked, drawn))
     return math.comb(many, hits) * math.comb(total - many, few - hits) / math.comb(total, few)
 
