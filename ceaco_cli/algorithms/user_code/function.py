@@ -14,7 +14,7 @@ from ceaco_cli.core.budget import Budget
 from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome
 from ceaco_cli.core.seeds import seed_on
-from ceaco_cli.errors import InputError, unknown
+from ceaco_cli.errors import InputError
 from ceaco_cli.problem.instance import Instance
 
 
@@ -35,14 +35,13 @@ class UserFunction(UserAlgorithm):
         )
 
     def check_entry(self, entry: Mapping[str, Any]) -> None:
-        """A function's options are checked against its signature once they are all known, in `configure`."""
+        """Whether the options fit its signature is checked once they are all known, in `configure`."""
         if clash := entry.keys() & {"params", "preset"}:
             raise InputError(f"a function takes options, and no {min(clash)}")
+        if self.options and not self.takes_any_option:
+            super().check_entry(entry)
 
     def configure(self, choices: Choices) -> "FunctionSolver":
-        for key in choices.options:
-            if self.options and key not in self.options and not self.takes_any_option:
-                raise unknown("option", key, self.options)
         self.code.check_call(choices.options)
         return FunctionSolver(
             self.code, Pickled.of(choices.options), recorded(choices.options), choices.warm_up
