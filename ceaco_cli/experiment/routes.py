@@ -100,19 +100,25 @@ def _search_reduced(
 
 
 @dataclass
-class _RouteWatcher(Watcher):
-    """Passes on a search's new best tours as routes."""
+class Relay(Watcher):
+    """Passes a trial's clock and beats on to another watcher. Subclasses decide about its tours."""
 
     watcher: Watcher
-    instance: Instance
-    route_of: Callable[[Cities], Cities]
-    length_of: Callable[[float], float]
 
     def timing(self, clock: Clock | None) -> None:
         self.watcher.timing(clock)
 
     def beat(self, share: float) -> None:
         self.watcher.beat(share)
+
+
+@dataclass
+class _RouteWatcher(Relay):
+    """Passes on a search's new best tours as routes."""
+
+    instance: Instance
+    route_of: Callable[[Cities], Cities]
+    length_of: Callable[[float], float]
 
     def improved(self, tour: Cities, step: Step) -> None:
         route = self.route_of(tour)

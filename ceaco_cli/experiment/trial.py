@@ -17,12 +17,12 @@ from ceaco_cli.algorithms.solver import Solver
 from ceaco_cli.algorithms.user_code.sources import describe
 from ceaco_cli.arrays import Cities
 from ceaco_cli.core.budget import Budget
-from ceaco_cli.core.clock import Clock, Watcher
+from ceaco_cli.core.clock import Watcher
 from ceaco_cli.core.outcome import Outcome, Step
 from ceaco_cli.core.seeds import CommonSeed, trial_seed
 from ceaco_cli.errors import InputError
 from ceaco_cli.experiment.manifest import VariantFacts
-from ceaco_cli.experiment.routes import route_recipe, search_route, unsearched_route
+from ceaco_cli.experiment.routes import Relay, route_recipe, search_route, unsearched_route
 from ceaco_cli.paths import short_digest
 from ceaco_cli.problem.instance import Instance
 
@@ -131,18 +131,11 @@ class Trial:
 
 
 @dataclass
-class _InTime(Watcher):
+class _InTime(Relay):
     """Passes on the better tours that arrive by the deadline, and keeps the last of them."""
 
-    watcher: Watcher
     deadline: float
     best: tuple[Cities, Step] | None = None
-
-    def timing(self, clock: Clock | None) -> None:
-        self.watcher.timing(clock)
-
-    def beat(self, share: float) -> None:
-        self.watcher.beat(share)
 
     def improved(self, tour: Cities, step: Step) -> None:
         if (step.seconds or 0) <= self.deadline and (not self.best or step.length < self.best[1].length):
