@@ -63,9 +63,8 @@ class PlainColony:
         has_near = near.any(axis=1, keepdims=True)
         q0 = np.where(has_near, self.params.q0 if self.is_acs else 0, 1)
         with np.errstate(all="ignore"):  # on the diagonal
-            logs = self.params.alpha * np.log(self.tau[cities]) - self.params.beta * np.log(
-                self.costs[cities]
-            )
+            logs = self.params.alpha * np.log(self.tau[cities])
+            logs -= self.params.beta * np.log(self.costs[cities])
         logs = np.where(np.where(has_near, near, free), logs, -np.inf)
         logs -= logs.max(axis=1, keepdims=True)
         return q0 * shares(logs > -1e-5) + (1 - q0) * shares(np.exp(logs))
